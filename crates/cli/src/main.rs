@@ -1,0 +1,3 @@
+//! The `zerodim` command.
+
+fn main() {}

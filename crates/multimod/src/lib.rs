@@ -1,0 +1,1 @@
+//! Lifting vectors of rationals from their images modulo many primes.

@@ -1,0 +1,1 @@
+//! Certified real and complex roots of integer polynomials.

@@ -1,0 +1,1 @@
+//! Rational univariate representations and changes of order from a reduced Gröbner basis.

@@ -1,0 +1,1 @@
+//! Reading polynomial systems and writing their solutions.

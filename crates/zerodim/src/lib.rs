@@ -1,0 +1,1 @@
+//! Exact solver for polynomial systems with finitely many solutions.
