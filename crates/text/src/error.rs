@@ -103,3 +103,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// A piece of the input, fit for a message: in backquotes, printable and short.
+pub(crate) fn quoted(text: &str) -> String {
+    let ellipsis = if text.chars().nth(CONTEXT).is_some() { "..." } else { "" };
+    format!("`{}{ellipsis}`", text.chars().take(CONTEXT).map(printable).collect::<String>())
+}

@@ -4,6 +4,7 @@ mod answer;
 mod basis;
 mod error;
 mod parametrization;
+mod read;
 mod solution;
 mod system;
 
