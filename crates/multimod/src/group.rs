@@ -1,0 +1,81 @@
+//! Rationals over one denominator.
+
+use rayon::prelude::*;
+use rug::{Integer, Rational};
+
+use crate::crt::balance;
+use crate::rational::{find_denominator, is_short};
+
+/// Below this many words in all, threads cost more than they give.
+pub(crate) const PARALLEL_WORDS: usize = 1024;
+
+/// Rationals over their least common denominator.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Group {
+    numerators: Vec<Integer>,
+    denominator: Integer,
+}
+
+impl Group {
+    /// The entries times [`Self::denominator`].
+    pub fn numerators(&self) -> &[Integer] {
+        &self.numerators
+    }
+
+    /// The least positive integer that makes all entries integral.
+    pub fn denominator(&self) -> &Integer {
+        &self.denominator
+    }
+
+    /// The numerators and the denominator.
+    pub fn into_parts(self) -> (Vec<Integer>, Integer) {
+        (self.numerators, self.denominator)
+    }
+
+    /// The entries in lowest terms, which costs a gcd each.
+    pub fn into_rationals(self) -> Vec<Rational> {
+        let Self { numerators, denominator } = self;
+        let fraction = |numerator| Rational::from((numerator, denominator.clone()));
+        if denominator.significant_digits::<u64>() * numerators.len() < PARALLEL_WORDS / 8 {
+            numerators.into_iter().map(fraction).collect()
+        } else {
+            numerators.into_par_iter().map(fraction).collect()
+        }
+    }
+
+    /// The rationals that give the balanced residues `scaled` when multiplied by `guess`, if `modulus` suffices.
+    ///
+    /// Only an entry that `guess` and the factors found so far leave fractional costs a rational reconstruction.
+    pub(crate) fn from_scaled(mut scaled: Vec<Integer>, guess: &Integer, modulus: &Integer) -> Option<Self> {
+        let rescale = |value: &mut Integer, factor: &Integer| {
+            *value *= factor;
+            balance(value, modulus);
+        };
+        let mut missing = Integer::from(1);
+        for index in 0..scaled.len() {
+            if missing != 1 {
+                rescale(&mut scaled[index], &missing);
+            }
+            if !is_short(&scaled[index], modulus) {
+                let factor = find_denominator(&scaled[index], modulus)?;
+                rescale(&mut scaled[index], &factor);
+                scaled[..index].iter_mut().for_each(|earlier| *earlier *= &factor);
+                missing *= factor;
+            }
+        }
+        Some(Self::in_lowest_terms(scaled, missing * guess))
+    }
+
+    fn in_lowest_terms(mut numerators: Vec<Integer>, mut denominator: Integer) -> Self {
+        let mut common = denominator.clone();
+        for numerator in &numerators {
+            if common != 1 && !numerator.is_divisible(&common) {
+                common.gcd_mut(numerator);
+            }
+        }
+        if common != 1 {
+            numerators.iter_mut().chain([&mut denominator]).for_each(|value| value.div_exact_mut(&common));
+        }
+        Self { numerators, denominator }
+    }
+}

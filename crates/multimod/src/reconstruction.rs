@@ -1,0 +1,126 @@
+//! Reconstructing a vector group by group, from the last to the first.
+//!
+//! A probe watches one group. When that one comes out, the others are tried with the denominators found so far, and
+//! the first to fail is watched next. Finished groups are kept.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use rug::Integer;
+use zerodim_ff::Rng;
+
+use crate::crt::Scratch;
+use crate::group::PARALLEL_WORDS;
+use crate::image::Sample;
+use crate::probe::{Combinations, Probe};
+use crate::{Crt, Group};
+
+/// Entries are gathered from the images a cache line at a time.
+const CHUNK: usize = 16;
+const MAX_LATTICE_WIDTH: usize = 24;
+
+pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
+
+pub(crate) struct Reconstruction {
+    /// The groups still to do. The probe watches the last.
+    pending: Vec<Range<usize>>,
+    /// The finished groups, last first.
+    finished: Vec<Group>,
+    probe: Option<Probe>,
+    probes_started: usize,
+    /// The denominator that the probe has found for the last pending group.
+    found: Option<Integer>,
+    rng: Rng,
+}
+
+impl Reconstruction {
+    pub(crate) fn new(lengths: &[usize], rng: Rng) -> Self {
+        let ranges = lengths.iter().scan(0, |end, length| Some(std::mem::replace(end, *end + length)..*end));
+        Self { pending: ranges.collect(), finished: Vec::new(), probe: None, probes_started: 0, found: None, rng }
+    }
+
+    /// Whether [`Self::advance`] is worth a try. Each call has the samples of the last, or more.
+    pub(crate) fn is_promising(&mut self, samples: &[Sample], cancelled: Cancelled) -> bool {
+        let Some(entries) = self.pending.last() else { return true };
+        if self.found.is_none() {
+            let probe = self.probe.get_or_insert_with(|| {
+                self.probes_started += 1;
+                let width = lattice_width(samples[0].residues.len() / self.probes_started);
+                Probe::new(Combinations::new(entries.clone(), &mut self.rng), width)
+            });
+            self.found = probe.denominator(samples, cancelled);
+        }
+        self.found.is_some()
+    }
+
+    /// Reconstructs as many groups as `samples` allow, and gives them all once none is left.
+    pub(crate) fn advance(&mut self, samples: &[Sample], cancelled: Cancelled) -> Option<Vec<Group>> {
+        let mut combiner = Combiner { samples, crt: Crt::of_samples(samples), cancelled };
+        // A multiple of the recent denominators, which spares most groups a search for their own.
+        let mut running = Integer::from(1);
+        while let Some(entries) = self.pending.last().cloned() {
+            let mut denominator = self.found.take().or_else(|| self.borrow_denominator(&mut combiner, &running));
+            if denominator.is_none() {
+                running = Integer::from(1);
+                self.is_promising(samples, cancelled);
+                denominator = self.found.take();
+            }
+            let group = combiner.group(entries, &denominator?)?;
+            running.lcm_mut(group.denominator());
+            self.finished.push(group);
+            self.pending.pop();
+            self.probe = None;
+        }
+        Some(self.finished.drain(..).rev().collect())
+    }
+
+    /// The denominator of the next group, if it is close to a divisor of `running` or of the previous group's.
+    fn borrow_denominator(&mut self, combiner: &mut Combiner, running: &Integer) -> Option<Integer> {
+        let combinations = Combinations::new(self.pending.last()?.clone(), &mut self.rng);
+        let previous = self.finished.last().map(Group::denominator).filter(|&previous| previous != running);
+        let mut guesses = [running].into_iter().chain(previous);
+        guesses.find_map(|guess| combinations.screen(combiner.samples, &mut combiner.crt, guess))
+    }
+}
+
+/// A lattice on k combinations costs about k² for each prime and wastes one image in k, so k follows a cube root.
+fn lattice_width(entries: usize) -> usize {
+    ((entries as f64 / 2.0).cbrt() as usize).clamp(2, MAX_LATTICE_WIDTH)
+}
+
+struct Combiner<'a> {
+    samples: &'a [Sample],
+    crt: Crt,
+    cancelled: Cancelled<'a>,
+}
+
+impl Combiner<'_> {
+    /// The group of these `entries`, whose denominator is `guess` up to small factors.
+    fn group(&mut self, entries: Range<usize>, guess: &Integer) -> Option<Group> {
+        self.crt.set_factor(guess);
+        let mut scaled = vec![Integer::new(); entries.len()];
+        let fill = |(index, chunk)| self.fill(entries.start + index * CHUNK, chunk);
+        if self.crt.modulus().significant_digits::<u64>() * entries.len() < PARALLEL_WORDS {
+            scaled.chunks_mut(CHUNK).enumerate().try_for_each(fill)?;
+        } else {
+            scaled.par_chunks_mut(CHUNK).enumerate().try_for_each(fill)?;
+        }
+        Group::from_scaled(scaled, guess, self.crt.modulus())
+    }
+
+    /// Combines the entries from `start` on, unless the lift is cancelled.
+    fn fill(&self, start: usize, chunk: &mut [Integer]) -> Option<()> {
+        let primes = self.samples.len();
+        let mut residues = vec![0; chunk.len() * primes];
+        for (column, sample) in self.samples.iter().enumerate() {
+            sample
+                .residues
+                .for_each(start..start + chunk.len(), |row, residue| residues[row * primes + column] = residue);
+        }
+        let mut scratch = Scratch::default();
+        for (entry, residues) in chunk.iter_mut().zip(residues.chunks(primes)) {
+            *entry = self.crt.combine_with(residues, &mut scratch);
+        }
+        (!(self.cancelled)()).then_some(())
+    }
+}
