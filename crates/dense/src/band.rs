@@ -1,0 +1,71 @@
+//! A band of dense rows, one in each lane, that sparse rows are added to.
+
+use zerodim_ff::Word;
+
+use crate::Engine;
+use crate::kernel::Job;
+
+/// The number of rows in a band.
+pub const BAND: usize = 16;
+
+/// A cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(crate) struct Line(#[allow(dead_code, reason = "kernels read it as sums")] [u64; 8]);
+
+/// Monic sparse rows with the same columns after their leading ones.
+#[derive(Clone, Copy)]
+pub struct Run<'a, W> {
+    /// The leading column of each row. No row of the run has a nonzero coefficient in one of them.
+    pub leads: &'a [u32],
+    /// Each row ends with one coefficient for each target.
+    pub rows: &'a [&'a [W]],
+    /// Distinct columns.
+    pub targets: &'a [u32],
+}
+
+/// [`BAND`] rows, stored by column and unreduced.
+pub struct Band<W> {
+    engine: Engine<W>,
+    sums: Vec<Line>,
+}
+
+impl<W: Word> Band<W> {
+    /// The bytes that a column takes.
+    pub const COLUMN_BYTES: usize = BAND * if size_of::<W>() == 4 { 8 } else { 24 };
+
+    /// Rows of zeros.
+    pub fn new(engine: Engine<W>, columns: usize) -> Self {
+        Self { engine, sums: vec![Line::default(); columns * Self::COLUMN_BYTES / size_of::<Line>()] }
+    }
+
+    /// Adds `multipliers[i][lane] · rows[i]` to each lane. Each row ends with one coefficient for each of the distinct
+    /// `targets`.
+    pub fn add(&mut self, rows: &[&[W]], targets: &[u32], multipliers: &[[W; BAND]]) {
+        self.engine.run(Job::Scatter { sums: &mut self.sums, rows, targets, multipliers });
+    }
+
+    /// Adds `values` to one column.
+    pub fn add_to_column(&mut self, column: u32, values: &[W; BAND]) {
+        self.add(&[&[W::ONE]], &[column], std::slice::from_ref(values));
+    }
+
+    /// Subtracts, run after run, the multiples of the rows that clear their leading columns.
+    pub fn eliminate(&mut self, runs: &[Run<'_, W>]) {
+        self.engine.run(Job::Eliminate { sums: &mut self.sums, runs });
+    }
+
+    /// The entries of the first `lanes` rows in `columns`, which are cleared.
+    pub fn drain(&mut self, columns: &[u32], lanes: usize) -> Vec<Vec<W>> {
+        let mut rows: Vec<Vec<W>> = (0..lanes).map(|_| Vec::with_capacity(columns.len())).collect();
+        let mut buffer = [[W::ZERO; BAND]; 64];
+        for columns in columns.chunks(buffer.len()) {
+            let residues = &mut buffer[..columns.len()];
+            self.engine.run(Job::Drain { sums: &mut self.sums, columns, residues });
+            for (lane, row) in rows.iter_mut().enumerate() {
+                row.extend(residues.iter().map(|column| column[lane % BAND]));
+            }
+        }
+        rows
+    }
+}

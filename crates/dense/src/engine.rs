@@ -1,0 +1,114 @@
+//! A field with a kernel, and its operations on vectors.
+
+use rayon::prelude::*;
+use zerodim_ff::{Field, Word};
+
+use crate::kernel::{Job, Runner};
+use crate::product::worth_threads;
+use crate::{Kernel, Update};
+
+/// Does linear algebra over one field with one [`Kernel`]. It is cheap to copy.
+#[derive(Clone, Copy, Debug)]
+pub struct Engine<W>(Runner<W>);
+
+impl<W: Word> Engine<W> {
+    /// An engine with the default kernel.
+    pub fn new(field: Field<W>) -> Self {
+        Self::with_kernel(field, Kernel::default())
+    }
+
+    /// An engine with the given kernel.
+    pub fn with_kernel(field: Field<W>, kernel: Kernel) -> Self {
+        Self(Runner::new(field, kernel))
+    }
+
+    /// The field.
+    pub fn field(&self) -> &Field<W> {
+        self.0.field()
+    }
+
+    pub(crate) fn run(&self, job: Job<'_, W>) {
+        self.0.run(job);
+    }
+
+    /// `y += a · x`, over the common length.
+    pub fn axpy(&self, y: &mut [W], a: W, x: &[W]) {
+        let length = y.len().min(x.len());
+        self.run(Job::Combine { c: &mut y[..length], update: Update::Add, scalars: &[a], rows: &[x] });
+    }
+
+    /// `x *= a`.
+    pub fn scale(&self, x: &mut [W], a: W) {
+        let mut buffer = [W::ZERO; 256];
+        for chunk in x.chunks_mut(buffer.len()) {
+            let copy = &mut buffer[..chunk.len()];
+            copy.copy_from_slice(chunk);
+            self.run(Job::Combine { c: chunk, update: Update::Set, scalars: &[a], rows: &[copy] });
+        }
+    }
+
+    /// The inner product, over the common length.
+    pub fn dot(&self, x: &[W], y: &[W]) -> W {
+        let mut result = W::ZERO;
+        self.run(Job::Dot { result: &mut result, x, y });
+        result
+    }
+
+    /// The product of `matrix` by the column `x`.
+    pub fn apply<R: AsRef<[W]> + Sync>(&self, matrix: &[R], x: &[W]) -> Vec<W> {
+        if worth_threads(4 * matrix.len() * x.len()) {
+            matrix.par_iter().map(|row| self.dot(row.as_ref(), x)).collect()
+        } else {
+            matrix.iter().map(|row| self.dot(row.as_ref(), x)).collect()
+        }
+    }
+
+    /// Updates `y` with Σ `scalars[i] · rows[i]`: many AXPYs with few reductions. Rows are cut or padded with zeros to
+    /// the length of `y`.
+    pub fn combine<R: AsRef<[W]> + Sync>(&self, y: &mut [W], update: Update, scalars: &[W], rows: &[R]) {
+        if worth_threads(4 * rows.len() * y.len()) {
+            let width = y.len().div_ceil(rayon::current_num_threads()).next_multiple_of(64);
+            let parts = y.par_chunks_mut(width).enumerate();
+            parts.for_each(|(part, y)| self.combine_from(y, part * width, update, scalars, rows));
+        } else {
+            self.combine_from(y, 0, update, scalars, rows);
+        }
+    }
+
+    /// [`Self::combine`] with the rows taken from column `start`.
+    fn combine_from<R: AsRef<[W]>>(&self, y: &mut [W], start: usize, mut update: Update, scalars: &[W], rows: &[R]) {
+        // As many streams as the hardware prefetches well.
+        const STREAMS: usize = 16;
+        if update == Update::Set {
+            y.fill(W::ZERO);
+            update = Update::Add;
+        }
+        let mut terms = scalars.iter().zip(rows).filter(|term| *term.0 != W::ZERO).peekable();
+        while terms.peek().is_some() {
+            let (mut scalars, mut rows, mut count) = ([W::ZERO; STREAMS], [&[][..]; STREAMS], 0);
+            let mut longest = 0;
+            for (&scalar, row) in terms.by_ref().take(STREAMS) {
+                (scalars[count], rows[count]) = (scalar, row.as_ref().get(start..).unwrap_or(&[]));
+                longest = longest.max(rows[count].len().min(y.len()));
+                count += 1;
+            }
+            self.run(Job::Combine { c: &mut y[..longest], update, scalars: &scalars[..count], rows: &rows[..count] });
+        }
+    }
+
+    /// Sets `y[i]` to Σ `scalars[j] · window[i + j]`, the step of a convolution.
+    ///
+    /// # Panics
+    /// If the window is too short.
+    #[doc(hidden)]
+    pub fn slide(&self, y: &mut [W], scalars: &[W], window: &[W]) {
+        assert!(window.len() + 1 >= y.len() + scalars.len(), "the window is too short");
+        self.run(Job::Slide { c: y, scalars, window });
+    }
+
+    /// Replaces `(x, y)` with `(m[0] x + m[1] y, m[2] x + m[3] y)`, the butterfly of a transform.
+    #[doc(hidden)]
+    pub fn mix(&self, x: &mut [W], y: &mut [W], m: [W; 4]) {
+        self.run(Job::Mix { x, y, m });
+    }
+}

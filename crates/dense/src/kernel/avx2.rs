@@ -1,0 +1,167 @@
+//! Eight residues a vector, with AVX2 and FMA.
+
+use std::arch::asm;
+use std::arch::x86_64::*;
+
+use super::lanes::Lanes;
+use super::{Definition, Job, Modulus, loops, wide};
+
+pub(super) const KERNEL: Definition = Definition {
+    name: "avx2",
+    supported: || is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+    narrow: run,
+    wide: wide::run,
+};
+
+#[target_feature(enable = "avx2,fma")]
+fn run(modulus: &Modulus<u32>, job: Job<'_, u32>) {
+    // Sums have at most 33 bits more than `fold`, and a double takes 52 of them.
+    let dropped = (modulus.fold.ilog2() + 34).saturating_sub(52);
+    let scale = modulus.inverse * f64::from(1 << dropped);
+    loops::run(Avx2 { prime: modulus.field.prime() as i32, fold: modulus.fold, dropped, scale }, modulus, job);
+}
+
+/// Made only in [`run`], so the instructions exist.
+#[derive(Clone, Copy)]
+struct Avx2 {
+    prime: i32,
+    fold: u32,
+    /// The low bits of a sum that the quotient's estimate ignores. They are worth less than p / 8.
+    dropped: u32,
+    /// 2^`dropped` / p.
+    scale: f64,
+}
+
+/// The products of the even lanes. The intrinsic is not used because LLVM may turn it into a full 64-bit product.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn multiply_even(a: __m256i, b: __m256i) -> __m256i {
+    let product;
+    // SAFETY: one instruction of the enabled set, on registers alone.
+    unsafe {
+        asm!("vpmuludq {}, {}, {}", lateout(ymm_reg) product, in(ymm_reg) a, in(ymm_reg) b,
+            options(pure, nomem, nostack, preserves_flags));
+    }
+    product
+}
+
+impl Avx2 {
+    /// In the low half of each lane, a signed remainder smaller than p: the rounded quotient is off by less than 1.
+    #[inline(always)]
+    fn remainder(self, sum: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe {
+            // The low bits of a double near 2^52 are an integer, which converts in both directions.
+            let shifter = _mm256_set1_pd((1_u64 << 52) as f64);
+            let high = _mm256_srlv_epi64(sum, _mm256_set1_epi64x(i64::from(self.dropped)));
+            let high = _mm256_sub_pd(_mm256_or_pd(_mm256_castsi256_pd(high), shifter), shifter);
+            let quotient = _mm256_fmadd_pd(high, _mm256_set1_pd(self.scale), shifter);
+            _mm256_sub_epi32(sum, multiply_even(_mm256_castpd_si256(quotient), _mm256_set1_epi32(self.prime)))
+        }
+    }
+
+    /// From `-p..p` to `0..p`.
+    #[inline(always)]
+    fn lift(self, signed: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_min_epu32(signed, _mm256_add_epi32(signed, _mm256_set1_epi32(self.prime))) }
+    }
+
+    /// Selects the first `length` lanes.
+    #[inline(always)]
+    fn mask(self, length: usize) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_cmpgt_epi32(_mm256_set1_epi32(length as i32), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7)) }
+    }
+}
+
+impl Lanes for Avx2 {
+    type Word = u32;
+    type Vector = __m256i;
+    /// The even lanes, then the odd ones, each in the low halves of 64-bit lanes.
+    type Factor = [__m256i; 2];
+    type Sum = [__m256i; 2];
+
+    const WIDTH: usize = 8;
+    const TILE: usize = 6;
+
+    #[inline(always)]
+    fn load(self, words: &[u32]) -> __m256i {
+        // SAFETY: `self` proves the instructions exist, and the mask covers only words of the slice.
+        unsafe {
+            match words.len() {
+                8.. => _mm256_loadu_si256(words.as_ptr().cast()),
+                length => _mm256_maskload_epi32(words.as_ptr().cast(), self.mask(length)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn store(self, words: &mut [u32], vector: __m256i) {
+        // SAFETY: `self` proves the instructions exist, and the mask covers only words of the slice.
+        unsafe {
+            match words.len() {
+                8.. => _mm256_storeu_si256(words.as_mut_ptr().cast(), vector),
+                length => _mm256_maskstore_epi32(words.as_mut_ptr().cast(), self.mask(length), vector),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        self.lift(unsafe { _mm256_sub_epi32(_mm256_add_epi32(a, b), _mm256_set1_epi32(self.prime)) })
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        self.lift(unsafe { _mm256_sub_epi32(a, b) })
+    }
+
+    #[inline(always)]
+    fn factor(self, vector: __m256i) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        [vector, unsafe { _mm256_srli_epi64::<32>(vector) }]
+    }
+
+    #[inline(always)]
+    fn zero(self) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        [unsafe { _mm256_setzero_si256() }; 2]
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u32) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        [unsafe { _mm256_set1_epi32(word as i32) }; 2]
+    }
+
+    #[inline(always)]
+    fn mul_add(self, [even, odd]: [__m256i; 2], a: [__m256i; 2], b: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { [_mm256_add_epi64(even, multiply_even(a[0], b[0])), _mm256_add_epi64(odd, multiply_even(a[1], b[1]))] }
+    }
+
+    #[inline(always)]
+    fn fold(self, [even, odd]: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe {
+            let bound = _mm256_set1_epi64x((u64::from(self.fold) << 32) as i64);
+            [_mm256_min_epu32(even, _mm256_sub_epi32(even, bound)), _mm256_min_epu32(odd, _mm256_sub_epi32(odd, bound))]
+        }
+    }
+
+    #[inline(always)]
+    fn reduce(self, [even, odd]: [__m256i; 2]) -> __m256i {
+        let (even, odd) = (self.remainder(even), self.remainder(odd));
+        // SAFETY: `self` proves the instructions exist.
+        self.lift(unsafe { _mm256_blend_epi32::<0xaa>(even, _mm256_slli_epi64::<32>(odd)) })
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, address: *const T) {
+        // SAFETY: a prefetch never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
+}

@@ -1,0 +1,155 @@
+//! Sixteen residues a vector, with AVX-512 F and DQ.
+
+use std::arch::asm;
+use std::arch::x86_64::*;
+
+use super::lanes::Lanes;
+use super::{Definition, Job, Modulus, loops, wide};
+
+pub(super) const KERNEL: Definition = Definition {
+    name: "avx512",
+    supported: || is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq"),
+    narrow: run,
+    wide: wide::run,
+};
+
+#[target_feature(enable = "avx512f,avx512dq")]
+fn run(modulus: &Modulus<u32>, job: Job<'_, u32>) {
+    let lanes = Avx512 { prime: modulus.field.prime() as i32, fold: modulus.fold, inverse: modulus.inverse };
+    loops::run(lanes, modulus, job);
+}
+
+/// Made only in [`run`], so the instructions exist.
+#[derive(Clone, Copy)]
+struct Avx512 {
+    prime: i32,
+    fold: u32,
+    inverse: f64,
+}
+
+/// The products of the even lanes. The intrinsic is not used because LLVM may turn it into a full 64-bit product.
+#[inline]
+#[target_feature(enable = "avx512f,avx512dq")]
+fn multiply_even(a: __m512i, b: __m512i) -> __m512i {
+    let product;
+    // SAFETY: one instruction of the enabled set, on registers alone.
+    unsafe {
+        asm!("vpmuludq {}, {}, {}", lateout(zmm_reg) product, in(zmm_reg) a, in(zmm_reg) b,
+            options(pure, nomem, nostack, preserves_flags));
+    }
+    product
+}
+
+impl Avx512 {
+    /// In the low half of each lane, a signed remainder smaller than p: the rounded quotient is off by less than 1.
+    #[inline(always)]
+    fn remainder(self, sum: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe {
+            // Adding 2^52 leaves the rounded quotient in the low bits of the double.
+            let shifter = _mm512_set1_pd((1_u64 << 52) as f64);
+            let quotient = _mm512_fmadd_pd(_mm512_cvtepu64_pd(sum), _mm512_set1_pd(self.inverse), shifter);
+            _mm512_sub_epi32(sum, multiply_even(_mm512_castpd_si512(quotient), _mm512_set1_epi32(self.prime)))
+        }
+    }
+
+    /// From `-p..p` to `0..p`.
+    #[inline(always)]
+    fn lift(self, signed: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_min_epu32(signed, _mm512_add_epi32(signed, _mm512_set1_epi32(self.prime))) }
+    }
+}
+
+impl Lanes for Avx512 {
+    type Word = u32;
+    type Vector = __m512i;
+    /// The even lanes, then the odd ones, each in the low halves of 64-bit lanes.
+    type Factor = [__m512i; 2];
+    type Sum = [__m512i; 2];
+
+    const WIDTH: usize = 16;
+    const TILE: usize = 12;
+
+    #[inline(always)]
+    fn load(self, words: &[u32]) -> __m512i {
+        // SAFETY: `self` proves the instructions exist, and the mask covers only words of the slice.
+        unsafe {
+            match words.len() {
+                16.. => _mm512_loadu_si512(words.as_ptr().cast()),
+                length => _mm512_maskz_loadu_epi32((1 << length) - 1, words.as_ptr().cast()),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn store(self, words: &mut [u32], vector: __m512i) {
+        // SAFETY: `self` proves the instructions exist, and the mask covers only words of the slice.
+        unsafe {
+            match words.len() {
+                16.. => _mm512_storeu_si512(words.as_mut_ptr().cast(), vector),
+                length => _mm512_mask_storeu_epi32(words.as_mut_ptr().cast(), (1 << length) - 1, vector),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe {
+            let sum = _mm512_add_epi32(a, b);
+            _mm512_min_epu32(sum, _mm512_sub_epi32(sum, _mm512_set1_epi32(self.prime)))
+        }
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        self.lift(unsafe { _mm512_sub_epi32(a, b) })
+    }
+
+    #[inline(always)]
+    fn factor(self, vector: __m512i) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        [vector, unsafe { _mm512_srli_epi64::<32>(vector) }]
+    }
+
+    #[inline(always)]
+    fn zero(self) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        [unsafe { _mm512_setzero_si512() }; 2]
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u32) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        [unsafe { _mm512_set1_epi32(word as i32) }; 2]
+    }
+
+    #[inline(always)]
+    fn mul_add(self, [even, odd]: [__m512i; 2], a: [__m512i; 2], b: [__m512i; 2]) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { [_mm512_add_epi64(even, multiply_even(a[0], b[0])), _mm512_add_epi64(odd, multiply_even(a[1], b[1]))] }
+    }
+
+    #[inline(always)]
+    fn fold(self, [even, odd]: [__m512i; 2]) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe {
+            let bound = _mm512_set1_epi64((u64::from(self.fold) << 32) as i64);
+            [_mm512_min_epu32(even, _mm512_sub_epi32(even, bound)), _mm512_min_epu32(odd, _mm512_sub_epi32(odd, bound))]
+        }
+    }
+
+    #[inline(always)]
+    fn reduce(self, [even, odd]: [__m512i; 2]) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        self.lift(unsafe { _mm512_mask_shuffle_epi32::<0xa0>(self.remainder(even), 0xaaaa, self.remainder(odd)) })
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, address: *const T) {
+        // SAFETY: a prefetch never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
+}

@@ -1,0 +1,44 @@
+//! The vector operations that every loop is written over.
+
+use zerodim_ff::Word;
+
+/// Vectors of residues on one instruction set. Holding a value proves that the CPU supports the set.
+///
+/// Methods must be `#[inline(always)]`, so that they are compiled with the features of the kernel's entry point.
+pub(super) trait Lanes: Copy {
+    type Word: Word;
+    /// `WIDTH` residues.
+    type Vector: Copy;
+    /// A vector made ready for multiplication.
+    type Factor: Copy;
+    /// `WIDTH` unreduced sums of products, all zero bits for zero. A lane takes at most twice its word, plus 8 bytes
+    /// for a 64-bit word.
+    type Sum: Copy;
+
+    /// A divisor of 16.
+    const WIDTH: usize;
+    /// How many sums the registers hold beside two factors: 12, 6, 4 or 2.
+    const TILE: usize;
+
+    /// The first `WIDTH` words, with zeros past the end of `words`.
+    fn load(self, words: &[Self::Word]) -> Self::Vector;
+    /// Writes the first `WIDTH` words, or as many as there are.
+    fn store(self, words: &mut [Self::Word], vector: Self::Vector);
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    fn factor(self, vector: Self::Vector) -> Self::Factor;
+    /// `word` in every lane.
+    fn splat(self, word: Self::Word) -> Self::Factor;
+    fn zero(self) -> Self::Sum;
+    /// `sum + a · b`, unreduced.
+    fn mul_add(self, sum: Self::Sum, a: Self::Factor, b: Self::Factor) -> Self::Sum;
+    /// The same residues, with room for `delay` more products; see [`super::Modulus`].
+    fn fold(self, sum: Self::Sum) -> Self::Sum;
+    /// The residues of a sum that has taken at most `delay` products since it was zero or folded.
+    fn reduce(self, sum: Self::Sum) -> Self::Vector;
+
+    /// Hints that `address`, which need not be valid, is about to be read.
+    #[inline(always)]
+    fn prefetch<T>(self, _address: *const T) {}
+}

@@ -1,0 +1,183 @@
+//! The jobs a kernel runs, and the loops over vectors.
+//!
+//! Everything here is inlined into a kernel's entry point and takes on its instruction set. A closure would not, so
+//! these loops have none.
+
+use zerodim_ff::Word;
+
+use super::lanes::Lanes;
+use super::{Modulus, scatter, tile};
+use crate::Update;
+use crate::band::{BAND, Line, Run};
+
+pub(crate) enum Job<'a, W> {
+    /// Updates `c` with Σ `scalars[i] · rows[i]`. Short rows count as padded with zeros.
+    Combine { c: &'a mut [W], update: Update, scalars: &'a [W], rows: &'a [&'a [W]] },
+    /// `c[i] = Σ scalars[j] · window[i + j]`, where the window has at least `c.len() + scalars.len() - 1` words.
+    Slide { c: &'a mut [W], scalars: &'a [W], window: &'a [W] },
+    /// `(x, y) = (m[0] x + m[1] y, m[2] x + m[3] y)`.
+    Mix { x: &'a mut [W], y: &'a mut [W], m: [W; 4] },
+    /// The inner product over the common length.
+    Dot { result: &'a mut W, x: &'a [W], y: &'a [W] },
+    /// Updates `c` with the product of `a` by panels of `depth` rows and [`tile::PANEL`] columns.
+    Multiply { c: &'a mut [&'a mut [W]], update: Update, a: &'a [&'a [W]], panels: &'a [W], depth: usize },
+    /// See [`crate::Band::add`].
+    Scatter { sums: &'a mut [Line], rows: &'a [&'a [W]], targets: &'a [u32], multipliers: &'a [[W; BAND]] },
+    /// See [`crate::Band::eliminate`].
+    Eliminate { sums: &'a mut [Line], runs: &'a [Run<'a, W>] },
+    /// Moves these columns of a band into `residues`.
+    Drain { sums: &'a mut [Line], columns: &'a [u32], residues: &'a mut [[W; BAND]] },
+}
+
+#[inline(always)]
+pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L::Word>) {
+    let delay = modulus.delay;
+    match job {
+        Job::Combine { c, update, scalars, rows } => combine(lanes, delay, c, update, scalars, rows),
+        Job::Slide { c, scalars, window } => combine(lanes, delay, c, Update::Set, scalars, Shifts(window)),
+        Job::Mix { x, y, m } => mix(lanes, x, y, m),
+        Job::Dot { result, x, y } => *result = dot(lanes, modulus, x, y),
+        Job::Multiply { c, update, a, panels, depth } => tile::multiply(lanes, delay, c, update, a, panels, depth),
+        Job::Scatter { sums, rows, targets, multipliers } => {
+            scatter::scatter(lanes, delay, scatter::sums::<L>(sums), rows, targets, multipliers);
+        }
+        Job::Eliminate { sums, runs } => scatter::eliminate(lanes, delay, scatter::sums::<L>(sums), runs),
+        Job::Drain { sums, columns, residues } => {
+            for (&column, residues) in columns.iter().zip(residues) {
+                scatter::take(lanes, scatter::sums::<L>(sums), column, Update::Set, residues);
+            }
+        }
+    }
+}
+
+/// Applies a finished sum to the first words of `c`.
+#[inline(always)]
+pub(super) fn apply<L: Lanes>(lanes: L, c: &mut [L::Word], update: Update, sum: L::Sum) {
+    let residues = lanes.reduce(sum);
+    let updated = match update {
+        Update::Set => residues,
+        Update::Add => lanes.add(lanes.load(c), residues),
+        Update::Subtract => lanes.sub(lanes.load(c), residues),
+    };
+    lanes.store(c, updated);
+}
+
+/// Where [`combine`] finds its rows.
+trait Rows<W>: Copy {
+    /// Row `index`, from column `start` on.
+    fn suffix(&self, index: usize, start: usize) -> &[W];
+}
+
+impl<W> Rows<W> for &[&[W]] {
+    #[inline(always)]
+    fn suffix(&self, index: usize, start: usize) -> &[W] {
+        self[index].get(start..).unwrap_or(&[])
+    }
+}
+
+/// Row `index` is the slice without its first `index` words.
+#[derive(Clone, Copy)]
+struct Shifts<'a, W>(&'a [W]);
+
+impl<W: Copy> Rows<W> for Shifts<'_, W> {
+    #[inline(always)]
+    fn suffix(&self, index: usize, start: usize) -> &[W] {
+        &self.0[index + start..]
+    }
+}
+
+#[inline(always)]
+fn combine<L: Lanes>(
+    lanes: L,
+    delay: usize,
+    c: &mut [L::Word],
+    update: Update,
+    scalars: &[L::Word],
+    rows: impl Rows<L::Word>,
+) {
+    let mut start = 0;
+    while L::TILE >= 4 && start + 4 * L::WIDTH <= c.len() {
+        combine_block::<L, 4>(lanes, delay, c, start, update, scalars, rows);
+        start += 4 * L::WIDTH;
+    }
+    while start < c.len() {
+        combine_block::<L, 1>(lanes, delay, c, start, update, scalars, rows);
+        start += L::WIDTH;
+    }
+}
+
+/// [`combine`] on `N` vectors from column `start`.
+#[inline(always)]
+fn combine_block<L: Lanes, const N: usize>(
+    lanes: L,
+    delay: usize,
+    c: &mut [L::Word],
+    start: usize,
+    update: Update,
+    scalars: &[L::Word],
+    rows: impl Rows<L::Word>,
+) {
+    let mut sums = [lanes.zero(); N];
+    let mut room = delay;
+    for (index, &scalar) in scalars.iter().enumerate() {
+        if room == 0 {
+            fold_all(lanes, &mut sums);
+            room = delay;
+        }
+        room -= 1;
+        let row = rows.suffix(index, start);
+        // Two copies of one loop: the first knows that every load is whole.
+        if let Some(row) = row.get(..N * L::WIDTH) {
+            add_multiple(lanes, &mut sums, scalar, row);
+        } else {
+            add_multiple(lanes, &mut sums, scalar, row);
+        }
+    }
+    for (part, &sum) in sums.iter().enumerate() {
+        apply(lanes, &mut c[start + part * L::WIDTH..], update, sum);
+    }
+}
+
+#[inline(always)]
+fn add_multiple<L: Lanes, const N: usize>(lanes: L, sums: &mut [L::Sum; N], scalar: L::Word, row: &[L::Word]) {
+    for (part, sum) in sums.iter_mut().enumerate() {
+        let vector = lanes.load(row.get(part * L::WIDTH..).unwrap_or(&[]));
+        *sum = lanes.mul_add(*sum, lanes.splat(scalar), lanes.factor(vector));
+    }
+}
+
+#[inline(always)]
+pub(super) fn fold_all<L: Lanes, const N: usize>(lanes: L, sums: &mut [L::Sum; N]) {
+    for sum in sums {
+        *sum = lanes.fold(*sum);
+    }
+}
+
+/// Every prime allows a delay of two products.
+#[inline(always)]
+fn mix<L: Lanes>(lanes: L, x: &mut [L::Word], y: &mut [L::Word], m: [L::Word; 4]) {
+    let m = [lanes.splat(m[0]), lanes.splat(m[1]), lanes.splat(m[2]), lanes.splat(m[3])];
+    for (x, y) in x.chunks_mut(L::WIDTH).zip(y.chunks_mut(L::WIDTH)) {
+        let (a, b) = (lanes.factor(lanes.load(x)), lanes.factor(lanes.load(y)));
+        lanes.store(x, lanes.reduce(lanes.mul_add(lanes.mul_add(lanes.zero(), m[0], a), m[1], b)));
+        lanes.store(y, lanes.reduce(lanes.mul_add(lanes.mul_add(lanes.zero(), m[2], a), m[3], b)));
+    }
+}
+
+#[inline(always)]
+fn dot<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, x: &[L::Word], y: &[L::Word]) -> L::Word {
+    let mut sum = lanes.zero();
+    for (x, y) in x.chunks(L::WIDTH * modulus.delay).zip(y.chunks(L::WIDTH * modulus.delay)) {
+        sum = lanes.fold(sum);
+        for (x, y) in x.chunks(L::WIDTH).zip(y.chunks(L::WIDTH)) {
+            sum = lanes.mul_add(sum, lanes.factor(lanes.load(x)), lanes.factor(lanes.load(y)));
+        }
+    }
+    let mut parts = [L::Word::ZERO; 16];
+    lanes.store(&mut parts, lanes.reduce(sum));
+    let mut total = L::Word::ZERO;
+    for &part in &parts[..L::WIDTH] {
+        total = modulus.field.add(total, part);
+    }
+    total
+}

@@ -1,0 +1,32 @@
+//! The constants of delayed reduction.
+
+use zerodim_ff::{Field, Word};
+
+/// A field, with the bounds on the 64-bit sums of products that serve primes below 2^31.
+///
+/// A sum is *folded* when it is below K = `fold` · 2^32. Adding `delay` products leaves it below 2K ≤ 2^64, and
+/// subtracting K if it fits folds it again. K is a multiple of p with no low half, so that step is one subtraction and
+/// one minimum on 32-bit lanes. K ≤ 2^46 · p keeps the quotient by p well inside a double.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Modulus<W> {
+    pub(super) field: Field<W>,
+    pub(super) fold: u32,
+    pub(super) delay: usize,
+    /// 1 / p.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    pub(super) inverse: f64,
+}
+
+impl<W: Word> Modulus<W> {
+    pub(super) fn new(field: Field<W>) -> Self {
+        const LONGEST_DELAY: u64 = 1 << 20;
+        let prime = field.prime();
+        let inverse = 1.0 / prime as f64;
+        if W::MAX_MODULUS > u32::MAX_MODULUS {
+            return Self { field, fold: 0, delay: LONGEST_DELAY as usize, inverse };
+        }
+        let fold = ((1 << 31) / prime).min(1 << 14) * prime;
+        let delay = ((fold << 32) / (prime - 1).pow(2)).min(LONGEST_DELAY);
+        Self { field, fold: fold as u32, delay: delay as usize, inverse }
+    }
+}

@@ -1,0 +1,134 @@
+//! The blocked matrix product.
+
+use rayon::prelude::*;
+use zerodim_ff::Word;
+
+use crate::Engine;
+use crate::kernel::{DEPTH, Job, PANEL};
+
+/// How a product lands in its destination.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Update {
+    /// It replaces the destination.
+    Set,
+    /// It is added.
+    Add,
+    /// It is subtracted.
+    Subtract,
+}
+
+/// The size of the packed block of the right-hand factor: a part of L2 on current CPUs.
+const BLOCK_BYTES: usize = 256 << 10;
+
+/// Whether this many multiply-adds, about 40 µs of them, pay for waking other threads.
+pub(crate) fn worth_threads(work: usize) -> bool {
+    work >= 1 << 20 && rayon::current_num_threads() > 1
+}
+
+impl<W: Word> Engine<W> {
+    /// The product `a · b`, as wide as the longest row of `b`. See [`Self::multiply`].
+    pub fn product<A, B>(&self, a: &[A], b: &[B]) -> Vec<Vec<W>>
+    where
+        A: AsRef<[W]>,
+        B: AsRef<[W]>,
+    {
+        let width = b.iter().map(|row| row.as_ref().len()).max().unwrap_or(0);
+        let mut c: Vec<Vec<W>> = a.iter().map(|_| vec![W::ZERO; width]).collect();
+        self.multiply(&mut c, Update::Add, a, b);
+        c
+    }
+
+    /// Updates `c` with `a · b`. The rows of `b` are cut or padded with zeros to the width of `c`.
+    ///
+    /// # Panics
+    /// Unless the rows of `c` have one length, `a` has as many rows, and each has one entry for each row of `b`.
+    pub fn multiply<C, A, B>(&self, c: &mut [C], update: Update, a: &[A], b: &[B])
+    where
+        C: AsMut<[W]>,
+        A: AsRef<[W]>,
+        B: AsRef<[W]>,
+    {
+        let c: Vec<&mut [W]> = c.iter_mut().map(AsMut::as_mut).collect();
+        let a: Vec<&[W]> = a.iter().map(AsRef::as_ref).collect();
+        let b: Vec<&[W]> = b.iter().map(AsRef::as_ref).collect();
+        self.multiply_slices(c, update, &a, &b);
+    }
+
+    pub(crate) fn multiply_slices(&self, mut c: Vec<&mut [W]>, mut update: Update, a: &[&[W]], b: &[&[W]]) {
+        let width = c.first().map_or(0, |row| row.len());
+        assert!(c.iter().all(|row| row.len() == width), "the rows of the result differ in length");
+        assert!(a.len() == c.len() && a.iter().all(|row| row.len() == b.len()), "the sizes of the factors do not fit");
+        if update == Update::Set {
+            c.iter_mut().for_each(|row| row.fill(W::ZERO));
+            update = Update::Add;
+        }
+        if let [row] = &mut c[..] {
+            self.combine(row, update, a[0], b);
+        } else if worth_threads(c.len() * width * b.len()) {
+            self.multiply_in_parallel(c, update, a, b);
+        } else {
+            self.multiply_from(&mut c, 0, update, a, b);
+        }
+    }
+
+    /// Cuts `c` into rectangles. Each packs its share of both factors, so they are kept near square.
+    fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, a: &[&[W]], b: &[&[W]]) {
+        let (mut height, mut width) = (c.len(), c[0].len());
+        for _ in 0..=rayon::current_num_threads().next_power_of_two().ilog2() {
+            if width >= height {
+                width = width.div_ceil(2).next_multiple_of(PANEL);
+            } else {
+                height = height.div_ceil(2).next_multiple_of(12);
+            }
+        }
+        let mut parts = Vec::new();
+        for (c, a) in c.chunks_mut(height).zip(a.chunks(height)) {
+            let starts = (0..c[0].len()).step_by(width);
+            let mut rows: Vec<_> = c.iter_mut().map(|row| row.chunks_mut(width)).collect();
+            parts.extend(starts.map(|start| (rows.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>(), start, a)));
+        }
+        parts.into_par_iter().for_each(|(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
+    }
+
+    /// Adds or subtracts the product by the columns of `b` from `offset` on.
+    fn multiply_from(&self, c: &mut [&mut [W]], offset: usize, update: Update, a: &[&[W]], b: &[&[W]]) {
+        if c.is_empty() || b.is_empty() {
+            return;
+        }
+        let depth = b.len().div_ceil(b.len().div_ceil(DEPTH));
+        let block_width = (BLOCK_BYTES / size_of::<W>() / depth).min(c[0].len()).max(1).next_multiple_of(PANEL);
+        let mut buffer = vec![W::ZERO; depth * block_width + PANEL];
+        let aligned = buffer.as_ptr().align_offset(64).min(PANEL);
+        let panels = &mut buffer[aligned..];
+        for (block, b) in b.chunks(depth).enumerate() {
+            let a: Vec<&[W]> = a.iter().map(|row| &row[block * depth..][..b.len()]).collect();
+            let longest = b.iter().map(|row| row.len().saturating_sub(offset)).max().unwrap_or(0).min(c[0].len());
+            for start in (0..longest).step_by(block_width) {
+                let end = longest.min(start + block_width);
+                pack(&mut panels[..(end - start).next_multiple_of(PANEL) * b.len()], b, offset + start);
+                let c = &mut c.iter_mut().map(|row| &mut row[start..end]).collect::<Vec<_>>();
+                self.run(Job::Multiply { c, update, a: &a, panels, depth: b.len() });
+            }
+        }
+    }
+}
+
+/// Fills `panels` with the columns of `rows` from `start` on, [`PANEL`] columns of every row at a time.
+fn pack<W: Word>(panels: &mut [W], rows: &[&[W]], start: usize) {
+    // Reading a few rows together keeps the writes within a few pages.
+    const GROUP: usize = 8;
+    let (lines, _) = panels.as_chunks_mut::<PANEL>();
+    for (group, sources) in rows.chunks(GROUP).enumerate() {
+        for (panel, lines) in lines.chunks_exact_mut(rows.len()).enumerate() {
+            for (line, row) in lines[group * GROUP..].iter_mut().zip(sources) {
+                let rest = row.get(start + panel * PANEL..).unwrap_or(&[]);
+                if let Some(whole) = rest.first_chunk() {
+                    *line = *whole;
+                } else {
+                    *line = [W::ZERO; PANEL];
+                    line[..rest.len()].copy_from_slice(rest);
+                }
+            }
+        }
+    }
+}

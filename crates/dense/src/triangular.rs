@@ -1,0 +1,91 @@
+//! Solving with unit upper triangular matrices, recursively, so that nearly all the work is matrix products.
+
+use std::ops::Range;
+
+use zerodim_ff::Word;
+
+use crate::{Engine, Update};
+
+/// Triangles this small are solved entry by entry.
+const SMALL: usize = 16;
+
+impl<W: Word> Engine<W> {
+    /// Replaces `x` with U⁻¹ · `x`, where U has ones on its diagonal and the entries of `upper` above it.
+    ///
+    /// # Panics
+    /// Unless the rows of `x` have one length, and `upper` has at least as many rows and columns as `x` has rows.
+    pub fn solve_left<U: AsRef<[W]>, X: AsMut<[W]>>(&self, upper: &[U], x: &mut [X]) {
+        let upper: Vec<&[W]> = upper[..x.len()].iter().map(AsRef::as_ref).collect();
+        self.solve_rows(&upper, 0, &mut x.iter_mut().map(AsMut::as_mut).collect::<Vec<_>>());
+    }
+
+    /// Replaces `x` with `x` · U⁻¹, where U has ones on its diagonal and the entries of `upper` above it.
+    ///
+    /// # Panics
+    /// Unless `upper` is square and each row of `x` is as long.
+    pub fn solve_right<U: AsRef<[W]>, X: AsMut<[W]>>(&self, upper: &[U], x: &mut [X]) {
+        self.solve_columns(upper, 0..upper.len(), &mut x.iter_mut().map(AsMut::as_mut).collect::<Vec<_>>());
+    }
+
+    /// [`Self::solve_left`] for the triangle that starts at column `first` of `upper`.
+    fn solve_rows(&self, upper: &[&[W]], first: usize, x: &mut [&mut [W]]) {
+        if x.len() < 2 {
+            return;
+        }
+        let half = if x.len() <= SMALL { 1 } else { (x.len() / 2).next_multiple_of(12) };
+        let (top, bottom) = x.split_at_mut(half);
+        self.solve_rows(&upper[half..], first + half, bottom);
+        let corner: Vec<&[W]> = upper[..half].iter().map(|row| &row[first + half..][..bottom.len()]).collect();
+        self.multiply(top, Update::Subtract, &corner, bottom);
+        self.solve_rows(&upper[..half], first, top);
+    }
+
+    /// [`Self::solve_right`] within the rows and columns `range` of `upper`.
+    pub(crate) fn solve_columns<U: AsRef<[W]>>(&self, upper: &[U], range: Range<usize>, x: &mut [&mut [W]]) {
+        if range.len() <= SMALL {
+            return self.solve_small(upper, range, x);
+        }
+        let middle = range.start + (range.len() / 2).next_multiple_of(SMALL);
+        self.solve_columns(upper, range.start..middle, x);
+        self.subtract_solved(upper, range.start..middle, range.end, x);
+        self.solve_columns(upper, middle..range.end, x);
+    }
+
+    /// From the columns of `x` between `solved` and `end`, subtracts its columns `solved` times those rows of `upper`.
+    pub(crate) fn subtract_solved<U: AsRef<[W]>>(
+        &self,
+        upper: &[U],
+        solved: Range<usize>,
+        end: usize,
+        x: &mut [&mut [W]],
+    ) {
+        let halves = x.iter_mut().map(|row| row[solved.start..end].split_at_mut(solved.len()));
+        let (known, rest): (Vec<&[W]>, Vec<&mut [W]>) = halves.map(|(known, rest)| (&*known, rest)).unzip();
+        let corner: Vec<&[W]> = upper[solved.clone()].iter().map(|row| &row.as_ref()[solved.end..end]).collect();
+        self.multiply_slices(rest, Update::Subtract, &known, &corner);
+    }
+
+    /// Transposes, so that a vector holds one column of several rows.
+    fn solve_small<U: AsRef<[W]>>(&self, upper: &[U], range: Range<usize>, x: &mut [&mut [W]]) {
+        if range.len() < 2 {
+            return;
+        }
+        for x in x.chunks_mut(64) {
+            let mut columns = [[W::ZERO; 64]; SMALL];
+            for (lane, row) in x.iter().enumerate() {
+                columns.iter_mut().zip(&row[range.clone()]).for_each(|(column, &entry)| column[lane] = entry);
+            }
+            for index in 1..range.len() {
+                let mut scalars = [W::ZERO; SMALL];
+                for (scalar, row) in scalars.iter_mut().zip(&upper[range.start..][..index]) {
+                    *scalar = row.as_ref()[range.start + index];
+                }
+                let (known, rest) = columns.split_at_mut(index);
+                self.combine(&mut rest[0][..x.len()], Update::Subtract, &scalars, known);
+            }
+            for (lane, row) in x.iter_mut().enumerate() {
+                row[range.clone()].iter_mut().zip(&columns).for_each(|(entry, column)| *entry = column[lane]);
+            }
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Every operation against scalar arithmetic, on every kernel, with primes and entries chosen to overflow.
+
+use zerodim_dense::{BAND, Band, Echelon, Engine, Field, Kernel, Run, Update, Word};
+use zerodim_ff::Rng;
+
+type Matrix<W> = Vec<Vec<W>>;
+
+/// Runs a generic test for each kernel and prime.
+macro_rules! on_every_engine {
+    ($($test:ident),*) => {
+        mod every_engine {
+            use super::*;
+            $(#[test]
+            fn $test() {
+                for kernel in Kernel::available() {
+                    for p in [2, 3, 251, 65521, 1048583, 268435399, 1073741789, 1073741827, 2147483647] {
+                        super::$test(Engine::<u32>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
+                    }
+                    for p in [2, 2147483659, (1 << 50) - 27, (1 << 62) - 57, u64::MAX - 58] {
+                        super::$test(Engine::<u64>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
+                    }
+                }
+            })*
+        }
+    };
+}
+
+on_every_engine!(products, vector_operations, triangular_solves, echelon_forms, bands);
+
+fn matrix<W: Word>(field: &Field<W>, rng: &mut Rng, rows: usize, columns: usize) -> Matrix<W> {
+    let largest = rng.below(3) == 0;
+    let mut entry = || if largest && rng.below(50) > 0 { field.neg(W::ONE) } else { field.random(rng) };
+    (0..rows).map(|_| (0..columns).map(|_| entry()).collect()).collect()
+}
+
+fn naive_product<W: Word>(field: &Field<W>, a: &[Vec<W>], b: &[Vec<W>], width: usize) -> Matrix<W> {
+    let entry = |row: &Vec<W>, column: usize| {
+        row.iter().zip(b).fold(W::ZERO, |sum, (&x, y)| field.add(sum, field.mul(x, *y.get(column).unwrap_or(&W::ZERO))))
+    };
+    a.iter().map(|row| (0..width).map(|column| entry(row, column)).collect()).collect()
+}
+
+fn products<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let field = engine.field();
+    for (m, k, n) in [(0, 3, 3), (3, 0, 3), (3, 3, 0), (1, 700, 400), (23, 600, 17), (14, 260, 530), (150, 80, 90)] {
+        let (a, mut b, start) = (matrix(field, rng, m, k), matrix(field, rng, k, n), matrix(field, rng, m, n));
+        b.iter_mut().step_by(7).for_each(|row| row.truncate(rng.below(n as u64 + 1) as usize));
+        let expected = naive_product(field, &a, &b, n);
+        let mut c = start.clone();
+        engine.multiply(&mut c, Update::Add, &a, &b);
+        for ((c, start), expected) in c.concat().iter().zip(start.concat()).zip(expected.concat()) {
+            assert_eq!(*c, field.add(start, expected));
+        }
+        engine.multiply(&mut c, Update::Subtract, &a, &b);
+        assert_eq!(c, start);
+        engine.multiply(&mut c, Update::Set, &a, &b);
+        assert_eq!(c, expected);
+    }
+}
+
+fn vector_operations<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let field = engine.field();
+    for n in [0, 1, 7, 16, 33, 100, 5000] {
+        let rows = matrix(field, rng, 2, n);
+        let m: [W; 4] = matrix(field, rng, 1, 4)[0].clone().try_into().unwrap();
+        let scalars = [m[..2].to_vec(), m[2..].to_vec(), vec![W::ONE, m[0]], vec![m[1], W::ZERO]];
+        let mut results = [&rows[0], &rows[1], &rows[0], &rows[0]].map(Vec::clone);
+        let [x, y, sum, scaled] = &mut results;
+        engine.mix(x, y, m);
+        engine.axpy(sum, m[0], &rows[1]);
+        engine.scale(scaled, m[1]);
+        assert_eq!(results.to_vec(), naive_product(field, &scalars, &rows, n));
+
+        let column: Matrix<W> = rows[1].iter().map(|&entry| vec![entry]).collect();
+        assert_eq!(engine.apply(&rows, &rows[1]), naive_product(field, &rows, &column, 1).concat());
+
+        let (length, mut slid) = (n.min(300) / 2, vec![W::ZERO; n / 2]);
+        let shifts: Matrix<W> = (0..length).map(|shift| rows[1][shift..].to_vec()).collect();
+        engine.slide(&mut slid, &rows[0][..length], &rows[1]);
+        assert_eq!(slid, naive_product(field, &rows[..1], &shifts, n / 2)[0]);
+    }
+}
+
+fn triangular_solves<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let field = engine.field();
+    for n in [1, 5, 17, 70] {
+        let (stored, x) = (matrix(field, rng, n, n), matrix(field, rng, n, n));
+        let mut upper = stored.clone();
+        for (index, row) in upper.iter_mut().enumerate() {
+            row[..index].fill(W::ZERO);
+            row[index] = W::ONE;
+        }
+        let (mut left, mut right) = (naive_product(field, &upper, &x, n), naive_product(field, &x, &upper, n));
+        engine.solve_left(&stored, &mut left);
+        engine.solve_right(&stored, &mut right);
+        assert_eq!((&left, &right), (&x, &x));
+    }
+}
+
+/// Gauss-Jordan elimination: which rows are independent, and each pivot with its reduced row.
+fn naive_echelon<W: Word>(field: &Field<W>, rows: &[Vec<W>]) -> (Vec<bool>, Vec<(usize, Vec<W>)>) {
+    let clear = |row: &mut Vec<W>, pivot: usize, by: &[W]| {
+        let factor = row[pivot];
+        row.iter_mut().zip(by).for_each(|(x, &y)| *x = field.sub(*x, field.mul(factor, y)));
+    };
+    let (mut kept, mut reduced) = (Vec::new(), Vec::<(usize, Vec<W>)>::new());
+    for mut row in rows.iter().cloned() {
+        reduced.iter().for_each(|(pivot, by)| clear(&mut row, *pivot, by));
+        let pivot = row.iter().position(|&entry| entry != W::ZERO);
+        kept.push(pivot.is_some());
+        if let Some(pivot) = pivot {
+            let inverse = field.inv(row[pivot]);
+            row.iter_mut().for_each(|entry| *entry = field.mul(*entry, inverse));
+            reduced.iter_mut().for_each(|(_, other)| clear(other, pivot, &row));
+            reduced.push((pivot, row));
+        }
+    }
+    (kept, reduced)
+}
+
+fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let field = engine.field();
+    for (m, rank, n) in [(1, 1, 1), (9, 0, 4), (30, 30, 30), (80, 45, 61), (50, 50, 20)] {
+        let mut basis = matrix(field, rng, rank, n);
+        basis.iter_mut().for_each(|row| row[..rng.below(n as u64) as usize].fill(W::ZERO));
+        let mut mixing = matrix(field, rng, m, rank);
+        mixing.iter_mut().flatten().filter(|_| rng.below(10) > 0).for_each(|entry| *entry = W::ZERO);
+        let rows = naive_product(field, &mixing, &basis, n);
+        let (kept, reduced) = naive_echelon(field, &rows);
+
+        let mut echelon = Echelon::new(engine, n);
+        assert_eq!([echelon.extend(rows[..m / 3].to_vec()), echelon.extend(rows[m / 3..].to_vec())].concat(), kept);
+        let independent: Matrix<W> = rows.iter().zip(&kept).filter(|pair| *pair.1).map(|pair| pair.0.clone()).collect();
+        let weights = matrix(field, rng, 1, independent.len());
+        assert_eq!(echelon.express(&naive_product(field, &weights, &independent, n)[0]).as_ref(), weights.first());
+        if let Some(last) = independent.last() {
+            echelon.truncate(independent.len() - 1);
+            assert_eq!(echelon.express(last), None);
+            assert_eq!(echelon.extend(vec![last.clone()]), [true]);
+        }
+
+        let pivots: Vec<usize> = echelon.pivots().collect();
+        assert_eq!(pivots, reduced.iter().map(|row| row.0).collect::<Vec<_>>());
+        let free = |row: &[W]| (0..n).filter(|column| !pivots.contains(column)).map(|column| row[column]).collect();
+        assert_eq!(echelon.into_reduced(), reduced.iter().map(|row| free(&row.1)).collect::<Matrix<W>>());
+    }
+}
+
+fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let field = engine.field();
+    for (count, width) in [(1, 1), (5, 11), (300, 43)] {
+        let (start, tails) = (matrix(field, rng, BAND, count + width), matrix(field, rng, count, width));
+        let columns: Vec<u32> = (0..(count + width) as u32).rev().collect();
+        let identity: Vec<[W; BAND]> =
+            (0..BAND).map(|row| std::array::from_fn(|lane| W::truncate((row == lane) as u64))).collect();
+        let (leads, targets) = columns.split_at(count);
+        let mut band = Band::new(engine, columns.len());
+        band.add(&start.iter().map(Vec::as_slice).collect::<Vec<_>>(), &columns, &identity);
+        band.eliminate(&[Run { leads, rows: &tails.iter().map(Vec::as_slice).collect::<Vec<_>>(), targets }]);
+
+        let expected = naive_product(field, &start, &tails, width).into_iter().zip(&start).map(|(product, start)| {
+            product.iter().zip(&start[count..]).map(|(&product, &start)| field.sub(start, product)).collect()
+        });
+        assert_eq!(band.drain(targets, BAND), expected.collect::<Matrix<W>>());
+        assert!(band.drain(&columns, BAND).concat().iter().all(|&entry| entry == W::ZERO));
+    }
+}
+
+#[test]
+fn an_unknown_kernel_is_refused_with_the_choices() {
+    assert!(Kernel::named("mmx").unwrap_err().to_string().contains("portable"));
+}
