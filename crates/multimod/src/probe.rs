@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use rug::Integer;
-use zerodim_ff::Rng;
+use zerodim_ff::{Rng, Word};
 
-use crate::image::Sample;
+use crate::image::{Residues, Sample};
 use crate::lattice::Relations;
-use crate::reduce::WideSum;
 use crate::{Crt, Group};
 
 /// A prime q drops out of the denominators of this many combinations with probability q⁻³.
@@ -37,13 +36,21 @@ impl Combinations {
 
     /// Combination j of `count` takes entries j, j + `count`, and so on.
     fn residues(&self, sample: &Sample, count: usize) -> Vec<u64> {
-        let (mut sums, mut next) = (vec![WideSum::default(); count], 0);
-        sample.residues.for_each(self.entries.clone(), |index, residue| {
-            sums[next].add(residue, self.multipliers[index].into());
-            next = if next + 1 == count { 0 } else { next + 1 };
-        });
-        sums.into_iter().map(|sum| sum.reduce(&sample.field)).collect()
+        let combination = |first: usize| {
+            let (entries, multipliers) = (self.entries.start + first..self.entries.end, &self.multipliers[first..]);
+            match &sample.residues {
+                Residues::Narrow(residues) => strided_dot(&residues[entries], multipliers, count),
+                Residues::Wide(residues) => strided_dot(&residues[entries], multipliers, count),
+            }
+        };
+        let reduce = |sum: u128| sample.field.reduce_pair(sample.field.reduce((sum >> 64) as u64), sum as u64);
+        (0..count).map(combination).map(reduce).collect()
     }
+}
+
+fn strided_dot<W: Word>(residues: &[W], multipliers: &[u8], stride: usize) -> u128 {
+    let terms = residues.iter().zip(multipliers).step_by(stride);
+    terms.map(|(residue, &multiplier)| u128::from(residue.widen()) * u128::from(multiplier)).sum()
 }
 
 /// Watches one group as primes arrive.

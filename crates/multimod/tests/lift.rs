@@ -112,7 +112,7 @@ fn forcing(count: usize) -> (Vec<u64>, Options) {
 
 #[test]
 fn a_shared_denominator_costs_few_more_bits_than_the_numerators() {
-    for prime_bits in [20, 30, 36, 37, 50, 64] {
+    for prime_bits in [20, 30, 31, 32, 50, 62, 64] {
         let primes = related(400, 4000).recover(&options(|options| options.prime_bits = prime_bits), 1);
         assert!(primes * (prime_bits as usize - 1) < 4750, "{primes} primes of {prime_bits} bits");
     }

@@ -68,16 +68,15 @@ impl<T> Matrix<T> {
 }
 
 impl Matrix<i128> {
-    /// A lower triangular basis of the integer vectors orthogonal to `values` in `field`, unless all vectors are.
-    pub(super) fn kernel(field: &Field<u64>, values: &[u64]) -> Option<Self> {
-        let pivot = values.iter().position(|&value| value != 0)?;
+    /// A lower triangular basis of the integer vectors orthogonal to `values` in `field`, the first nonzero at `pivot`.
+    pub(super) fn kernel(field: &Field<u64>, values: &[u64], pivot: usize) -> Self {
         let inverse = field.inv(values[pivot]);
         let mut basis = Self::identity(values.len());
         basis[pivot][pivot] = field.prime().into();
         for row in pivot + 1..values.len() {
             basis[row][pivot] = -i128::from(field.mul(values[row], inverse));
         }
-        Some(basis)
+        basis
     }
 
     /// The product, unless it might overflow.

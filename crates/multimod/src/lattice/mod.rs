@@ -40,8 +40,9 @@ impl Relations {
             values = factor.apply(field, &values, |entry| reducer.reduce(entry));
         }
         values = self.recent.apply(field, &values, |&entry| reduce_double_word(field, entry));
-        if let Some(mut step) = Matrix::kernel(field, &values) {
-            self.outline.reduce(&mut step, field.prime());
+        if let Some(pivot) = values.iter().position(|&value| value != 0) {
+            let mut step = Matrix::kernel(field, &values, pivot);
+            self.outline.reduce(&mut step, pivot);
             self.push(step);
         }
     }

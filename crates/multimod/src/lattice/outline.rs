@@ -8,8 +8,8 @@ const LOVASZ: f64 = 0.6;
 const STAND_OFF: f64 = 4096.0;
 /// Larger ratios are cut down to this, so that a relation found early does not exhaust the range of a float.
 const MAX_RATIO: f64 = 1e12;
-/// The reduction cancels as many bits as the prime has. Past this many, it leaves work for a second pass.
-const ONE_PASS_BITS: u32 = 36;
+/// One pass of the reduction may cancel this many of a float's 53 bits.
+const PASS_BITS: u32 = 31;
 
 /// A basis up to rotation and scale: a lower triangular matrix, with the Gram–Schmidt heights on its diagonal.
 pub(super) struct Outline {
@@ -26,28 +26,34 @@ impl Outline {
         self.height(last) > STAND_OFF * self.height(last - 1)
     }
 
-    /// Moves to the sublattice of index `prime` that `step` spans, and changes `step` to give a reduced basis of it.
-    pub(super) fn reduce(&mut self, step: &mut Matrix<i128>, prime: u64) {
-        let mut sublattice = self.transformed(step);
-        sublattice.run_lll(step);
-        if prime >> ONE_PASS_BITS != 0 {
-            sublattice = self.transformed(step);
+    /// Moves to the sublattice that `step` spans, and changes `step` to give a reduced basis of it.
+    ///
+    /// Only column `pivot` of `step` is large. Its leading bits are fed to the reduction first.
+    pub(super) fn reduce(&mut self, step: &mut Matrix<i128>, pivot: usize) {
+        let mut hidden_bits = step[pivot][pivot].ilog2() + 1;
+        loop {
+            hidden_bits = hidden_bits.saturating_sub(PASS_BITS);
+            let mut sublattice = self.transformed(step, pivot, 0.5_f64.powi(hidden_bits as i32));
             sublattice.run_lll(step);
+            if hidden_bits == 0 {
+                sublattice.rescale();
+                *self = sublattice;
+                return;
+            }
         }
-        sublattice.rescale();
-        *self = sublattice;
     }
 
     fn height(&self, row: usize) -> f64 {
         self.rows[row][row].abs()
     }
 
-    fn transformed(&self, step: &Matrix<i128>) -> Self {
+    /// The outline of `step` times this basis, with column `pivot` of `step` scaled by `damping`.
+    fn transformed(&self, step: &Matrix<i128>, pivot: usize, damping: f64) -> Self {
         let size = step.size();
         let mut outline = Self { rows: Matrix::from_fn(size, |_, _| 0.0) };
         for row in 0..size {
             for (source, &factor) in step[row].iter().enumerate().filter(|(_, factor)| **factor != 0) {
-                let factor = factor as f64;
+                let factor = factor as f64 * if source == pivot { damping } else { 1.0 };
                 outline.rows[row].iter_mut().zip(&self.rows[source]).for_each(|(sum, entry)| *sum += factor * entry);
             }
         }
