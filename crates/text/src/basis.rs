@@ -1,7 +1,7 @@
 //! Reduced Gröbner bases.
 
 use rug::Rational;
-use zerodim_poly::{Order, Polynomials};
+use zerodim_poly::{Monomial, Order, Polynomials};
 
 use crate::{Guarantee, System};
 
@@ -75,5 +75,38 @@ impl Basis {
     /// Whether this is the basis of the zero ideal.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The monomials that the polynomials share.
+    pub(crate) fn monomials(&self) -> &[Monomial] {
+        match &self.elements {
+            Elements::Modular(polynomials) => polynomials.monomials(),
+            Elements::Rational(polynomials) => polynomials.monomials(),
+        }
+    }
+
+    /// The positions in [`Self::monomials`] of the terms of polynomial `index`.
+    pub(crate) fn support(&self, index: usize) -> &[u32] {
+        match &self.elements {
+            Elements::Modular(polynomials) => polynomials.row(index).0,
+            Elements::Rational(polynomials) => polynomials.row(index).0,
+        }
+    }
+
+    /// The size of the first block of the order, if the polynomials have variables of both blocks.
+    pub(crate) fn block(&self) -> Option<usize> {
+        match self.order {
+            Order::Block(split) if split > self.eliminated => Some(split),
+            _ => None,
+        }
+    }
+
+    /// The name of the order on the variables that remain, or on each block of them.
+    pub(crate) fn order_name(&self) -> &'static str {
+        match self.order {
+            Order::DegLex => "deglex",
+            Order::Lex => "lex",
+            _ => "degrevlex",
+        }
     }
 }

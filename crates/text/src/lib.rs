@@ -1,12 +1,14 @@
-//! Reading polynomial systems and writing their solutions.
+#![doc = include_str!("../README.md")]
 
 mod answer;
 mod basis;
 mod error;
+mod json;
 mod parametrization;
 mod read;
 mod solution;
 mod system;
+mod write;
 
 pub use answer::{Answer, Guarantee, Status};
 pub use basis::{Basis, Elements};
@@ -14,3 +16,4 @@ pub use error::{Error, ErrorKind};
 pub use parametrization::Parametrization;
 pub use solution::{Coordinate, Interval, Solution};
 pub use system::System;
+pub use write::{Axes, Extent, MsolveTerms};

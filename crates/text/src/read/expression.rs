@@ -64,13 +64,13 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads any signs, and tells whether they amount to a minus.
-    fn signs(&mut self) -> Result<bool, Error> {
+    fn signs(&mut self) -> bool {
         let mut negative = false;
         while matches!(self.lexer.kind, Kind::Plus | Kind::Minus) {
             negative ^= self.lexer.kind == Kind::Minus;
-            self.lexer.advance()?;
+            self.lexer.advance();
         }
-        Ok(negative)
+        negative
     }
 
     fn product(&mut self, terms: &mut Vec<Term>, mut negative: bool) -> Result<(), Error> {
@@ -78,7 +78,7 @@ impl<'a> Parser<'a> {
         let mut product = Product::default();
         let mut operator = Some(Kind::Times);
         while let Some(kind) = operator {
-            negative ^= self.signs()?;
+            negative ^= self.signs();
             let offset = self.lexer.start;
             let factor = self.power()?;
             let included = self.include(&mut product, factor, kind != Kind::Times);
@@ -94,7 +94,10 @@ impl<'a> Parser<'a> {
         let Lexer { kind, starts_line, start, previous_end, .. } = self.lexer;
         let cause = match kind {
             Kind::DoubleSlash if last == Kind::Slash => "a/b//c could be (a/b)/c or a/(b/c): add parentheses",
-            Kind::Times | Kind::Slash | Kind::DoubleSlash => return self.lexer.advance().map(|()| Some(kind)),
+            Kind::Times | Kind::Slash | Kind::DoubleSlash => {
+                self.lexer.advance();
+                return Ok(Some(kind));
+            }
             Kind::Number | Kind::Name | Kind::Open(')') if self.is_past_polynomial() => return Ok(None),
             Kind::Number | Kind::Name | Kind::Open(')') if starts_line => {
                 "a comma or an operator is missing between this line and the one before"
@@ -152,7 +155,7 @@ impl<'a> Parser<'a> {
 
     fn raised(&mut self, base: Factor) -> Result<Factor, Error> {
         let offset = self.lexer.start;
-        let exponent = if self.lexer.eat(Kind::Caret)? { self.exponent()? } else { self.superscript()? };
+        let exponent = if self.lexer.eat(Kind::Caret) { self.exponent()? } else { self.superscript() };
         if matches!(self.lexer.kind, Kind::Caret | Kind::Superscript) {
             return Err(self.lexer.error("a^b^c could be (a^b)^c or a^(b^c): add parentheses"));
         }
@@ -166,16 +169,16 @@ impl<'a> Parser<'a> {
         self.locate(offset, power)
     }
 
-    fn superscript(&mut self) -> Result<Integer, Error> {
+    fn superscript(&mut self) -> Integer {
         let token = self.lexer.token();
         let digits: Vec<u8> = token.chars().filter_map(superscript_digit).map(|digit| b'0' + digit).collect();
         let size = Integer::parse(digits).map(Integer::from).unwrap_or_default();
-        self.lexer.advance()?;
-        Ok(if token.starts_with('⁻') { -size } else { size })
+        self.lexer.advance();
+        if token.starts_with('⁻') { -size } else { size }
     }
 
     fn exponent(&mut self) -> Result<Integer, Error> {
-        let negative = self.signs()?;
+        let negative = self.signs();
         let offset = self.lexer.start;
         // An exponent is an integer, whatever the field.
         let prime = self.expansion.scalars.prime.take();
@@ -197,7 +200,7 @@ impl<'a> Parser<'a> {
             Kind::Number => self.number(),
             Kind::Name => self.variable(),
             Kind::Open(')') => self.group(')'),
-            _ => Err(self.unexpected("a number, a variable or `(`")),
+            _ => Err(self.lexer.unexpected("a number, a variable or `(`")),
         }
     }
 
@@ -208,13 +211,13 @@ impl<'a> Parser<'a> {
         }
         let value = literal.value(&mut self.expansion.scalars);
         let value = self.locate(self.lexer.start, value)?;
-        self.lexer.advance()?;
+        self.lexer.advance();
         Ok(Factor::Constant(value))
     }
 
     fn variable(&mut self) -> Result<Factor, Error> {
         let (name, offset) = (self.lexer.token(), self.lexer.start);
-        self.lexer.advance()?;
+        self.lexer.advance();
         let is_applied = matches!(self.lexer.kind, Kind::Open(')' | ']')) && !self.lexer.starts_line;
         if is_applied && !self.variables.is_declared(name) {
             let name = quoted(name);
@@ -232,7 +235,7 @@ impl<'a> Parser<'a> {
             let cause = format!("parentheses are nested deeper than the limit of {MAX_NESTING}");
             return self.locate(open, Err(Error::limit(cause)));
         }
-        self.lexer.advance()?;
+        self.lexer.advance();
         self.nesting += 1;
         let mut terms = Vec::new();
         self.sum(&mut terms, false)?;
@@ -248,19 +251,14 @@ impl<'a> Parser<'a> {
 
     /// Reads the bracket `close`, which matches the one at byte `open`.
     pub(super) fn close(&mut self, open: usize, close: char) -> Result<(), Error> {
+        if self.lexer.eat(Kind::Close(close)) {
+            return Ok(());
+        }
         let cause = match self.lexer.kind {
-            kind if kind == Kind::Close(close) => return self.lexer.advance(),
             Kind::End => format!("the input ends before the `{close}` that closes this bracket: is it truncated?"),
             Kind::Separator => format!("this bracket is not closed: `{close}` is missing"),
-            _ => return Err(self.unexpected(&format!("an operator or `{close}`"))),
+            _ => return Err(self.lexer.unexpected(&format!("an operator or `{close}`"))),
         };
         self.locate(open, Err(Error::invalid(cause)))
-    }
-
-    pub(super) fn unexpected(&self, expected: &str) -> Error {
-        self.lexer.error(match self.lexer.kind {
-            Kind::End => format!("unexpected end of input, where {expected} should follow: is it truncated?"),
-            _ => format!("expected {expected}, found {}", quoted(self.lexer.token())),
-        })
     }
 }

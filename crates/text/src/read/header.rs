@@ -26,22 +26,22 @@ struct Line<'a> {
 
 impl<'a> Line<'a> {
     /// The line that starts at `next`, if it has only separators and `allowed` tokens.
-    fn of(mut next: Lexer<'a>, allowed: impl Fn(Kind) -> bool) -> Result<Option<Self>, Error> {
+    fn of(mut next: Lexer<'a>, allowed: impl Fn(Kind) -> bool) -> Option<Self> {
         let (mut items, mut end, mut ends_in_separator) = (0, next.start, false);
         while next.kind != Kind::End && (items == 0 || !next.starts_line) {
             ends_in_separator = next.kind == Kind::Separator && items > 0;
             if !ends_in_separator {
                 if !allowed(next.kind) {
-                    return Ok(None);
+                    return None;
                 }
                 (items, end) = (items + 1, next.end);
             }
-            next.advance()?;
+            next.advance();
         }
-        Ok((items > 0).then_some(Self { next, end, ends_in_separator }))
+        (items > 0).then_some(Self { next, end, ends_in_separator })
     }
 
-    fn of_numbers(first: Lexer<'a>) -> Result<Option<Self>, Error> {
+    fn of_numbers(first: Lexer<'a>) -> Option<Self> {
         use Kind::{Caret, Minus, Number, Plus, Slash, Superscript};
         Self::of(first, |kind| matches!(kind, Number | Plus | Minus | Slash | Caret | Superscript))
     }
@@ -53,11 +53,11 @@ impl Header {
         if let Some(header) = Self::of_sage_ideal(lexer)? {
             return Ok(header);
         }
-        let Some(names) = Line::of(*lexer, |kind| kind == Kind::Name)? else {
+        let Some(names) = Line::of(*lexer, |kind| kind == Kind::Name) else {
             refuse_lone_characteristic(lexer)?;
             return Ok(Self::default());
         };
-        match Line::of_numbers(names.next)? {
+        match Line::of_numbers(names.next) {
             Some(number) if names.ends_in_separator && number.ends_in_separator => Err(lexer.error(
                 "these two lines could be a header or polynomials: remove the commas that end them, or add a header",
             )),
@@ -67,7 +67,7 @@ impl Header {
                 Ok(Self { variables, characteristic: Some(names.next.start..number.end), lone_name: None })
             }
             None if names.ends_in_separator || names.next.kind == Kind::End => Ok(Self::default()),
-            None if lexer.text[lexer.start..names.end].contains([',', ';']) => {
+            None if names.end > lexer.end => {
                 Err(names.next.error("expected the characteristic, 0 or a prime, on the line after the variables"))
             }
             None => Ok(Self { lone_name: Some(lexer.start), ..Self::default() }),
@@ -88,7 +88,7 @@ impl Header {
             None => return Err(Error::invalid("the field must be Q or F_p").at(text, text.len() - field.len())),
         };
         let mut first_name = *lexer;
-        first_name.skip_to(close + RING.len())?;
+        first_name.skip_to(close + RING.len());
         let variables = declare(first_name, close + RING.len() + names.len())?;
         lexer.text = &text[..=close];
         Ok(Some(Self { variables, characteristic, lone_name: None }))
@@ -117,8 +117,8 @@ fn declare(mut lexer: Lexer<'_>, end: usize) -> Result<Variables, Error> {
             return Err(lexer.error("expected the name of a variable"));
         }
         variables.declare(lexer.token()).map_err(|error| error.at(lexer.text, lexer.start))?;
-        lexer.advance()?;
-        lexer.eat(Kind::Separator)?;
+        lexer.advance();
+        lexer.eat(Kind::Separator);
     }
     Ok(variables)
 }
@@ -126,7 +126,7 @@ fn declare(mut lexer: Lexer<'_>, end: usize) -> Result<Variables, Error> {
 /// As a polynomial, such a number would silently leave the system without a solution.
 fn refuse_lone_characteristic(lexer: &Lexer<'_>) -> Result<(), Error> {
     if lexer.kind == Kind::Number && lexer.token() != "0" {
-        let next = lexer.peek()?;
+        let next = lexer.peek();
         if next.starts_line && matches!(next.kind, Kind::Name | Kind::Number | Kind::Minus | Kind::Open(_)) {
             return Err(lexer.error("this could be a characteristic or a polynomial: list the variables above it"));
         }

@@ -3,7 +3,7 @@
 use super::name;
 use super::number::{Literal, after_continuation};
 use crate::Error;
-use crate::error::is_line_end;
+use crate::error::{is_line_end, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -24,6 +24,10 @@ pub(super) enum Kind {
     /// An opening bracket, with the character that closes it.
     Open(char),
     Close(char),
+    /// A character that has no meaning.
+    Stray,
+    /// A name that a backslash joins to letters or digits on the next line.
+    SplitName,
     End,
 }
 
@@ -43,11 +47,11 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     /// The cursor on the first token.
-    pub(super) fn new(text: &'a str) -> Result<Self, Error> {
+    pub(super) fn new(text: &'a str) -> Self {
         let mut lexer =
             Self { text, kind: Kind::End, start: 0, end: 0, previous_end: 0, starts_line: false, line_start: 0 };
-        lexer.advance()?;
-        Ok(lexer)
+        lexer.advance();
+        lexer
     }
 
     /// The token as it is written.
@@ -70,34 +74,43 @@ impl<'a> Lexer<'a> {
         Error::invalid(cause).at(self.text, if self.kind == Kind::End { self.previous_end } else { self.start })
     }
 
+    /// The error for a token that is not what is `expected`.
+    pub(super) fn unexpected(&self, expected: &str) -> Error {
+        self.error(match (self.kind, self.token().chars().next()) {
+            (_, None) => format!("unexpected end of input, where {expected} should follow: is it truncated?"),
+            (Kind::Stray, Some(character)) => stray(character),
+            (Kind::SplitName, _) => "the backslash could split one name or stand between two: join the lines".into(),
+            _ => format!("expected {expected}, found {}", quoted(self.token())),
+        })
+    }
+
     /// The cursor on the next token.
-    pub(super) fn peek(mut self) -> Result<Self, Error> {
-        self.advance()?;
-        Ok(self)
+    pub(super) fn peek(mut self) -> Self {
+        self.advance();
+        self
     }
 
     /// Moves on if the token is of this `kind`.
-    pub(super) fn eat(&mut self, kind: Kind) -> Result<bool, Error> {
+    pub(super) fn eat(&mut self, kind: Kind) -> bool {
         let found = self.kind == kind;
         if found {
-            self.advance()?;
+            self.advance();
         }
-        Ok(found)
+        found
     }
 
     /// Moves to the first token at or after byte `offset`.
-    pub(super) fn skip_to(&mut self, offset: usize) -> Result<(), Error> {
+    pub(super) fn skip_to(&mut self, offset: usize) {
         self.end = offset;
-        self.advance()
+        self.advance();
     }
 
     /// Moves to the next token.
-    pub(super) fn advance(&mut self) -> Result<(), Error> {
+    pub(super) fn advance(&mut self) {
         (self.previous_end, self.start, self.starts_line) = (self.end, self.end, false);
         self.skip_blanks();
-        let (kind, length) = classify(self.rest()).map_err(|cause| Error::invalid(cause).at(self.text, self.start))?;
+        let (kind, length) = classify(self.rest());
         (self.kind, self.end) = (kind, self.start + length);
-        Ok(())
     }
 
     fn skip_blanks(&mut self) {
@@ -135,14 +148,14 @@ pub(super) fn superscript_digit(character: char) -> Option<u8> {
 }
 
 /// The kind and the length of the token that `text` starts with.
-fn classify(text: &str) -> Result<(Kind, usize), String> {
-    let Some(character) = text.chars().next() else { return Ok((Kind::End, 0)) };
+fn classify(text: &str) -> (Kind, usize) {
+    let Some(character) = text.chars().next() else { return (Kind::End, 0) };
     let kind = match text.as_bytes() {
-        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => return Ok((Kind::Number, Literal::scan(text).length)),
-        [b'*', b'*', ..] => return Ok((Kind::Caret, 2)),
-        [b'/', b'/', ..] => return Ok((Kind::DoubleSlash, 2)),
-        [b'=' | b':', b'=', ..] => return Ok((Kind::Equals, 2)),
-        [b'&', b'&', ..] => return Ok((Kind::Separator, 2)),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => return (Kind::Number, Literal::scan(text).length),
+        [b'*', b'*', ..] => return (Kind::Caret, 2),
+        [b'/', b'/', ..] => return (Kind::DoubleSlash, 2),
+        [b'=' | b':', b'=', ..] => return (Kind::Equals, 2),
+        [b'&', b'&', ..] => return (Kind::Separator, 2),
         _ => match character {
             '+' | '＋' => Kind::Plus,
             '-' | '−' | '‐' | '‑' | '‒' | '–' | '—' | '－' => Kind::Minus,
@@ -161,19 +174,21 @@ fn classify(text: &str) -> Result<(Kind, usize), String> {
             _ => return word(text, character),
         },
     };
-    Ok((kind, character.len_utf8()))
+    (kind, character.len_utf8())
 }
 
-fn word(text: &str, first: char) -> Result<(Kind, usize), String> {
+fn word(text: &str, first: char) -> (Kind, usize) {
     if let length @ 1.. = name::length(text) {
-        if after_continuation(&text[length..]).is_some_and(|next_line| next_line.starts_with(name::continues)) {
-            return Err("the backslash could split one name or stand between two: join the lines".into());
-        }
-        return Ok((Kind::Name, length));
+        let is_split = after_continuation(&text[length..]).is_some_and(|line| line.starts_with(name::continues));
+        return (if is_split { Kind::SplitName } else { Kind::Name }, length);
     }
     let unsigned = text.strip_prefix(['⁺', '⁻']).unwrap_or(text);
     let after = unsigned.trim_start_matches(SUPERSCRIPT_DIGITS);
-    if after.len() < unsigned.len() { Ok((Kind::Superscript, text.len() - after.len())) } else { Err(stray(first)) }
+    if after.len() < unsigned.len() {
+        (Kind::Superscript, text.len() - after.len())
+    } else {
+        (Kind::Stray, first.len_utf8())
+    }
 }
 
 fn stray(character: char) -> String {

@@ -12,7 +12,7 @@ impl Parser<'_> {
         if self.lexer.kind == Kind::End {
             return Err(self.lexer.error("the input has no polynomial: is it empty or truncated?"));
         }
-        let bracket = open_list(&mut self.lexer)?;
+        let bracket = open_list(&mut self.lexer);
         self.lines_separate = !has_separator(self.lexer);
         let mut polynomials = Vec::new();
         while !matches!(self.lexer.kind, Kind::End | Kind::Close(_) | Kind::Colon) {
@@ -21,16 +21,16 @@ impl Parser<'_> {
         if let Some((open, close)) = bracket {
             self.close(open, close)?;
         } else if polynomials.is_empty() {
-            return Err(self.unexpected("a polynomial"));
+            return Err(self.lexer.unexpected("a polynomial"));
         }
         // Maple and msolve end a statement with a colon or a semicolon.
-        if !self.lexer.eat(Kind::Colon)? {
-            self.lexer.eat(Kind::Separator)?;
+        if !self.lexer.eat(Kind::Colon) {
+            self.lexer.eat(Kind::Separator);
         }
         match self.lexer.kind {
             Kind::End => Ok(polynomials),
             Kind::Close(close) => Err(self.lexer.error(format!("this `{close}` closes no bracket"))),
-            _ => Err(self.unexpected("the end of the input after the list")),
+            _ => Err(self.lexer.unexpected("the end of the input after the list")),
         }
     }
 
@@ -42,25 +42,28 @@ impl Parser<'_> {
         let terms = self.expansion.sum(terms);
         let terms = self.locate(first.start, terms)?;
         if let [(ONE, _)] = terms[..] {
-            self.refuse_fragment(&first)?;
+            self.refuse_decimal_comma(&first)?;
         }
         let next = self.lexer;
         match next.kind {
-            Kind::Separator => self.lexer.advance()?,
+            Kind::Separator => self.lexer.advance(),
             Kind::End | Kind::Close(_) | Kind::Colon => {}
             Kind::Equals => return Err(next.error("an equation has one `=`: separate equations with commas")),
-            _ if !(self.lines_separate && next.starts_line) => return Err(self.unexpected("an operator or a comma")),
-            _ if looks_like_continuation(&next, &first) => return Err(next.error(AMBIGUOUS_LINE)),
+            _ if !(self.lines_separate && next.starts_line) => {
+                return Err(self.lexer.unexpected("an operator or a comma"));
+            }
+            _ if looks_like_continuation(&next, &first) => {
+                let cause = "this line could continue the polynomial above or start a new one: \
+                             end each polynomial with a comma";
+                return Err(next.error(cause));
+            }
             _ => {}
         }
         Ok(terms)
     }
 
-    /// A constant leaves no solution, so one that could be a piece of its neighbour is not taken on trust.
-    fn refuse_fragment(&self, first: &Lexer<'_>) -> Result<(), Error> {
-        if self.lines_separate && first.starts_line && first.kind == Kind::Minus {
-            return Err(first.error(AMBIGUOUS_LINE));
-        }
+    /// A constant leaves no solution, so one that could be a piece of a number is not taken on trust.
+    fn refuse_decimal_comma(&self, first: &Lexer<'_>) -> Result<(), Error> {
         let text = first.text;
         let is_between_digits =
             |&comma: &usize| matches!(text.as_bytes()[comma - 1..], [b'0'..=b'9', b',', b'0'..=b'9', ..]);
@@ -82,23 +85,23 @@ impl Parser<'_> {
         if self.lexer.token() == ":=" {
             return Err(self.lexer.error("`:=` is an assignment: write an equation with `=`, or only its polynomial"));
         }
-        if self.lexer.eat(Kind::Equals)? { self.sum(terms, true) } else { Ok(()) }
+        if self.lexer.eat(Kind::Equals) { self.sum(terms, true) } else { Ok(()) }
     }
 
     /// SymPy prints `Eq(lhs, rhs)` and `Poly(f, x, y, domain='QQ')`.
     fn sympy_call(&mut self, terms: &mut Vec<Term>) -> Result<(), Error> {
         let (is_equation, open) = (self.lexer.token() == "Eq", self.lexer.end);
-        self.lexer.skip_to(open + 1)?;
+        self.lexer.skip_to(open + 1);
         self.nesting += 1;
         self.sum(terms, false)?;
-        if is_equation && self.lexer.eat(Kind::Separator)? {
+        if is_equation && self.lexer.eat(Kind::Separator) {
             self.sum(terms, true)?;
         }
-        while !is_equation && self.lexer.eat(Kind::Separator)? {
+        while !is_equation && self.lexer.eat(Kind::Separator) {
             match ["domain='ZZ'", "domain='QQ'"].into_iter().find(|domain| self.lexer.rest().starts_with(domain)) {
-                Some(domain) => self.lexer.skip_to(self.lexer.start + domain.len())?,
-                None if !matches!(self.lexer.token(), "domain" | "modulus") && self.lexer.eat(Kind::Name)? => {}
-                None => return Err(self.unexpected("a variable, or the domain ZZ or QQ")),
+                Some(domain) => self.lexer.skip_to(self.lexer.start + domain.len()),
+                None if !matches!(self.lexer.token(), "domain" | "modulus") && self.lexer.eat(Kind::Name) => {}
+                None => return Err(self.lexer.unexpected("a variable, or the domain ZZ or QQ")),
             }
         }
         self.nesting -= 1;
@@ -106,13 +109,14 @@ impl Parser<'_> {
     }
 }
 
-const AMBIGUOUS_LINE: &str =
-    "this line could continue the polynomial above or start a new one: end each polynomial with a comma";
-
 /// Whether the line at `next` is laid out as the rest of the polynomial at `first`.
 fn looks_like_continuation(next: &Lexer<'_>, first: &Lexer<'_>) -> bool {
-    let is_binary = || next.text[next.end..].starts_with(char::is_whitespace);
-    next.kind == Kind::Plus || (next.kind == Kind::Minus && (is_binary() || next.indentation() > first.indentation()))
+    if next.kind != Kind::Minus {
+        return next.kind == Kind::Plus;
+    }
+    let (operand, after) = (next.peek(), next.peek().peek());
+    let is_constant = operand.kind == Kind::Number && (after.kind == Kind::End || after.starts_line);
+    is_constant || operand.start > next.end || next.indentation() > first.indentation()
 }
 
 /// Whether a separator comes outside all brackets, before the list that `lexer` is in closes.
@@ -126,33 +130,30 @@ fn has_separator(mut lexer: Lexer<'_>) -> bool {
             (Kind::Close(_), _) => depth -= 1,
             _ => {}
         }
-        if lexer.advance().is_err() {
-            // The parser reports the first error, which may come before this one.
-            return false;
-        }
+        lexer.advance();
     }
 }
 
 /// Moves past a bracket that encloses the whole list, and gives its place and the bracket that closes it.
-fn open_list(lexer: &mut Lexer<'_>) -> Result<Option<(usize, char)>, Error> {
+fn open_list(lexer: &mut Lexer<'_>) -> Option<(usize, char)> {
     if lexer.kind == Kind::Number && lexer.text[lexer.end..].starts_with("-element Vector{") {
         // Julia's title line, above one element a line.
-        lexer.skip_to(lexer.start + lexer.rest().find(is_line_end).unwrap_or(lexer.rest().len()))?;
-        return Ok(None);
+        lexer.skip_to(lexer.start + lexer.rest().find(is_line_end).unwrap_or(lexer.rest().len()));
+        return None;
     }
     let mut open = *lexer;
-    if open.kind == Kind::Name && open.peek()?.kind == Kind::Equals {
-        open = open.peek()?.peek()?;
+    if open.kind == Kind::Name && open.peek().kind == Kind::Equals {
+        open = open.peek().peek();
     }
     let prefix = constructor_length(open.rest());
-    open.skip_to(open.start + prefix)?;
-    let Kind::Open(close) = open.kind else { return Ok(None) };
-    let inside = open.peek()?;
+    open.skip_to(open.start + prefix);
+    let Kind::Open(close) = open.kind else { return None };
+    let inside = open.peek();
     if close == ')' && prefix == 0 && !has_separator(inside) {
-        return Ok(None);
+        return None;
     }
     *lexer = inside;
-    Ok(Some((open.start, close)))
+    Some((open.start, close))
 }
 
 /// The length of `ideal` before `(`, or of a Julia element type before `[`, at the start of `text`; otherwise 0.

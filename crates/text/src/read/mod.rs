@@ -22,7 +22,7 @@ use lexer::Lexer;
 
 /// Reads `text`, over the field of the given `characteristic` if there is one.
 pub(crate) fn system(text: &str, characteristic: Option<u64>) -> Result<System, Error> {
-    let mut lexer = Lexer::new(text)?;
+    let mut lexer = Lexer::new(text);
     let header = Header::read(&mut lexer)?;
     let characteristic = match characteristic {
         Some(characteristic) => characteristic,

@@ -1,0 +1,22 @@
+//! Any bytes give an error that prints, or a system that reads back from its own text.
+#![no_main]
+
+use zerodim_poly::Order;
+use zerodim_text::{Basis, Elements, Extent, Guarantee, System};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    match System::from_bytes(bytes, None) {
+        Ok(system) => assert_eq!(System::parse(&text(&system)).as_ref(), Ok(&system)),
+        Err(error) => assert!(error.to_string().contains(error.cause())),
+    }
+});
+
+fn text(system: &System) -> String {
+    let elements = Elements::Rational(system.polynomials().clone());
+    let mut listing = Vec::new();
+    Basis::new(system, Order::Lex, 0, Guarantee::Probable, elements).write_text(&mut listing, Extent::Full).unwrap();
+    let listing = String::from_utf8(listing).unwrap();
+    // A polynomial without terms has an empty line.
+    let polynomials: String = listing.lines().skip(2).map(|line| format!("{line} + 0,\n")).collect();
+    format!("{}\n{}\n[{polynomials}]", system.variables().join(", "), system.characteristic())
+}
