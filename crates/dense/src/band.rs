@@ -50,6 +50,11 @@ impl<W: Word> Band<W> {
         self.add(&[&[W::ONE]], &[column], std::slice::from_ref(values));
     }
 
+    /// Adds `value` to one entry.
+    pub fn add_entry(&mut self, lane: usize, column: u32, value: W) {
+        self.add_to_column(column, &std::array::from_fn(|index| if index == lane { value } else { W::ZERO }));
+    }
+
     /// Subtracts, run after run, the multiples of the rows that clear their leading columns.
     pub fn eliminate(&mut self, runs: &[Run<'_, W>]) {
         self.engine.run(Job::Eliminate { sums: &mut self.sums, runs });

@@ -1,9 +1,25 @@
-//! Polynomials.
+#![doc = include_str!("../README.md")]
 
+mod basis;
+mod control;
+mod dimension;
 mod monomial;
 mod order;
+#[doc(hidden)]
+pub mod packed;
 mod polynomials;
+mod univariate;
 
+pub use basis::{Basis, NotReduced};
+pub use control::{Control, Stopped};
 pub use monomial::Monomial;
 pub use order::Order;
 pub use polynomials::Polynomials;
+pub use univariate::{Residues, Univariate};
+pub use zerodim_dense::Engine;
+pub use zerodim_ff::{Field, Word};
+
+#[doc(hidden)]
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}

@@ -1,0 +1,230 @@
+//! Faugère's F4: reduce all the critical pairs of the lowest degree in one matrix, and repeat.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use zerodim_dense::Engine;
+use zerodim_ff::Rng;
+use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
+use zerodim_poly::{Basis, Polynomials, Stopped, Word, tune};
+
+use crate::Options;
+use crate::input::Inputs;
+use crate::pairs::{Generator, Pairs};
+use crate::record::{Step, Trace};
+use crate::reduce::{Reduced, Reduction};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// Find the basis of any system.
+    Complete,
+    /// Reduce a minimal Gröbner basis.
+    Reduce,
+}
+
+/// A row to reduce: a multiple of an element with the given leading monomial, or else an input or a tail.
+type Row = (Element, Option<Id>);
+
+pub(crate) struct F4<'a, W> {
+    engine: Engine<W>,
+    options: &'a Options,
+    rng: Rng,
+    table: Table,
+    inputs: Inputs,
+    /// The inputs, then every element ever made.
+    blocks: Vec<Block>,
+    rows: Vec<Rows<W>>,
+    pairs: Pairs,
+    /// The steps so far, when recording.
+    steps: Option<Vec<Step>>,
+}
+
+impl<'a, W: Word> F4<'a, W> {
+    pub(crate) fn new(
+        engine: Engine<W>,
+        mut table: Table,
+        system: &Polynomials<W>,
+        options: &'a Options,
+        record: bool,
+    ) -> Self {
+        let (inputs, blocks) = Inputs::new(&mut table, system);
+        let rows = inputs.rows(engine.field(), system).expect("the blocks were made for this system");
+        let (rng, pairs, steps) = (Rng::new(options.seed), Pairs::default(), record.then(Vec::new));
+        Self { engine, options, rng, table, inputs, blocks, rows, pairs, steps }
+    }
+
+    pub(crate) fn run(mut self, goal: Goal) -> Result<(Basis<W>, Option<Trace>), Stopped> {
+        // An input waits for its degree, so that the elements of lower degree reduce it.
+        let mut inputs: BTreeMap<u32, Vec<Row>> = BTreeMap::new();
+        for (block, input) in (0..).zip(&self.blocks) {
+            let degree = if goal == Goal::Complete { input.degree } else { 0 };
+            inputs.entry(degree).or_default().push((Element { block, row: 0 }, None));
+        }
+        while let Some(degree) = inputs.keys().next().copied().into_iter().chain(self.pairs.lowest_degree()).min() {
+            let mut rows = inputs.remove(&degree).unwrap_or_default();
+            for pair in self.pairs.take(degree) {
+                rows.extend(pair.generators.map(|generator| (generator.element, Some(pair.lcm))));
+            }
+            if tune("V", 0.0) > 0.0 {
+                eprint!("deg {degree:2} ");
+            }
+            let new = self.step(rows)?;
+            let t = std::time::Instant::now();
+            if let Some(&one) = new.last().filter(|last| last.lead == Table::ONE) {
+                self.pairs = Pairs::default();
+                self.pairs.insert_without_pairs(one);
+                break;
+            }
+            let fell = new.last().is_some_and(|last| self.table.degree(last.lead) < degree);
+            for generator in new {
+                self.options.control.proceed()?;
+                match goal {
+                    Goal::Complete => self.pairs.insert(&mut self.table, generator)?,
+                    Goal::Reduce => self.pairs.insert_without_pairs(generator),
+                }
+            }
+            if tune("V", 0.0) > 0.0 {
+                eprintln!(" upd {:.1} fell {fell}", t.elapsed().as_secs_f64() * 1e3);
+            }
+        }
+        let elements = self.reduce_tails()?;
+        Ok(self.finish(elements))
+    }
+
+    /// The new elements that `rows` give, by decreasing leading monomial.
+    fn step(&mut self, mut rows: Vec<Row>) -> Result<Vec<Generator>, Stopped> {
+        let t = std::time::Instant::now();
+        let (mut matrix, mut monomials) = self.matrix(&mut rows)?;
+        let t1 = t.elapsed().as_secs_f64() * 1e3;
+        let mut rng = Rng::new(self.rng.bits());
+        let echelon = if self.steps.is_some() {
+            let mut useful = self.reduction(&matrix).exactly()?.1.into_iter();
+            rows.retain(|_| useful.next() == Some(true));
+            (matrix, monomials) = self.matrix(&mut rows)?;
+            self.reduction(&matrix).exactly()?.0
+        } else if self.options.exact {
+            self.reduction(&matrix).exactly()?.0
+        } else {
+            self.reduction(&matrix).by_combinations(&mut rng)?
+        };
+        let t2 = t.elapsed().as_secs_f64() * 1e3;
+        let Reduced { pivots, rows } = echelon.into();
+        let (mut leads, mut columns) = (Vec::new(), Vec::new());
+        for (index, &column) in matrix.free().iter().enumerate() {
+            if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns }
+                .push(monomials[column as usize]);
+        }
+        let d = matrix.describe();
+        let nb = self.blocks.len();
+        let new = self.store(matrix, Some(pivots), &leads, &columns, rows);
+        if tune("V", 0.0) > 0.0 {
+            eprint!(
+                "{d} new {:4} blocks {:3} sym {t1:.1} la {:.1} rest {:.1}",
+                leads.len(),
+                self.blocks.len() - nb,
+                t2 - t1,
+                t.elapsed().as_secs_f64() * 1e3 - t2
+            );
+        }
+        Ok(new)
+    }
+
+    /// The matrix that reduces `rows`, and its monomials. The rows are put in its order, less those that are reducers.
+    fn matrix(&mut self, rows: &mut Vec<Row>) -> Result<(Macaulay, Vec<Id>), Stopped> {
+        let reducers: Vec<Element> = self.pairs.minimal().iter().map(|generator| generator.element).collect();
+        let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
+        rows.retain(|&(element, lead)| lead.is_none_or(|lead| symbolic.reducer(lead) != Some(element)));
+        // Multiples of one block by one monomial are loaded together.
+        rows.sort_by_cached_key(|&(element, lead)| {
+            let own = self.blocks[element.block as usize].leads.get(element.row as usize);
+            (
+                lead.zip(own).map(|(lead, &own)| (element.block, symbolic.table().quotient(lead, own))),
+                lead.map(|_| element),
+            )
+        });
+        rows.dedup();
+        for &(element, lead) in rows.iter() {
+            match lead {
+                Some(lead) => symbolic.add_multiple(element, lead)?,
+                None => symbolic.add_tail(element)?,
+            }
+        }
+        symbolic.finish()
+    }
+
+    fn reduction<'b>(&'b self, matrix: &'b Macaulay) -> Reduction<'b, W> {
+        Reduction { engine: self.engine, matrix, rows: &self.rows, control: &self.options.control }
+    }
+
+    /// Adds the polynomials that a matrix gave as new blocks, and returns them in the order of `leads`.
+    fn store(
+        &mut self,
+        matrix: Macaulay,
+        pivots: Option<Vec<usize>>,
+        leads: &[Id],
+        columns: &[Id],
+        rows: Vec<Vec<W>>,
+    ) -> Vec<Generator> {
+        let (partition, known) = (Partition::new(self.engine.field(), &rows), self.blocks.len());
+        self.blocks.extend(partition.blocks(&self.table, leads, columns));
+        self.rows.extend(partition.split(rows).expect("the partition was made for these rows"));
+        if let Some(steps) = self.steps.as_mut().filter(|_| !leads.is_empty()) {
+            steps.push(Step { matrix, pivots, partition });
+        }
+        let mut new = Vec::with_capacity(leads.len());
+        for (block, shape) in (0..).zip(&self.blocks).skip(known) {
+            new.extend((0..).zip(&shape.leads).map(|(row, &lead)| Generator { element: Element { block, row }, lead }));
+        }
+        new.sort_by(|a, b| self.table.compare(b.lead, a.lead));
+        new
+    }
+
+    /// The minimal basis with reduced tails, by increasing leading monomial.
+    fn reduce_tails(&mut self) -> Result<Vec<Generator>, Stopped> {
+        let mut basis = self.pairs.minimal().to_vec();
+        basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
+        let divisors = Divisors::new(&self.table, basis.iter().map(|generator| generator.lead).collect());
+        let mut reducible: Vec<Option<bool>> = vec![None; self.table.count()];
+        let mut stale_blocks: Vec<Option<bool>> = vec![None; self.blocks.len()];
+        let is_stale = |generator: &mut Generator| {
+            let block = generator.element.block as usize;
+            let test =
+                |&id: &Id| *reducible[id as usize].get_or_insert_with(|| divisors.find(&self.table, id).is_some());
+            *stale_blocks[block].get_or_insert_with(|| self.blocks[block].support.iter().any(test))
+        };
+        let stale: Vec<Generator> = basis.extract_if(.., is_stale).collect();
+        if !stale.is_empty() {
+            let t = std::time::Instant::now();
+            let (mut rows, leads): (Vec<Row>, Vec<Id>) =
+                stale.iter().rev().map(|old| ((old.element, None), old.lead)).unzip();
+            let (matrix, monomials) = self.matrix(&mut rows)?;
+            let columns: Vec<Id> = matrix.free().iter().map(|&column| monomials[column as usize]).collect();
+            let tails = self.reduction(&matrix).remainders()?;
+            if tune("V", 0.0) > 0.0 {
+                eprintln!("tails {} {:?}", matrix.describe(), t.elapsed());
+            }
+            basis.extend(self.store(matrix, None, &leads, &columns, tails));
+            basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
+        }
+        Ok(basis)
+    }
+
+    /// Keeps the blocks of `basis` alone, with a table of just their monomials.
+    fn finish(mut self, basis: Vec<Generator>) -> (Basis<W>, Option<Trace>) {
+        let mut kept: Vec<u32> = basis.iter().map(|generator| generator.element.block).collect();
+        kept.sort_unstable();
+        kept.dedup();
+        let mut blocks: Vec<Block> =
+            kept.iter().map(|&block| std::mem::take(&mut self.blocks[block as usize])).collect();
+        let table =
+            self.table.extract(blocks.iter_mut().flat_map(|block| block.leads.iter_mut().chain(&mut block.support)));
+        let renumber = |old: &Generator| Element {
+            block: kept.partition_point(|&block| block < old.element.block) as u32,
+            ..old.element
+        };
+        let shape = Arc::new(Shape { table, blocks, elements: basis.iter().map(renumber).collect() });
+        let rows = kept.iter().map(|&block| std::mem::take(&mut self.rows[block as usize])).collect();
+        let trace = self.steps.map(|steps| Trace { inputs: self.inputs, steps, shape: shape.clone(), kept });
+        (Basis::from_parts(self.engine, shape, rows), trace)
+    }
+}

@@ -1,0 +1,144 @@
+//! Polynomials that share their monomials.
+
+use zerodim_ff::{Field, Word};
+
+use super::{Id, Table};
+
+/// The coefficients of a [`Block`]: for each polynomial, one for each monomial of the support.
+pub type Rows<W> = Vec<Vec<W>>;
+
+/// A polynomial's place in a list of blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Element {
+    /// The block.
+    pub block: u32,
+    /// The polynomial within it.
+    pub row: u32,
+}
+
+/// The monomials of some monic polynomials, apart from their coefficients.
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    /// The leading monomials, decreasing. An input has none: all its terms are in the support, and it reduces nothing.
+    pub leads: Vec<Id>,
+    /// The other monomials, decreasing. None is among `leads`.
+    pub support: Vec<Id>,
+    /// For each polynomial, how many monomials at the end of the support it can have. These do not increase.
+    pub lengths: Vec<u32>,
+    /// The largest degree in the support.
+    pub degree: u32,
+}
+
+impl Block {
+    /// The block with these fields.
+    pub fn new(table: &Table, leads: Vec<Id>, lengths: Vec<u32>, support: Vec<Id>) -> Self {
+        let degree = support.iter().map(|&id| table.degree(id)).max().unwrap_or(0);
+        Self { leads, support, lengths, degree }
+    }
+}
+
+/// How the rows of a reduced echelon form are shared out among blocks.
+#[derive(Clone, Debug)]
+pub struct Partition {
+    parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug)]
+struct Part {
+    rows: Vec<u32>,
+    columns: Vec<u32>,
+    lengths: Vec<u32>,
+}
+
+/// A part that may still take rows.
+struct Draft {
+    rows: Vec<u32>,
+    columns: Vec<u64>,
+    /// The most columns that its rows would put up with.
+    room: usize,
+}
+
+impl Partition {
+    /// Groups `rows`, whose leading monomials decrease, so that few zeros are stored.
+    pub fn new<W: Word>(field: &Field<W>, rows: &[Vec<W>]) -> Self {
+        /// How many of the latest blocks a row tries.
+        const TRIES: usize = 16;
+        // In a small field a dense row has many zeros by chance.
+        let slack = crate::tune("SLACK", 1.5) * field.prime() as f64 / (field.prime() - 1) as f64;
+        let mut drafts: Vec<Draft> = Vec::new();
+        let mut firsts = Vec::with_capacity(rows.len());
+        for (index, row) in (0..).zip(rows) {
+            let bits = |chunk: &[W]| chunk.iter().rev().fold(0, |bits, &entry| bits << 1 | u64::from(entry != W::ZERO));
+            let columns: Vec<u64> = row.chunks(64).map(bits).collect();
+            let first = row.iter().position(|&entry| entry != W::ZERO).unwrap_or(row.len());
+            firsts.push(first as u32);
+            let room = (slack * f64::from(columns.iter().map(|word| word.count_ones()).sum::<u32>())) as usize;
+            let union = |draft: &Draft| -> usize {
+                draft.columns.iter().zip(&columns).map(|(a, b)| (a | b).count_ones() as usize).sum()
+            };
+            match drafts.iter_mut().rev().take(TRIES).find(|draft| union(draft) <= room.min(draft.room)) {
+                Some(draft) => {
+                    draft.rows.push(index);
+                    draft.columns.iter_mut().zip(&columns).for_each(|(all, own)| *all |= own);
+                    draft.room = draft.room.min(room);
+                }
+                None => drafts.push(Draft { rows: vec![index], columns, room }),
+            }
+        }
+        Self { parts: drafts.into_iter().map(|draft| draft.finish(&firsts)).collect() }
+    }
+
+    /// The blocks, given each row's leading monomial and each column's monomial, which decrease.
+    pub fn blocks<'a>(
+        &'a self,
+        table: &'a Table,
+        leads: &'a [Id],
+        columns: &'a [Id],
+    ) -> impl Iterator<Item = Block> + 'a {
+        self.parts.iter().map(move |part| {
+            let support: Vec<Id> = part.columns.iter().map(|&column| columns[column as usize]).collect();
+            let leads = part.rows.iter().map(|&row| leads[row as usize]).collect();
+            Block::new(table, leads, part.lengths.clone(), support)
+        })
+    }
+
+    /// The coefficients of each block. `None` if a row has a term that its block has no room for.
+    pub fn split<W: Word>(&self, mut rows: Vec<Vec<W>>) -> Option<Vec<Rows<W>>> {
+        let weight = |row: &[W]| row.iter().map(|&entry| u32::from(entry != W::ZERO)).sum::<u32>();
+        let mut take = |part: &Part, index: u32, length: u32| {
+            let row = std::mem::take(&mut rows[index as usize]);
+            let terms = weight(&row);
+            let kept = if part.columns.len() == row.len() {
+                row
+            } else {
+                part.columns.iter().map(|&column| row[column as usize]).collect()
+            };
+            (weight(&kept[kept.len() - length as usize..]) == terms).then_some(kept)
+        };
+        let rows_of =
+            |part: &Part| part.rows.iter().zip(&part.lengths).map(|(&row, &length)| take(part, row, length)).collect();
+        self.parts.iter().map(rows_of).collect()
+    }
+}
+
+impl Draft {
+    /// `firsts` has each row's first nonzero column.
+    fn finish(self, firsts: &[u32]) -> Part {
+        let mut columns = Vec::new();
+        for (start, mut word) in (0..).step_by(64).zip(self.columns) {
+            while word != 0 {
+                columns.push(start + word.trailing_zeros());
+                word &= word - 1;
+            }
+        }
+        // A later row has a smaller leading monomial, so its columns are below this row's leading monomial too.
+        let mut first = u32::MAX;
+        let lengths = self.rows.iter().rev().map(|&row| {
+            first = first.min(firsts[row as usize]);
+            (columns.len() - columns.partition_point(|&column| column < first)) as u32
+        });
+        let mut lengths: Vec<u32> = lengths.collect();
+        lengths.reverse();
+        Part { rows: self.rows, columns, lengths }
+    }
+}

@@ -1,0 +1,176 @@
+//! Macaulay matrices, and reducing bands of rows by them.
+
+use zerodim_dense::{BAND, Band, Engine, Run};
+use zerodim_ff::{Rng, Word};
+
+use super::schedule::{Pivot, Stretch, schedule};
+use super::{Block, Rows};
+
+/// The multiples of one block by one monomial.
+#[derive(Clone, Debug)]
+pub(super) struct Group {
+    pub(super) block: u32,
+    /// The columns of the last monomials of the block's support.
+    pub(super) targets: Vec<u32>,
+}
+
+/// A row to reduce.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seed {
+    pub(super) group: u32,
+    pub(super) row: u32,
+    pub(super) length: u32,
+    pub(super) lead: Option<u32>,
+}
+
+/// Where the coefficients of some blocks lie in a matrix. It holds none, so it serves for any prime.
+#[derive(Clone, Debug)]
+pub struct Macaulay {
+    groups: Vec<Group>,
+    /// The block and row of each pivot, and its column.
+    pivots: Vec<(u32, u32)>,
+    leads: Vec<u32>,
+    stretches: Vec<Stretch>,
+    seeds: Vec<Seed>,
+    free: Vec<u32>,
+}
+
+impl Macaulay {
+    pub(super) fn new(
+        blocks: &[Block],
+        groups: Vec<Group>,
+        mut pivots: Vec<Pivot>,
+        seeds: Vec<Seed>,
+        width: usize,
+    ) -> Self {
+        let stretches = schedule(blocks, &groups, &mut pivots, width);
+        let leads: Vec<u32> = pivots.iter().map(|pivot| pivot.column).collect();
+        let mut is_free = vec![true; width];
+        leads.iter().for_each(|&column| is_free[column as usize] = false);
+        let free = (0..width as u32).filter(|&column| is_free[column as usize]).collect();
+        let pivots = pivots.iter().map(|pivot| (groups[pivot.group as usize].block, pivot.row)).collect();
+        Self { groups, pivots, leads, stretches, seeds, free }
+    }
+
+    pub fn describe(&self) -> String {
+        let nnz: usize = self.stretches.iter().map(|s| s.pivots.len() * s.length as usize).sum();
+        let passes: usize = self.stretches.iter().map(|s| s.length as usize).sum();
+        let maps: usize = self.groups.iter().map(|g| g.targets.len()).sum();
+        let seeds: usize = self.seeds.iter().map(|g| g.length as usize).sum();
+        format!(
+            "piv {:6} free {:5} seeds {:5} nnz {:6}k pass {:6}k maps {:6}k seednnz {:6}k",
+            self.leads.len(),
+            self.free.len(),
+            self.seeds.len(),
+            nnz / 1000,
+            passes / 1000,
+            maps / 1000,
+            seeds / 1000
+        )
+    }
+
+    /// The number of rows to reduce.
+    pub fn row_count(&self) -> usize {
+        self.seeds.len()
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> usize {
+        self.leads.len() + self.free.len()
+    }
+
+    /// The columns without a reducer, increasing. Reduced rows have one entry for each.
+    pub fn free(&self) -> &[u32] {
+        &self.free
+    }
+
+    /// Whether a band meets enough coefficients to pay for waking a thread.
+    pub fn worth_threads(&self) -> bool {
+        let reducers = self.stretches.iter().map(|stretch| stretch.pivots.len() * stretch.length as usize);
+        reducers.chain(self.seeds.iter().map(|seed| seed.length as usize)).sum::<usize>() >= 20_000
+            && rayon::current_num_threads() > 1
+    }
+
+    /// The memory that the matrix takes.
+    pub fn bytes(&self) -> usize {
+        self.groups.iter().map(|group| size_of_val(&group.targets[..])).sum::<usize>() + 64 * self.width()
+    }
+
+    /// Runs `work` with the matrix filled in from the coefficients of each block.
+    pub fn with<W: Word, T>(
+        &self,
+        engine: Engine<W>,
+        blocks: &[Rows<W>],
+        work: impl FnOnce(&Reducer<'_, W>) -> T,
+    ) -> T {
+        let rows: Vec<&[W]> =
+            self.pivots.iter().map(|&(block, row)| &blocks[block as usize][row as usize][..]).collect();
+        let run = |stretch: &Stretch| Run {
+            leads: &self.leads[stretch.pivots.clone()],
+            rows: &rows[stretch.pivots.clone()],
+            targets: self.targets(stretch.group, stretch.length),
+        };
+        work(&Reducer { matrix: self, engine, blocks, runs: self.stretches.iter().map(run).collect() })
+    }
+
+    fn targets(&self, group: u32, length: u32) -> &[u32] {
+        let targets = &self.groups[group as usize].targets;
+        &targets[targets.len() - length as usize..]
+    }
+}
+
+/// A [`Macaulay`] matrix with its coefficients.
+pub struct Reducer<'a, W> {
+    matrix: &'a Macaulay,
+    engine: Engine<W>,
+    blocks: &'a [Rows<W>],
+    runs: Vec<Run<'a, W>>,
+}
+
+impl<W: Word> Reducer<'_, W> {
+    /// An empty band as wide as the matrix. Reducing it leaves it empty again.
+    pub fn band(&self) -> Band<W> {
+        Band::new(self.engine, self.matrix.width())
+    }
+
+    /// Reduces the first `lanes` rows of `band`, the others being zero.
+    pub fn reduce(&self, band: &mut Band<W>, lanes: usize) -> Vec<Vec<W>> {
+        band.eliminate(&self.runs);
+        band.drain(&self.matrix.free, lanes)
+    }
+
+    /// Reduces up to [`BAND`] of the rows to reduce, from row `first` on.
+    pub fn reduce_rows(&self, band: &mut Band<W>, first: usize) -> Vec<Vec<W>> {
+        let seeds = &self.matrix.seeds[first..self.matrix.seeds.len().min(first + BAND)];
+        let mut lane = 0;
+        self.load(band, seeds, || {
+            lane += 1;
+            std::array::from_fn(|index| if index + 1 == lane { W::ONE } else { W::ZERO })
+        });
+        self.reduce(band, seeds.len())
+    }
+
+    /// Reduces [`BAND`] uniformly random combinations of all the rows to reduce.
+    pub fn reduce_combinations(&self, band: &mut Band<W>, rng: &mut Rng) -> Vec<Vec<W>> {
+        self.load(band, &self.matrix.seeds, || std::array::from_fn(|_| self.engine.field().random(rng)));
+        self.reduce(band, BAND)
+    }
+
+    fn load(&self, band: &mut Band<W>, seeds: &[Seed], mut multiplier: impl FnMut() -> [W; BAND]) {
+        let (mut rows, mut multipliers): (Vec<&[W]>, Vec<[W; BAND]>) = Default::default();
+        for seeds in seeds.chunk_by(|a, b| a.group == b.group) {
+            let block = &self.blocks[self.matrix.groups[seeds[0].group as usize].block as usize];
+            rows.clear();
+            multipliers.clear();
+            for seed in seeds {
+                rows.push(&block[seed.row as usize]);
+                multipliers.push(multiplier());
+                if let Some(lead) = seed.lead {
+                    band.add_to_column(lead, &multipliers[rows.len() - 1]);
+                }
+            }
+            let length = seeds.iter().map(|seed| seed.length).max().unwrap_or(0);
+            band.add(&rows, self.matrix.targets(seeds[0].group, length), &multipliers);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The working form of polynomials, which `zerodim-gb` and `zerodim-rur` share. It is no part of the stable interface.
+//!
+//! Monomials are numbers in a [`Table`]. Polynomials with nearly the same monomials form a [`Block`], so that their
+//! multiples by one monomial share their columns in a [`Macaulay`] matrix and are applied as a small dense product.
+
+mod block;
+mod divisors;
+mod layout;
+mod macaulay;
+mod schedule;
+mod symbolic;
+mod table;
+
+pub use block::{Block, Element, Partition, Rows};
+pub use divisors::Divisors;
+pub use layout::Layout;
+pub use macaulay::{Macaulay, Reducer};
+pub use symbolic::Symbolic;
+pub use table::{Id, Ranking, Table};
+
+pub use crate::basis::Shape;

@@ -1,0 +1,304 @@
+//! Interned monomials.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::Layout;
+use crate::{Monomial, Order, Stopped};
+
+/// A monomial's number in its [`Table`].
+pub type Id = u32;
+
+const EMPTY: Id = Id::MAX;
+
+/// An [`Order`] on the first variables. A last one that it does not cover breaks ties, to homogenize with.
+#[derive(Clone, Copy, Debug)]
+pub struct Ranking {
+    /// The order.
+    pub order: Order,
+    /// How many variables it covers.
+    pub covered: usize,
+}
+
+/// Numbers each distinct monomial, and widens the exponents as degrees grow.
+#[derive(Clone, Debug)]
+pub struct Table {
+    variable_count: usize,
+    ranking: Ranking,
+    layout: Layout,
+    words: Vec<u64>,
+    degrees: Vec<u32>,
+    /// Open addressing, at most a quarter full, so that most searches end at their first slot.
+    slots: Vec<Id>,
+    scratch: Vec<u64>,
+}
+
+#[inline(always)]
+fn hash(words: impl Iterator<Item = u64>) -> usize {
+    words.fold(0, |hash: u64, word| {
+        let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        (product >> 64) as u64 ^ (product as u64).rotate_left(32)
+    }) as usize
+}
+
+impl Table {
+    /// The number of the monomial 1.
+    pub const ONE: Id = 0;
+
+    /// A table that holds only 1.
+    pub fn new(variable_count: usize, order: Order) -> Self {
+        Self::ranked(variable_count, Ranking { order, covered: variable_count })
+    }
+
+    /// A table that holds only 1.
+    pub fn ranked(variable_count: usize, ranking: Ranking) -> Self {
+        let layout = Layout::new(variable_count, 0);
+        let (scratch, slots) = (vec![0; layout.words()], vec![EMPTY; 256]);
+        let mut table = Self { variable_count, ranking, layout, words: vec![], degrees: vec![], slots, scratch };
+        table.intern_scratch(0);
+        table
+    }
+
+    /// The number of variables.
+    pub fn variable_count(&self) -> usize {
+        self.variable_count
+    }
+
+    /// The order of the monomials.
+    pub fn order(&self) -> Order {
+        self.ranking.order
+    }
+
+    /// One more than the largest [`Id`].
+    pub fn count(&self) -> usize {
+        self.degrees.len()
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.words[..]) + size_of_val(&self.degrees[..]) + size_of_val(&self.slots[..])
+    }
+
+    /// The layout of [`Self::words`], until the next insertion.
+    #[inline]
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The packed exponents.
+    #[inline]
+    pub fn words(&self, id: Id) -> &[u64] {
+        &self.words[id as usize * self.layout.words()..][..self.layout.words()]
+    }
+
+    /// The total degree.
+    #[inline]
+    pub fn degree(&self, id: Id) -> u32 {
+        self.degrees[id as usize]
+    }
+
+    /// The exponent of `variable`.
+    #[inline]
+    pub fn exponent(&self, id: Id, variable: usize) -> u32 {
+        self.layout.exponent(self.words(id), variable)
+    }
+
+    /// Each variable with its exponent, zero or not.
+    pub fn powers(&self, id: Id) -> impl DoubleEndedIterator<Item = (usize, u32)> + '_ {
+        let words = self.words(id);
+        (0..self.variable_count).map(move |variable| (variable, self.layout.exponent(words, variable)))
+    }
+
+    /// The monomial numbered `id`.
+    pub fn monomial(&self, id: Id) -> Monomial {
+        Monomial::from_powers(self.powers(id)).expect("the table keeps degrees in range")
+    }
+
+    /// Whether a divides b.
+    #[inline]
+    pub fn divides(&self, a: Id, b: Id) -> bool {
+        self.layout.divides(self.words(a), self.words(b))
+    }
+
+    /// The number of `monomial`.
+    pub fn insert(&mut self, monomial: &Monomial) -> Id {
+        self.widen(monomial.degree());
+        self.layout.pack(monomial.powers(), &mut self.scratch);
+        self.intern_scratch(monomial.degree())
+    }
+
+    /// A table of just the monomials `ids`, which are renumbered for it.
+    pub fn extract<'a>(&self, ids: impl Iterator<Item = &'a mut Id>) -> Self {
+        let mut table = Self::ranked(self.variable_count, self.ranking);
+        table.widen(self.layout.max_degree());
+        let mut renumbered = vec![EMPTY; self.count()];
+        for id in ids {
+            if renumbered[*id as usize] == EMPTY {
+                table.scratch.copy_from_slice(self.words(*id));
+                renumbered[*id as usize] = table.intern_scratch(self.degree(*id));
+            }
+            *id = renumbered[*id as usize];
+        }
+        table
+    }
+
+    /// a / b, where b divides a.
+    pub fn quotient(&mut self, a: Id, b: Id) -> Id {
+        self.combine(a, b, self.degree(a) - self.degree(b), |_, a, b| a - b)
+    }
+
+    /// a · b.
+    pub fn product(&mut self, a: Id, b: Id) -> Result<Id, Stopped> {
+        let degree = self.make_room(self.degree(a) + self.degree(b))?;
+        Ok(self.combine(a, b, degree, |_, a, b| a + b))
+    }
+
+    /// The degree of the least common multiple.
+    #[inline]
+    pub fn lcm_degree(&self, a: Id, b: Id) -> u32 {
+        let pairs = self.words(a).iter().zip(self.words(b));
+        self.degree(b) + pairs.map(|(&a, &b)| self.layout.degree(self.layout.excess(a, b))).sum::<u32>()
+    }
+
+    /// The least common multiple.
+    pub fn lcm(&mut self, a: Id, b: Id) -> Result<Id, Stopped> {
+        let degree = self.make_room(self.lcm_degree(a, b))?;
+        Ok(self.combine(a, b, degree, |layout, a, b| b + layout.excess(a, b)))
+    }
+
+    /// Appends the products of `multiplier` by `factors`, whose degrees are at most `degree`.
+    pub(super) fn products(
+        &mut self,
+        multiplier: Id,
+        factors: &[Id],
+        degree: u32,
+        products: &mut Vec<Id>,
+    ) -> Result<(), Stopped> {
+        self.make_room(self.degree(multiplier) + degree)?;
+        let start = products.len();
+        match self.layout.words() {
+            1 => self.find_products::<1>(multiplier, factors, products),
+            2 => self.find_products::<2>(multiplier, factors, products),
+            3 => self.find_products::<3>(multiplier, factors, products),
+            4 => self.find_products::<4>(multiplier, factors, products),
+            _ => products.resize(start + factors.len(), EMPTY),
+        }
+        for (product, &factor) in products[start..].iter_mut().zip(factors).filter(|pair| *pair.0 == EMPTY) {
+            *product = self.product(multiplier, factor)?;
+        }
+        Ok(())
+    }
+
+    /// The hot loop of symbolic preprocessing, for monomials of `N` words. A product not yet known gives `EMPTY`.
+    fn find_products<const N: usize>(&self, multiplier: Id, factors: &[Id], products: &mut Vec<Id>) {
+        let (monomials, _) = self.words.as_chunks::<N>();
+        let (multiplier, mask) = (monomials[multiplier as usize], self.slots.len() - 1);
+        products.extend(factors.iter().map(|&factor| {
+            let factor = &monomials[factor as usize];
+            let product: [u64; N] = std::array::from_fn(|word| multiplier[word] + factor[word]);
+            let mut slot = hash(product.into_iter());
+            loop {
+                let id = self.slots[slot & mask];
+                if monomials.get(id as usize).is_none_or(|words| *words == product) {
+                    return id;
+                }
+                slot = slot.wrapping_add(1);
+            }
+        }));
+    }
+
+    /// How a compares with b.
+    #[inline]
+    pub fn compare(&self, a: Id, b: Id) -> Ordering {
+        if self.ranking.order == Order::DegRevLex && self.ranking.covered == self.variable_count {
+            let reversed = |id: Id| self.words(id).iter().rev();
+            return self.degree(a).cmp(&self.degree(b)).then_with(|| reversed(b).cmp(reversed(a)));
+        }
+        self.compare_unpacked(a, b)
+    }
+
+    fn compare_unpacked(&self, a: Id, b: Id) -> Ordering {
+        let exponents = |id: Id, block: Range<usize>| block.map(move |variable| self.exponent(id, variable));
+        let degree = |block: Range<usize>| exponents(a, block.clone()).sum::<u32>().cmp(&exponents(b, block).sum());
+        let lex = |block: Range<usize>| exponents(a, block.clone()).cmp(exponents(b, block));
+        let degrevlex = |block: Range<usize>| {
+            degree(block.clone()).then_with(|| exponents(b, block.clone()).rev().cmp(exponents(a, block).rev()))
+        };
+        let end = self.ranking.covered;
+        let covered = match self.ranking.order {
+            Order::DegRevLex => degrevlex(0..end),
+            Order::DegLex => degree(0..end).then_with(|| lex(0..end)),
+            Order::Lex => lex(0..end),
+            Order::Block(split) => degrevlex(0..split.min(end)).then_with(|| degrevlex(split..end)),
+        };
+        covered.then_with(|| lex(end..self.variable_count))
+    }
+
+    /// Sorts from the largest monomial down.
+    pub fn sort_decreasing(&self, ids: &mut [Id]) {
+        ids.sort_unstable_by(|&a, &b| self.compare(b, a));
+    }
+
+    fn make_room(&mut self, degree: u32) -> Result<u32, Stopped> {
+        if degree > Monomial::MAX_DEGREE {
+            return Err(Stopped::Degree);
+        }
+        self.widen(degree);
+        Ok(degree)
+    }
+
+    #[inline]
+    fn widen(&mut self, degree: u32) {
+        if degree <= self.layout.max_degree() {
+            return;
+        }
+        let layout = Layout::new(self.variable_count, degree);
+        let mut words = vec![0; self.count() * layout.words()];
+        (0..).zip(words.chunks_mut(layout.words())).for_each(|(id, words)| layout.pack(self.powers(id), words));
+        (self.layout, self.words, self.scratch) = (layout, words, vec![0; layout.words()]);
+        self.rehash(self.slots.len());
+    }
+
+    #[inline]
+    fn combine(&mut self, a: Id, b: Id, degree: u32, operation: impl Fn(Layout, u64, u64) -> u64) -> Id {
+        let width = self.layout.words();
+        let (a, b) = (&self.words[a as usize * width..][..width], &self.words[b as usize * width..][..width]);
+        for ((word, &a), &b) in self.scratch.iter_mut().zip(a).zip(b) {
+            *word = operation(self.layout, a, b);
+        }
+        self.intern_scratch(degree)
+    }
+
+    #[inline]
+    fn slot(&self, words: &[u64]) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut slot = hash(words.iter().copied()) & mask;
+        while self.slots[slot] != EMPTY && !self.words(self.slots[slot]).iter().eq(words) {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+
+    fn intern_scratch(&mut self, degree: u32) -> Id {
+        let slot = self.slot(&self.scratch);
+        if self.slots[slot] != EMPTY {
+            return self.slots[slot];
+        }
+        let id = self.count() as Id;
+        self.slots[slot] = id;
+        self.words.extend_from_slice(&self.scratch);
+        self.degrees.push(degree);
+        if 4 * self.count() > self.slots.len() {
+            self.rehash(2 * self.slots.len());
+        }
+        id
+    }
+
+    fn rehash(&mut self, size: usize) {
+        self.slots = vec![EMPTY; size];
+        for id in 0..self.count() as Id {
+            let slot = self.slot(self.words(id));
+            self.slots[slot] = id;
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Division with remainder, and arithmetic modulo a polynomial.
+
+use zerodim_dense::Update;
+use zerodim_ff::Word;
+
+use super::{Univariate, power, prefix, trim, trimmed};
+
+/// Quotients up to this long are found term by term.
+const SHORT_QUOTIENT: usize = 8;
+
+fn reversed<W: Word>(a: &[W], length: usize) -> Vec<W> {
+    a.iter().rev().take(length).copied().collect()
+}
+
+impl<W: Word> Univariate<W> {
+    /// The quotient and the remainder of a by b.
+    ///
+    /// # Panics
+    /// If b is zero.
+    pub fn div_rem(&self, a: &[W], b: &[W]) -> (Vec<W>, Vec<W>) {
+        let quotient = self.div(a, b);
+        let remainder = self.remainder(a, trimmed(b), &quotient);
+        (quotient, remainder)
+    }
+
+    /// The quotient of a by b.
+    ///
+    /// # Panics
+    /// If b is zero.
+    pub fn div(&self, a: &[W], b: &[W]) -> Vec<W> {
+        let (a, b) = (trimmed(a), trimmed(b));
+        assert!(!b.is_empty(), "division by the zero polynomial");
+        let length = (a.len() + 1).saturating_sub(b.len());
+        if length <= SHORT_QUOTIENT {
+            return reversed(&self.short_series(&reversed(a, length), &reversed(b, length), length), length);
+        }
+        self.quotient(a, &self.reciprocal(&reversed(b, length), length), length)
+    }
+
+    /// The first `length` terms of the power series 1 / a, by Newton's iteration.
+    ///
+    /// # Panics
+    /// If the constant term of a is zero.
+    pub fn reciprocal(&self, a: &[W], length: usize) -> Vec<W> {
+        assert!(a.first().is_some_and(|&constant| constant != W::ZERO), "the series has no reciprocal");
+        if length <= SHORT_QUOTIENT {
+            return trim(self.short_series(&[W::ONE], a, length));
+        }
+        let half = length.div_ceil(2);
+        let mut inverse = self.reciprocal(a, half);
+        let error = self.mul_low(a, &inverse, length);
+        let correction = self.mul_low(error.get(half..).unwrap_or(&[]), &inverse, length - half);
+        inverse.resize(half, W::ZERO);
+        inverse.extend(correction.iter().map(|&coefficient| self.field().neg(coefficient)));
+        trim(inverse)
+    }
+
+    /// Exactly `length` terms of the power series a / b.
+    fn short_series(&self, a: &[W], b: &[W], length: usize) -> Vec<W> {
+        let field = self.field();
+        let inverse = b.first().map_or(W::ZERO, |&constant| field.inv(constant));
+        let mut series: Vec<W> = Vec::with_capacity(length);
+        for index in 0..length {
+            let terms = series.iter().rev().zip(&b[1..]);
+            let rest = terms.fold(*a.get(index).unwrap_or(&W::ZERO), |rest, (&q, &b)| field.sub(rest, field.mul(q, b)));
+            series.push(field.mul(rest, inverse));
+        }
+        series
+    }
+
+    /// The quotient of `length` coefficients, from the reciprocal of the reversed divisor.
+    fn quotient(&self, a: &[W], reciprocal: &[W], length: usize) -> Vec<W> {
+        let mut quotient = self.mul_low(&reversed(a, length), reciprocal, length);
+        quotient.resize(length, W::ZERO);
+        quotient.reverse();
+        quotient
+    }
+
+    fn remainder(&self, a: &[W], b: &[W], quotient: &[W]) -> Vec<W> {
+        let degree = b.len() - 1;
+        let mut remainder = prefix(a, degree).to_vec();
+        self.engine.combine(&mut remainder, Update::Subtract, &[W::ONE], &[self.mul_low(quotient, b, degree)]);
+        trim(remainder)
+    }
+
+    /// Arithmetic modulo `modulus`.
+    ///
+    /// # Panics
+    /// If the modulus is zero.
+    pub fn modulo(&self, modulus: &[W]) -> Residues<W> {
+        let modulus = trimmed(modulus).to_vec();
+        let reciprocal = self.reciprocal(&reversed(&modulus, modulus.len()), modulus.len());
+        Residues { ring: *self, modulus, reciprocal }
+    }
+}
+
+/// Polynomials modulo a fixed one, from [`Univariate::modulo`]. Arguments may have any degree.
+#[derive(Clone, Debug)]
+pub struct Residues<W> {
+    ring: Univariate<W>,
+    modulus: Vec<W>,
+    /// The reciprocal series of the reversed modulus, to as many terms.
+    reciprocal: Vec<W>,
+}
+
+impl<W: Word> Residues<W> {
+    /// The remainder of a.
+    pub fn reduce(&self, a: &[W]) -> Vec<W> {
+        let a = trimmed(a);
+        match (a.len() + 1).saturating_sub(self.modulus.len()) {
+            0 => a.to_vec(),
+            length if length > self.modulus.len() => self.ring.div_rem(a, &self.modulus).1,
+            length => self.ring.remainder(a, &self.modulus, &self.ring.quotient(a, &self.reciprocal, length)),
+        }
+    }
+
+    /// a · b.
+    pub fn mul(&self, a: &[W], b: &[W]) -> Vec<W> {
+        self.reduce(&self.ring.mul(a, b))
+    }
+
+    /// a to the power `exponent`.
+    pub fn pow(&self, a: &[W], exponent: u64) -> Vec<W> {
+        self.reduce(&power(a, exponent, |a, b| self.mul(a, b)))
+    }
+
+    /// 1 / a, if a and the modulus are coprime.
+    pub fn inverse(&self, a: &[W]) -> Option<Vec<W>> {
+        let (gcd, cofactor) = self.ring.gcd_with_cofactor(&self.modulus, &self.reduce(a));
+        (gcd.len() == 1).then(|| self.reduce(&cofactor))
+    }
+}

@@ -1,0 +1,124 @@
+//! Greatest common divisors: Euclid's algorithm, accelerated by the half-gcd.
+
+use zerodim_ff::Word;
+
+use super::{Univariate, trimmed};
+
+/// Two consecutive remainders, or their cofactors.
+type Pair<W> = [Vec<W>; 2];
+/// The columns of the matrix that takes one pair of remainders to a later one.
+type Steps<W> = [Pair<W>; 2];
+
+impl<W: Word> Univariate<W> {
+    /// The length below which Euclid's algorithm is faster, measured on Zen 4. Unit tests reach the recursion sooner.
+    const HALF_GCD_CUTOFF: usize = if cfg!(test) { 4 } else { 128 };
+
+    /// The monic greatest common divisor, and 0 if both are 0.
+    pub fn gcd(&self, a: &[W], b: &[W]) -> Vec<W> {
+        self.monic(&self.euclid(a, b, &mut []))
+    }
+
+    /// The monic polynomial of the shortest linear recurrence that `terms` satisfy, if its order is at most half
+    /// their number.
+    pub fn recurrence(&self, terms: &[W]) -> Vec<W> {
+        let mut modulus = vec![W::ZERO; terms.len() + 1];
+        modulus[terms.len()] = W::ONE;
+        let reversed: Vec<W> = terms.iter().rev().copied().collect();
+        let [_, [_, cofactor]] = self.half_gcd(&[modulus, trimmed(&reversed).to_vec()], 0);
+        self.monic(&cofactor)
+    }
+
+    /// The monic greatest common divisor g, and v with v · b ≡ g modulo a.
+    pub(super) fn gcd_with_cofactor(&self, a: &[W], b: &[W]) -> (Vec<W>, Vec<W>) {
+        let mut cofactors = [[Vec::new(), vec![W::ONE]]];
+        let gcd = self.euclid(a, b, &mut cofactors);
+        let inverse = gcd.last().map_or(W::ZERO, |&lead| self.field().inv(lead));
+        (self.scale(&gcd, inverse), self.scale(&cofactors[0][0], inverse))
+    }
+
+    /// The last nonzero remainder. The `followers` go through the same steps.
+    fn euclid(&self, a: &[W], b: &[W], followers: &mut [Pair<W>]) -> Vec<W> {
+        let mut pair = [trimmed(a).to_vec(), trimmed(b).to_vec()];
+        while !pair[1].is_empty() {
+            self.step(&mut pair, followers);
+            if pair[1].len() > 2 * Self::HALF_GCD_CUTOFF {
+                let steps = self.half_gcd(&pair, 0);
+                followers.iter_mut().chain([&mut pair]).for_each(|pair| *pair = self.apply(&steps, pair));
+            }
+        }
+        std::mem::take(&mut pair[0])
+    }
+
+    fn step(&self, pair: &mut Pair<W>, followers: &mut [Pair<W>]) {
+        let quotient = self.div(&pair[0], &pair[1]);
+        for pair in followers.iter_mut().chain([pair]) {
+            self.subtract_product(pair, &quotient);
+            pair.swap(0, 1);
+        }
+    }
+
+    /// Takes `quotient` times the second polynomial from the first.
+    fn subtract_product(&self, [a, b]: &mut Pair<W>, quotient: &[W]) {
+        if quotient.len() > 2 {
+            *a = self.sub(a, &self.mul(quotient, b));
+            return;
+        }
+        a.resize(a.len().max(b.len() + 1), W::ZERO);
+        for (shift, &coefficient) in quotient.iter().enumerate() {
+            self.engine.axpy(&mut a[shift..], self.field().neg(coefficient), b);
+        }
+        a.truncate(trimmed(a).len());
+    }
+
+    fn apply(&self, [left, right]: &Steps<W>, [a, b]: &Pair<W>) -> Pair<W> {
+        [0, 1].map(|row| self.add(&self.mul(&left[row], a), &self.mul(&right[row], b)))
+    }
+
+    /// For `pair` without its first `skip` coefficients, the steps to the first remainder of less than half the degree.
+    fn half_gcd(&self, pair: &Pair<W>, skip: usize) -> Steps<W> {
+        let mut pair = [0, 1].map(|row| pair[row].get(skip..).unwrap_or(&[]).to_vec());
+        let half = pair[0].len() / 2;
+        let mut steps = [[vec![W::ONE], Vec::new()], [Vec::new(), vec![W::ONE]]];
+        if pair[0].len() <= Self::HALF_GCD_CUTOFF || pair[1].len() <= half {
+            while pair[1].len() > half {
+                self.step(&mut pair, &mut steps);
+            }
+            return steps;
+        }
+        steps = self.half_gcd(&pair, half);
+        pair = self.apply(&steps, &pair);
+        if pair[1].len() > half {
+            self.step(&mut pair, &mut steps);
+        }
+        if pair[1].len() > half {
+            let more = self.half_gcd(&pair, 2 * half + 1 - pair[0].len());
+            steps = steps.map(|column| self.apply(&more, &column));
+        }
+        steps
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use zerodim_dense::Engine;
+    use zerodim_ff::{Field, Rng};
+
+    use super::*;
+
+    #[test]
+    fn the_half_gcd_stops_at_the_middle_of_the_remainder_sequence() {
+        for prime in [2, 3, 65521] {
+            let (field, mut rng) = (Field::<u32>::new(prime).unwrap(), Rng::new(prime));
+            let ring = Univariate::new(Engine::new(field));
+            for length in 2..70 {
+                let start = [length, length - 1].map(|n| (0..n).map(|_| field.random(&mut rng)).collect::<Vec<_>>());
+                let start = [[&start[0][..], &[1]].concat(), trimmed(&start[1]).to_vec()];
+                let mut expected = start.clone();
+                while expected[1].len() > start[0].len() / 2 {
+                    expected = [expected[1].clone(), ring.div_rem(&expected[0], &expected[1]).1];
+                }
+                assert_eq!(ring.apply(&ring.half_gcd(&start, 0), &start), expected);
+            }
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Trying one linear form: the minimal polynomial, then each variable's bivariate basis and its test.
+
+use std::sync::atomic::Ordering;
+
+use rayon::prelude::*;
+use zerodim_poly::{Stopped, Univariate, Word};
+
+use crate::chains::{Chains, Rest};
+use crate::gauss::Gauss;
+use crate::separation::{Coordinate, Relation};
+use crate::{Error, Method, Parametrization, Quotient, Stage};
+
+/// How hard to try a form whose minimal polynomial is squarefree, but whose powers do not span the quotient. It can
+/// only separate if the ideal is not radical and the form is constant on each fat point, which is rare.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    GiveUp,
+    Decide,
+}
+
+pub(crate) enum Outcome<W> {
+    Separates(Parametrization<W>),
+    Fails,
+    /// It was given up, and takes this many values.
+    Unlikely(usize),
+}
+
+/// The numerators of the essential variables.
+enum Numerators<W> {
+    Found(Vec<Vec<W>>),
+    Fails,
+    NeedMorePowers,
+}
+
+/// The vectors of x, x², … for some variables.
+struct Powers<W> {
+    variables: Vec<usize>,
+    /// By exponent less one, then by variable.
+    vectors: Vec<Vec<Vec<W>>>,
+}
+
+impl<W: Word> Powers<W> {
+    fn reach(&mut self, quotient: &Quotient<'_, W>, exponent: usize) -> Result<(), Stopped> {
+        let bytes = exponent * self.variables.len() * quotient.degree() * size_of::<W>();
+        quotient.options.control.allow("the separation test", bytes)?;
+        while self.vectors.len() < exponent {
+            let last = self.vectors[self.vectors.len() - 1].iter().map(Vec::as_slice);
+            let factors: Vec<(usize, &[W])> = self.variables.iter().copied().zip(last).collect();
+            self.vectors.push(quotient.options.timed(Stage::Matrices, || quotient.multiply(&factors))?);
+        }
+        Ok(())
+    }
+}
+
+impl<W: Word> Quotient<'_, W> {
+    /// The parametrization by `form`, which has one coefficient for each variable.
+    pub fn parametrize(&self, form: &[W]) -> Result<Parametrization<W>, Error> {
+        match self.attempt(&self.residues(form), Effort::Decide)? {
+            Outcome::Separates(parametrization) => Ok(parametrization),
+            _ => Err(Error::NotSeparating),
+        }
+    }
+
+    /// The characteristic polynomial of multiplication by `form`. If the form separates, each root has the multiplicity
+    /// of its solution.
+    pub fn characteristic_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
+        let (matrix, ring) = (self.matrix(&self.residues(form))?, Univariate::new(self.engine()));
+        self.options.timed(Stage::Elimination, || {
+            let (mut chains, mut product) =
+                Chains::new(matrix, Vec::new(), self.layers(), Rest::Keep, &self.options.control)?;
+            while let Some(factor) = chains.close_another()? {
+                product = ring.mul(&product, &factor);
+            }
+            Ok(product)
+        })
+    }
+
+    fn residues(&self, form: &[W]) -> Vec<W> {
+        form.iter().map(|coefficient| self.engine().field().reduce(coefficient.widen())).collect()
+    }
+
+    /// The variables that are not affine functions of the others on the quotient.
+    pub(crate) fn essential_variables(&self) -> Vec<usize> {
+        let staircase = &self.record.staircase;
+        let is_affine = |vector: Vec<W>| {
+            vector.iter().zip(&staircase.monomials).all(|(&c, &id)| c == W::ZERO || staircase.table.degree(id) <= 1)
+        };
+        let essential = |&variable: &usize| {
+            staircase.slot(staircase.variables[variable]).is_some() || !is_affine(self.variable(variable))
+        };
+        (0..self.variable_count()).filter(essential).collect()
+    }
+
+    pub(crate) fn attempt(&self, form: &[W], effort: Effort) -> Result<Outcome<W>, Error> {
+        let variables = self.essential_variables();
+        let mut powers =
+            Powers { vectors: vec![variables.iter().map(|&variable| self.variable(variable)).collect()], variables };
+        if self.options.method == Method::Gauss {
+            return self.attempt_by_gauss(form, effort, &mut powers);
+        }
+        // Vectors cannot join the changes of basis later, so too few powers mean starting again.
+        let mut count = if effort == Effort::Decide { self.record.powers.load(Ordering::Relaxed) } else { 1 };
+        loop {
+            powers.reach(self, count)?;
+            let tracked =
+                (0..powers.variables.len()).flat_map(|index| powers.vectors.iter().map(move |all| all[index].clone()));
+            let (matrix, rest) = (self.matrix(form)?, if count == 1 { Rest::Drop } else { Rest::Keep });
+            let merge = || Chains::new(matrix, tracked.collect(), self.layers(), rest, &self.options.control);
+            let (chains, minimal) = self.options.timed(Stage::Elimination, merge)?;
+            let f = self.squarefree_part(&minimal);
+            if self.gives_up(effort, &minimal, &f) {
+                return Ok(Outcome::Unlikely(f.len() - 1));
+            }
+            match self
+                .options
+                .timed(Stage::Coordinates, || self.read_chains(&chains, &f, powers.variables.len(), count))?
+            {
+                Numerators::Found(numerators) => {
+                    self.record.powers.store(count, Ordering::Relaxed);
+                    return Ok(self.assemble(form, minimal, f, &powers.variables, numerators));
+                }
+                Numerators::Fails => return Ok(Outcome::Fails),
+                Numerators::NeedMorePowers => {
+                    count = (count * if count == 1 { 8 } else { 4 }).min(self.degree() + 2 - minimal.len())
+                }
+            }
+        }
+    }
+
+    /// `chains` tracks `count` powers of each of `variables` variables.
+    fn read_chains(
+        &self,
+        chains: &Chains<W>,
+        f: &[W],
+        variables: usize,
+        count: usize,
+    ) -> Result<Numerators<W>, Stopped> {
+        let ring = Univariate::new(self.engine());
+        let (residues, derivative) = (ring.modulo(f), ring.derivative(f));
+        let read = |index: usize| -> Result<Numerators<W>, Stopped> {
+            if let Some(x) = chains.express(index * count) {
+                return Ok(Numerators::Found(vec![residues.mul(&residues.reduce(&x), &derivative)]));
+            }
+            if count == 1 {
+                return Ok(Numerators::NeedMorePowers);
+            }
+            let mut branch = chains.branch(index * count..(index + 1) * count);
+            self.read_variable(f, count, |power| branch.extend(power))
+        };
+        let parts: Vec<Numerators<W>> = if self.degree() >= 512 && rayon::current_num_threads() > 1 {
+            (0..variables).into_par_iter().map(read).collect::<Result<_, _>>()?
+        } else {
+            (0..variables).map(read).collect::<Result<_, _>>()?
+        };
+        Ok(parts.into_iter().fold(Numerators::Found(Vec::new()), |all, part| match (all, part) {
+            (Numerators::Found(mut all), Numerators::Found(part)) => {
+                all.extend(part);
+                Numerators::Found(all)
+            }
+            (Numerators::Fails, _) | (_, Numerators::Fails) => Numerators::Fails,
+            _ => Numerators::NeedMorePowers,
+        }))
+    }
+
+    /// Runs the test on the relations of x, x², …, which are numbered from 0, for at most `count` of them.
+    fn read_variable(
+        &self,
+        f: &[W],
+        count: usize,
+        mut relation: impl FnMut(usize) -> Result<Relation<W>, Stopped>,
+    ) -> Result<Numerators<W>, Stopped> {
+        let mut coordinate = Coordinate::new(self.engine(), f);
+        for power in 0..count {
+            if !coordinate.refine(&relation(power)?) {
+                return Ok(Numerators::Fails);
+            }
+            if let Some(numerator) = coordinate.numerator() {
+                return Ok(Numerators::Found(vec![numerator]));
+            }
+        }
+        Ok(Numerators::NeedMorePowers)
+    }
+
+    fn attempt_by_gauss(&self, form: &[W], effort: Effort, powers: &mut Powers<W>) -> Result<Outcome<W>, Error> {
+        let mut gauss = Gauss::new(self.matrix(form)?, self.options);
+        let minimal = gauss.extend(&[W::ONE])?.into_own();
+        let f = self.squarefree_part(&minimal);
+        if self.gives_up(effort, &minimal, &f) {
+            return Ok(Outcome::Unlikely(f.len() - 1));
+        }
+        let mut numerators = Vec::new();
+        for index in 0..powers.variables.len() {
+            gauss.rewind();
+            let relation = |power: usize| {
+                powers.reach(self, power + 1)?;
+                gauss.extend(&powers.vectors[power][index])
+            };
+            let Numerators::Found(numerator) = self.read_variable(&f, usize::MAX, relation)? else {
+                return Ok(Outcome::Fails);
+            };
+            numerators.extend(numerator);
+        }
+        Ok(self.assemble(form, minimal, f, &powers.variables, numerators))
+    }
+
+    fn squarefree_part(&self, minimal: &[W]) -> Vec<W> {
+        self.options.timed(Stage::Coordinates, || Univariate::new(self.engine()).squarefree_part(minimal))
+    }
+
+    fn gives_up(&self, effort: Effort, minimal: &[W], f: &[W]) -> bool {
+        effort == Effort::GiveUp && minimal.len() == f.len() && f.len() <= self.degree()
+    }
+
+    /// Adds the numerators of the variables that are affine in the `essential` ones.
+    fn assemble(
+        &self,
+        form: &[W],
+        minimal: Vec<W>,
+        f: Vec<W>,
+        essential: &[usize],
+        numerators: Vec<Vec<W>>,
+    ) -> Outcome<W> {
+        let (ring, staircase) = (Univariate::new(self.engine()), &self.record.staircase);
+        let mut by_slot = vec![(0, ring.derivative(&f))];
+        let mut all = vec![None; form.len()];
+        for (&variable, numerator) in essential.iter().zip(numerators) {
+            by_slot
+                .extend(staircase.slot(staircase.variables[variable]).map(|slot| (slot as usize, numerator.clone())));
+            all[variable] = Some(numerator);
+        }
+        let (slots, known): (Vec<usize>, Vec<Vec<W>>) = by_slot.into_iter().unzip();
+        let affine = |variable: usize| {
+            let vector = self.variable(variable);
+            ring.combine(&slots.iter().map(|&slot| crate::matrix::entry(&vector, slot)).collect::<Vec<W>>(), &known)
+        };
+        let numerators = all.into_iter().enumerate().map(|(variable, known)| known.unwrap_or_else(|| affine(variable)));
+        Outcome::Separates(Parametrization::assemble(self.engine(), form.to_vec(), f, numerators.collect(), minimal))
+    }
+}

@@ -1,0 +1,218 @@
+//! The quick route to relations: changing the basis until it is made of a few long chains v, T·v, T²·v, …
+//!
+//! The unit rows of a multiplication matrix link the basis into chains, and each chain ends in a dense row. Making that
+//! row a basis element lengthens its chain, at the expense of a slot of another. With t chains this costs 2·t·D, many
+//! chains grow at once by matrix products, and t falls as chains are used up. So the whole costs about t·D², where
+//! elimination on Krylov vectors costs D³/3. Every step is an exact change of basis: nothing is random.
+
+mod exchange;
+
+use zerodim_poly::{Control, Stopped, Word, tune};
+
+use crate::matrix::{DENSE, Matrix, entry};
+use crate::separation::Relation;
+use exchange::Front;
+
+const NONE: u32 = u32::MAX;
+
+/// A multiplication matrix, with some vectors that follow its changes of basis. Slot 0 always holds 1.
+#[derive(Clone)]
+pub(crate) struct Chains<W> {
+    matrix: Matrix<W>,
+    tracked: Vec<Vec<W>>,
+    /// The inverse of `matrix.next`.
+    previous: Vec<u32>,
+    /// The slots that no exchange may take.
+    kept: Vec<bool>,
+    /// The slots of the chains that were closed in turn.
+    closed: Vec<Vec<u32>>,
+    control: Control,
+}
+
+/// What becomes of the part of the quotient that the longest chains do not generate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rest {
+    /// It is dropped. Vectors in the span of the chain of 1 are still recognised, but no other chain can be grown.
+    Drop,
+    Keep,
+}
+
+impl<W: Word> Chains<W> {
+    /// Merges the chains of `matrix` and closes that of 1. Returns the minimal polynomial too.
+    ///
+    /// `layers` are the boundaries of the degrees among the slots.
+    pub(crate) fn new(
+        matrix: Matrix<W>,
+        tracked: Vec<Vec<W>>,
+        layers: Option<Vec<usize>>,
+        rest: Rest,
+        control: &Control,
+    ) -> Result<(Self, Vec<W>), Stopped> {
+        let mut previous = vec![NONE; matrix.size()];
+        (0..).zip(&matrix.next).filter(|row| *row.1 != DENSE).for_each(|(slot, &next)| previous[next as usize] = slot);
+        let kept = vec![false; matrix.size()];
+        let mut chains = Self { matrix, tracked, previous, kept, closed: Vec::new(), control: control.clone() };
+        if let Some(layers) = layers.filter(|_| chains.matrix.dense.len() == chains.matrix.size()) {
+            chains.climb(&layers)?;
+        }
+        // Wide steps run at the speed of a product, but leave that many chains for the narrower steps to merge.
+        for width in [tune("W1", 48.0) as usize, tune("W2", 12.0) as usize, tune("W3", 4.0) as usize] {
+            if width > 0 && chains.matrix.dense.len() >= 2 * width {
+                chains.merge(width, rest)?;
+            }
+        }
+        let front = chains.keep_chain_from(0);
+        let minimal = chains.close(front)?.into_own();
+        Ok((chains, minimal))
+    }
+
+    /// Adds the chain of a tracked vector, which is used up, and returns the relation that ends it.
+    pub(crate) fn extend(&mut self, tracked: usize) -> Result<Relation<W>, Stopped> {
+        let first = std::mem::take(&mut self.tracked[tracked]);
+        self.close(Front { top: NONE, first })
+    }
+
+    /// The polynomial in T that equals a tracked vector, if there is one.
+    pub(crate) fn express(&self, tracked: usize) -> Option<Vec<W>> {
+        let vector = &self.tracked[tracked];
+        self.is_spanned(vector).then(|| self.closed[0].iter().map(|&slot| entry(vector, slot as usize)).collect())
+    }
+
+    /// A copy that tracks only these vectors.
+    pub(crate) fn branch(&self, tracked: std::ops::Range<usize>) -> Self {
+        let (matrix, previous, kept) = (self.matrix.clone(), self.previous.clone(), self.kept.clone());
+        Self {
+            matrix,
+            previous,
+            kept,
+            tracked: self.tracked[tracked].to_vec(),
+            closed: self.closed.clone(),
+            control: self.control.clone(),
+        }
+    }
+
+    /// Closes a chain outside the span, if there is one, and returns its minimal polynomial modulo the span.
+    pub(crate) fn close_another(&mut self) -> Result<Option<Vec<W>>, Stopped> {
+        let Some(chain) = self.open_chains().pop() else { return Ok(None) };
+        let front = self.keep_chain_from(chain[chain.len() - 1]);
+        Ok(Some(self.close(front)?.into_own()))
+    }
+
+    /// For a matrix without unit rows, grows chains degree by degree. T raises the degree by at most one, so rows stay
+    /// short and those of lower degree are left alone: this costs D³/6, and leaves as many chains as the widest layer.
+    fn climb(&mut self, layers: &[usize]) -> Result<(), Stopped> {
+        const WIDTH: usize = 96;
+        for bounds in layers.windows(3) {
+            for first in (bounds[0]..bounds[1]).step_by(WIDTH) {
+                self.control.proceed()?;
+                let tops = first..bounds[1].min(first + WIDTH);
+                let mut fronts: Vec<Front<W>> = tops.map(|top| Front { top: top as u32, first: Vec::new() }).collect();
+                let free = (bounds[1]..bounds[2]).filter(|&slot| !self.kept[slot]).map(|slot| slot as u32);
+                self.advance(&mut fronts, free.collect());
+            }
+        }
+        self.kept.fill(false);
+        Ok(())
+    }
+
+    /// Grows the chain of 1 and the longest others, `width` at a time, until they take up every slot they can.
+    fn merge(&mut self, width: usize, rest: Rest) -> Result<(), Stopped> {
+        let mut fronts = vec![self.keep_chain_from(0)];
+        loop {
+            let mut open = self.open_chains();
+            for chain in open.split_off(open.len().saturating_sub(width - fronts.len())) {
+                fronts.push(self.keep_chain_from(chain[chain.len() - 1]));
+            }
+            if fronts.is_empty() {
+                break;
+            }
+            self.grow(&mut fronts)?;
+            if rest == Rest::Drop {
+                self.matrix.dense.retain(|&slot| self.kept[slot as usize]);
+                break;
+            }
+        }
+        self.kept.fill(false);
+        Ok(())
+    }
+
+    /// Grows one chain until its next element is in the span of the kept slots.
+    fn close(&mut self, front: Front<W>) -> Result<Relation<W>, Stopped> {
+        let mut fronts = vec![front];
+        let Front { top, first } = &self.grow(&mut fronts)?[0];
+        let mut slots: Vec<u32> = self.chain_down_from(*top).collect();
+        slots.reverse();
+        self.closed.push(slots);
+        let row = self.matrix.rows.get(*top as usize).unwrap_or(first);
+        let chains = self.closed.iter().map(|chain| chain.iter().map(|&slot| entry(row, slot as usize)).collect());
+        Ok(Relation::new(self.matrix.engine.field(), chains.collect()))
+    }
+
+    /// Grows `fronts` until none is left. Each is returned once its next element is in the span of the kept slots.
+    fn grow(&mut self, fronts: &mut Vec<Front<W>>) -> Result<Vec<Front<W>>, Stopped> {
+        // Short chains go first, which drops dense rows soonest, and from the top, which does not split them.
+        let mut victims: Vec<u32> = self.open_chains().concat();
+        let mut ended = Vec::new();
+        while !fronts.is_empty() {
+            self.control
+                .allow("the dense linear algebra", self.matrix.dense.len() * self.matrix.size() * size_of::<W>())?;
+            let grown = self.advance(fronts, victims);
+            victims = grown.0;
+            let mut grown = grown.1.into_iter();
+            ended.extend(fronts.extract_if(.., |_| grown.next() == Some(false)));
+        }
+        Ok(ended)
+    }
+
+    /// Grows as many of `fronts` as possible by one element, taking slots among `victims`. Returns the victims left,
+    /// and which fronts grew. The next element of one that did not is in the span of the kept slots afterwards.
+    fn advance(&mut self, fronts: &mut [Front<W>], mut victims: Vec<u32>) -> (Vec<u32>, Vec<bool>) {
+        const SPARE: usize = 4;
+        let reached =
+            |slot: &u32| fronts.iter().any(|front| entry(self.next_element(front), *slot as usize) != W::ZERO);
+        let mut window = fronts.len() + SPARE;
+        let (pivots, last) = loop {
+            let candidates: Vec<u32> = victims.iter().copied().filter(reached).take(window).collect();
+            let pivots = self.pivots(fronts, &candidates);
+            if pivots.fronts.len() == fronts.len() || candidates.len() < window {
+                break (pivots, candidates.last().copied());
+            }
+            window *= 8;
+        };
+        let mut grown = vec![false; fronts.len()];
+        if !pivots.fronts.is_empty() {
+            self.exchange(fronts, &pivots);
+            pivots.fronts.iter().for_each(|&front| grown[front] = true);
+            let seen = victims.iter().position(|&slot| Some(slot) == last).map_or(0, |position| position + 1);
+            victims.extract_if(..seen, |slot| self.kept[*slot as usize]).for_each(drop);
+        }
+        (victims, grown)
+    }
+
+    /// The chains that are not kept, each from its top down, shortest first.
+    fn open_chains(&self) -> Vec<Vec<u32>> {
+        let tops = self.matrix.dense.iter().filter(|&&top| !self.kept[top as usize]);
+        let mut chains: Vec<Vec<u32>> = tops.map(|&top| self.chain_down_from(top).collect()).collect();
+        chains.sort_by_key(Vec::len);
+        chains
+    }
+
+    fn chain_down_from(&self, top: u32) -> impl Iterator<Item = u32> + '_ {
+        let present = |slot: u32| (slot != NONE).then_some(slot);
+        std::iter::successors(present(top), move |&slot| present(self.previous[slot as usize]))
+    }
+
+    fn keep_chain_from(&mut self, mut slot: u32) -> Front<W> {
+        loop {
+            self.kept[slot as usize] = true;
+            match self.matrix.next[slot as usize] {
+                DENSE => return Front { top: slot, first: Vec::new() },
+                next => slot = next,
+            }
+        }
+    }
+
+    fn is_spanned(&self, vector: &[W]) -> bool {
+        vector.iter().zip(&self.kept).all(|(&entry, &kept)| kept || entry == W::ZERO)
+    }
+}

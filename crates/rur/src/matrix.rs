@@ -1,0 +1,73 @@
+//! Multiplication matrices, with their unit rows kept as indices.
+
+use zerodim_dense::{Engine, Update};
+use zerodim_poly::Word;
+
+/// Marks a row that is not a unit vector.
+pub(crate) const DENSE: u32 = u32::MAX;
+
+/// The matrix of multiplication by T: row i is T times the basis element in slot i. Vectors may leave out trailing zeros.
+#[derive(Clone, Debug)]
+pub(crate) struct Matrix<W> {
+    pub(crate) engine: Engine<W>,
+    /// The slot of each unit row, or `DENSE`. No slot appears twice.
+    pub(crate) next: Vec<u32>,
+    /// The dense rows, by slot. The others are empty.
+    pub(crate) rows: Vec<Vec<W>>,
+    /// The slots of the dense rows, increasing.
+    pub(crate) dense: Vec<u32>,
+}
+
+impl<W: Word> Matrix<W> {
+    pub(crate) fn new(engine: Engine<W>, next: Vec<u32>, rows: Vec<Vec<W>>) -> Self {
+        let dense = (0..).zip(&next).filter(|row| *row.1 == DENSE).map(|row| row.0).collect();
+        Self { engine, next, rows, dense }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.next.len()
+    }
+
+    pub(crate) fn nonzero_entries(&self) -> usize {
+        self.size() - self.dense.len() + self.rows.iter().flatten().filter(|&&entry| entry != W::ZERO).count()
+    }
+
+    /// T times each of `vectors`.
+    pub(crate) fn apply(&self, vectors: &[impl AsRef<[W]>]) -> Vec<Vec<W>> {
+        let vectors: Vec<&[W]> = vectors.iter().map(AsRef::as_ref).collect();
+        let length = vectors.iter().map(|vector| vector.len()).max().unwrap_or(0);
+        let used = |slot: &usize| vectors.iter().any(|vector| entry(vector, *slot) != W::ZERO);
+        let dense: Vec<usize> =
+            self.dense.iter().map(|&slot| slot as usize).take_while(|&slot| slot < length).filter(used).collect();
+        let rows: Vec<&[W]> = dense.iter().map(|&slot| &self.rows[slot][..]).collect();
+        // Adding 1 turns `DENSE` into 0.
+        let shifted = self.next[..length].iter().map(|slot| slot.wrapping_add(1)).max().unwrap_or(0) as usize;
+        let width = rows.iter().map(|row| row.len()).fold(shifted, usize::max);
+
+        let shift = |vector: &&[W]| {
+            // The entries of dense rows go to a spare slot, which saves a branch.
+            let mut product = vec![W::ZERO; width + 1];
+            vector.iter().zip(&self.next).for_each(|(&entry, &slot)| product[width.min(slot as usize)] = entry);
+            product.pop();
+            product
+        };
+        let mut products: Vec<Vec<W>> = vectors.iter().map(shift).collect();
+        let scalars: Vec<Vec<W>> =
+            vectors.iter().map(|vector| dense.iter().map(|&slot| entry(vector, slot)).collect()).collect();
+        self.engine.multiply(&mut products, Update::Add, &scalars, &rows);
+        products
+    }
+}
+
+/// An entry of a vector that may leave out trailing zeros.
+#[inline]
+pub(crate) fn entry<W: Word>(vector: &[W], slot: usize) -> W {
+    vector.get(slot).copied().unwrap_or(W::ZERO)
+}
+
+/// The unit vector of `slot`.
+pub(crate) fn unit<W: Word>(slot: usize) -> Vec<W> {
+    let mut vector = vec![W::ZERO; slot + 1];
+    vector[slot] = W::ONE;
+    vector
+}

@@ -1,0 +1,92 @@
+//! The result.
+
+use zerodim_dense::Engine;
+use zerodim_poly::{Field, Univariate, Word};
+
+/// A rational univariate representation modulo a prime.
+///
+/// At each root T of the monic squarefree polynomial f, variable i is `numerators[i]`(T) / f′(T), and T is the value of
+/// the form. Coefficient lists start at the constant term.
+#[derive(Clone, Debug)]
+pub struct Parametrization<W> {
+    pub(crate) engine: Engine<W>,
+    form: Vec<W>,
+    f: Vec<W>,
+    numerators: Vec<Vec<W>>,
+    minimal: Option<Vec<W>>,
+}
+
+impl<W: Word> Parametrization<W> {
+    /// A stored representation, to test with [`Self::first_failure`]. `None` unless f is monic, and each coefficient of
+    /// the form has a numerator of lower degree than f.
+    pub fn new(field: Field<W>, form: &[W], f: &[W], numerators: &[Vec<W>]) -> Option<Self> {
+        let reduce = |list: &[W]| list.iter().map(|c| field.reduce(c.widen())).collect::<Vec<W>>();
+        let fits =
+            f.last() == Some(&W::ONE) && form.len() == numerators.len() && numerators.iter().all(|n| n.len() < f.len());
+        let numerators = numerators.iter().map(|numerator| reduce(numerator)).collect();
+        fits.then(|| Self {
+            minimal: None,
+            ..Self::assemble(Engine::new(field), reduce(form), reduce(f), numerators, Vec::new())
+        })
+    }
+
+    pub(crate) fn assemble(
+        engine: Engine<W>,
+        form: Vec<W>,
+        f: Vec<W>,
+        mut numerators: Vec<Vec<W>>,
+        minimal: Vec<W>,
+    ) -> Self {
+        numerators.iter_mut().for_each(|numerator| numerator.resize(f.len() - 1, W::ZERO));
+        Self { engine, form, f, numerators, minimal: Some(minimal) }
+    }
+
+    /// The coefficient of each variable in T.
+    pub fn form(&self) -> &[W] {
+        &self.form
+    }
+
+    /// The polynomial whose roots are the values of T.
+    pub fn f(&self) -> &[W] {
+        &self.f
+    }
+
+    /// For each variable, [`Self::count`] coefficients.
+    pub fn numerators(&self) -> &[Vec<W>] {
+        &self.numerators
+    }
+
+    /// The number of distinct solutions over the algebraic closure.
+    pub fn count(&self) -> usize {
+        self.f.len() - 1
+    }
+
+    /// The minimal polynomial of T in the quotient, unless this is a stored representation.
+    pub fn minimal_polynomial(&self) -> Option<&[W]> {
+        self.minimal.as_deref()
+    }
+
+    /// The solutions whose coordinates lie in the field, each after its value of T.
+    pub fn points(&self) -> Vec<(W, Vec<W>)> {
+        let (ring, field) = (Univariate::new(self.engine), self.engine.field());
+        let derivative = ring.derivative(&self.f);
+        let point = |root: W| {
+            let powers: Vec<W> =
+                std::iter::successors(Some(W::ONE), |&power| Some(field.mul(power, root))).take(self.count()).collect();
+            let scale = field.inv(self.engine.dot(&derivative, &powers));
+            (
+                root,
+                self.numerators.iter().map(|numerator| field.mul(scale, self.engine.dot(numerator, &powers))).collect(),
+            )
+        };
+        ring.roots(&self.f).into_iter().map(point).collect()
+    }
+
+    /// Each variable as a polynomial in T modulo f. `None` if f is not squarefree.
+    pub(crate) fn coordinates(&self) -> Option<Vec<Vec<W>>> {
+        let ring = Univariate::new(self.engine);
+        let residues = ring.modulo(&self.f);
+        let inverse = residues.inverse(&ring.derivative(&self.f))?;
+        Some(self.numerators.iter().map(|numerator| residues.mul(numerator, &inverse)).collect())
+    }
+}

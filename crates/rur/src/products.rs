@@ -1,0 +1,92 @@
+//! Multiplying vectors of the quotient by variables, through a Macaulay matrix.
+
+use rayon::prelude::*;
+use zerodim_dense::{BAND, Band};
+use zerodim_poly::packed::{Macaulay, Shape, Symbolic};
+use zerodim_poly::{Basis, Control, Stopped, Word};
+
+use crate::staircase::Staircase;
+
+/// The matrix that reduces the products of some variables by some standard monomials. It serves for any prime.
+#[derive(Debug)]
+pub(crate) struct Products {
+    matrix: Macaulay,
+    /// For each variable, the column of its product by each slot that was asked for.
+    columns: Vec<Vec<u32>>,
+    /// The slot of each column without a reducer.
+    slots: Vec<u32>,
+}
+
+/// A coefficient, a variable and a slot.
+pub(crate) type Term<W> = (W, usize, u32);
+
+impl Products {
+    pub(crate) fn new(
+        shape: &Shape,
+        staircase: &Staircase,
+        variables: &[usize],
+        slots: &[u32],
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let mut table = staircase.table.clone();
+        let mut symbolic = Symbolic::new(&mut table, &shape.blocks, &shape.elements, control);
+        let mut columns = vec![Vec::new(); staircase.variables.len()];
+        for &variable in variables {
+            columns[variable] = vec![0; staircase.monomials.len()];
+            for &slot in slots {
+                let product =
+                    symbolic.table().product(staircase.variables[variable], staircase.monomials[slot as usize])?;
+                symbolic.add_monomial(product);
+                columns[variable][slot as usize] = product;
+            }
+        }
+        let (matrix, monomials) = symbolic.finish()?;
+        let mut column_of = vec![0; table.count()];
+        (0..).zip(&monomials).for_each(|(column, &id)| column_of[id as usize] = column);
+        columns.iter_mut().flatten().for_each(|entry| *entry = column_of[*entry as usize]);
+        let slot =
+            |&column: &u32| staircase.slot(monomials[column as usize]).expect("an irreducible monomial is standard");
+        Ok(Self { slots: matrix.free().iter().map(slot).collect(), matrix, columns })
+    }
+
+    /// For each index below `count`, the vector of the sum of its `terms`, without trailing zeros.
+    pub(crate) fn evaluate<W: Word, T: IntoIterator<Item = Term<W>>>(
+        &self,
+        basis: &Basis<W>,
+        control: &Control,
+        count: usize,
+        terms: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<Vec<W>>, Stopped> {
+        let (engine, _, blocks) = basis.parts();
+        self.matrix.with(engine, blocks, |reducer| {
+            let reduce = |band: &mut Band<W>, first: usize| -> Result<Vec<Vec<W>>, Stopped> {
+                control.proceed()?;
+                let lanes = BAND.min(count - first);
+                for lane in 0..lanes {
+                    for (coefficient, variable, slot) in
+                        terms(first + lane).into_iter().filter(|term| term.0 != W::ZERO)
+                    {
+                        band.add_entry(lane, self.columns[variable][slot as usize], coefficient);
+                    }
+                }
+                Ok(reducer.reduce(band, lanes).iter().map(|row| spread(&self.slots, row)).collect())
+            };
+            let firsts = (0..count).step_by(BAND);
+            let bands: Result<Vec<_>, Stopped> = if self.matrix.worth_threads() && count > BAND {
+                firsts.collect::<Vec<usize>>().into_par_iter().map_init(|| reducer.band(), reduce).collect()
+            } else {
+                let mut band = reducer.band();
+                firsts.map(|first| reduce(&mut band, first)).collect()
+            };
+            Ok(bands?.into_iter().flatten().collect())
+        })
+    }
+}
+
+/// The vector with `values` in `slots`, which decrease, without trailing zeros.
+pub(crate) fn spread<W: Word>(slots: &[u32], values: &[W]) -> Vec<W> {
+    let first = values.iter().position(|&value| value != W::ZERO).unwrap_or(values.len());
+    let mut vector = vec![W::ZERO; slots.get(first).map_or(0, |&slot| slot as usize + 1)];
+    slots[first..].iter().zip(&values[first..]).for_each(|(&slot, &value)| vector[slot as usize] = value);
+    vector
+}

@@ -1,0 +1,89 @@
+//! Judging other forms once one parametrization is known, inside k\[T\]/f, where a try is cheap.
+
+use zerodim_dense::Engine;
+use zerodim_poly::{Control, Residues, Stopped, Univariate, Word};
+
+use crate::Parametrization;
+
+impl<W: Word> Parametrization<W> {
+    /// A sparse separating form with small integer coefficients: a single variable, the last that will do, or else one
+    /// built from the last variable down with the least coefficients that keep apart what those variables do.
+    ///
+    /// It is `None` if the field is too small for that search. The prime should be far above the square of the count.
+    pub fn small_form(&self, control: &Control) -> Result<Option<Vec<i64>>, Stopped> {
+        let (ring, field) = (Univariate::new(self.engine), self.engine.field());
+        let Some(coordinates) = self.coordinates().filter(|_| field.prime() > self.count() as u64) else {
+            return Ok(None);
+        };
+        let judge = Judge::new(self.engine, self.f());
+        let values = |element: &[W]| control.proceed().map(|()| judge.values(element));
+        let mut form = vec![0; coordinates.len()];
+        for (variable, coordinate) in coordinates.iter().enumerate().rev() {
+            if values(coordinate)? == self.count() {
+                form[variable] = 1;
+                return Ok(Some(form));
+            }
+        }
+        let (mut element, mut reached) = (Vec::new(), 1);
+        let mut rng = zerodim_ff::Rng::new(0);
+        for (variable, coordinate) in coordinates.iter().enumerate().rev() {
+            let with = |coefficient: W| ring.combine(&[W::ONE, coefficient], &[&element, coordinate]);
+            let goal = values(&with(field.random(&mut rng)))?;
+            if goal <= reached {
+                continue;
+            }
+            // 1, -1, 2, -2, …, and then in steps of a sixteenth, which bounds the tries.
+            let sizes = std::iter::successors(Some(1_i64), |size| Some(size + 1 + size / 16));
+            for coefficient in
+                sizes.take_while(|&size| (size as u64) < field.prime().min(1 << 60)).flat_map(|size| [size, -size])
+            {
+                let candidate = with(field.reduce_signed(coefficient));
+                let count = values(&candidate)?;
+                if count >= goal {
+                    (form[variable], element, reached) = (coefficient, candidate, count);
+                    break;
+                }
+            }
+            if reached == self.count() {
+                return Ok(Some(form));
+            }
+        }
+        Ok((self.count() == 1).then_some(form))
+    }
+}
+
+struct Judge<W> {
+    engine: Engine<W>,
+    residues: Residues<W>,
+    degree: usize,
+    derivative: Vec<W>,
+    /// The series 1 / f, in powers of 1 / T.
+    reciprocal: Vec<W>,
+}
+
+impl<W: Word> Judge<W> {
+    fn new(engine: Engine<W>, f: &[W]) -> Self {
+        let ring = Univariate::new(engine);
+        let reciprocal = ring.reciprocal(&f.iter().rev().copied().collect::<Vec<W>>(), f.len());
+        Self { engine, residues: ring.modulo(f), degree: f.len() - 1, derivative: ring.derivative(f), reciprocal }
+    }
+
+    /// The number of distinct values of `element`: the order of the recurrence of its power sums. These come from baby
+    /// steps and giant steps, as in Shoup's power projection.
+    fn values(&self, element: &[W]) -> usize {
+        let ring = Univariate::new(self.engine);
+        let steps = self.degree.isqrt() * 3 / 2 + 1;
+        let powers = |first: Vec<W>, ratio: Vec<W>| {
+            std::iter::successors(Some(first), move |power| Some(self.residues.mul(power, &ratio)))
+        };
+        let mut babies: Vec<Vec<W>> = powers(vec![W::ONE], element.to_vec()).take(steps + 1).collect();
+        let giants = powers(self.derivative.clone(), babies.pop().unwrap_or_default());
+        let sums = giants.take((2 * self.degree).div_ceil(steps)).flat_map(|mut giant| {
+            // The traces of g · Tᵏ are the coefficients of (g · f′ mod f) / f.
+            giant.resize(self.degree, W::ZERO);
+            giant.reverse();
+            self.engine.apply(&babies, &ring.mul_low(&giant, &self.reciprocal, self.degree))
+        });
+        ring.recurrence(&sums.take(2 * self.degree).collect::<Vec<W>>()).len() - 1
+    }
+}
