@@ -1,0 +1,115 @@
+//! Exact substitution of a parametrization into a system over Q.
+//!
+//! Write xᵢ = vᵢ/w with integer polynomials vᵢ and w, the latter a multiple of f'. An equation P of degree e, with
+//! integer coefficients, vanishes at all roots of f when f divides H = wᵉ P(v/w). By Gauss's lemma, with f made
+//! primitive, the quotient Q is then an integer polynomial. H is never formed:
+//!
+//! 1. Modulo each of many primes, H/f is evaluated at more points than the degree of H, and interpolated. If the degree
+//!    comes out too high, f does not divide H. Otherwise H ≡ f Q modulo that prime.
+//! 2. Chinese remaindering gives an integer Q with H ≡ f Q modulo the product M of the primes.
+//! 3. If ‖H‖₁ + ‖f‖₁ ‖Q‖∞ < M, then H = f Q, since no other multiple of M is so small. The norm is submultiplicative,
+//!    which bounds ‖H‖₁ from the input.
+//! 4. A true quotient has ‖f‖₁ ‖Q‖₁ ≤ 2^(deg H) ‖H‖₁, by Mahler's measure. So once M passes that, a failure of step 3
+//!    is final.
+//!
+//! No step is probabilistic.
+
+mod equation;
+mod fourier;
+mod quotients;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+use rug::Integer;
+use zerodim_multimod::Crt;
+use zerodim_text::{Parametrization, System};
+
+use crate::{Error, Options};
+use equation::{Equation, Point};
+use fourier::{PRIME_BITS, fourier_primes};
+use quotients::Quotients;
+
+/// Bits of modulus beyond the bound on H. They nearly always suffice.
+const USUAL_SLACK: u64 = 32;
+/// Equations of one degree share their transforms, as long as their quotients fit in this many bytes.
+const BATCH_BYTES: u64 = 1 << 28;
+/// The limit on one quotient where the caller sets none.
+const DEFAULT_MAX_BYTES: u64 = 1 << 33;
+
+/// Whether every equation, and T = the form, holds at each root of `parametrization`'s f, which must be squarefree.
+pub(crate) fn substitutes_exactly(
+    system: &System,
+    parametrization: &Parametrization,
+    options: &Options,
+) -> Result<bool, Error> {
+    let Some(point) = Point::new(parametrization, system.variables().len()) else { return Ok(false) };
+    let mut equations = Equation::list(system, parametrization.form());
+    equations.sort_by_key(|equation| equation.degree);
+    for alike in equations.chunk_by(|a, b| a.degree == b.degree) {
+        let bytes = quotient_bytes(alike, &point);
+        if bytes > options.max_memory.unwrap_or(DEFAULT_MAX_BYTES) {
+            return Err(Error::Limit(format!("exact substitution needs {} MB of memory", bytes.div_ceil(1_000_000))));
+        }
+        for batch in alike.chunks((BATCH_BYTES / bytes).max(1) as usize) {
+            if !all_vanish(batch, &point, options)? {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// About the most memory that one of `equations` needs.
+fn quotient_bytes(equations: &[Equation], point: &Point) -> u64 {
+    let (degree, bits) = bounds(equations, point);
+    (degree + 1).saturating_mul(bits / 8 + 16 * (point.coordinates.len() as u64 + 4))
+}
+
+/// Bounds on the degree of H and on the bits of ‖H‖₁, over all `equations`.
+fn bounds(equations: &[Equation], point: &Point) -> (u64, u64) {
+    let each = equations.iter().map(|equation| equation.bounds(point));
+    each.fold((0, 0), |all, one| (all.0.max(one.0), all.1.max(one.1)))
+}
+
+fn all_vanish(equations: &[Equation], point: &Point, options: &Options) -> Result<bool, Error> {
+    let (degree, bits) = bounds(equations, point);
+    let quotients = Quotients::new(equations, point, degree as usize);
+    let mut supply = fourier_primes(quotients.points());
+    let (mut primes, mut images) = (Vec::new(), Vec::new());
+    for slack in [USUAL_SLACK, degree + 8] {
+        let needed = (bits + slack).div_ceil(PRIME_BITS) as usize;
+        while primes.len() < needed {
+            let fresh: Vec<u64> = supply.by_ref().take(needed - primes.len()).collect();
+            if fresh.is_empty() {
+                return Err(Error::Limit("the system is too large for exact substitution".into()));
+            }
+            let image = |&prime: &u64| match options.stop_if_cancelled().map(|()| quotients.modulo(prime)) {
+                Ok(quotients::Image::Quotients(image)) => Some(Some((prime, image))),
+                Ok(quotients::Image::Pole) => Some(None),
+                Ok(quotients::Image::Remainder) | Err(_) => None,
+            };
+            let Some(found) = fresh.par_iter().map(image).collect::<Option<Vec<_>>>() else {
+                return options.stop_if_cancelled().map(|()| false);
+            };
+            let (more_primes, more_images): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
+            primes.extend(more_primes);
+            images.extend(more_images);
+        }
+        if are_small(&primes, &images, &point.divisor, options)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Whether ‖f‖₁ ‖Q‖∞ < M/2 for the quotients with these `images`. The number of primes ensures ‖H‖₁ < M/2.
+fn are_small(primes: &[u64], images: &[Vec<u64>], f: &[Integer], options: &Options) -> Result<bool, Error> {
+    let crt = Crt::new(primes).expect("the primes are distinct");
+    let limit = Integer::from(crt.modulus() >> 1) / equation::norm(f);
+    let small = (0..images[0].len()).into_par_iter().with_min_len(64).all(|index| {
+        let residues: Vec<u64> = images.iter().map(|image| image[index]).collect();
+        options.stop_if_cancelled().is_ok() && crt.combine(&residues).cmp_abs(&limit).is_le()
+    });
+    options.stop_if_cancelled().map(|()| small)
+}
