@@ -99,9 +99,9 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// `prime` is one of [`fourier_primes`] for `points`, which is 2 at least.
-    pub(super) fn new(prime: u64, points: usize) -> Self {
-        let field = Field::<u64>::new(prime).expect("the modulus is prime");
+    /// The prime is one of [`fourier_primes`] for `points`, which is 2 at least.
+    pub(super) fn new(field: Field<u64>, points: usize) -> Self {
+        let prime = field.prime();
         let nonsquare = (2..prime).find(|&base| field.pow(base, prime / 2) != 1).expect("the prime is odd");
         let root = field.pow(nonsquare, prime / points as u64);
         let arithmetic = Montgomery::new(field);
@@ -116,11 +116,10 @@ impl Grid {
     }
 
     /// The encoded values of a polynomial with no more coefficients than there are points.
-    pub(super) fn evaluate(&mut self, coefficients: &[Integer]) -> Vec<u64> {
+    pub(super) fn evaluate(&self, coefficients: &[u64]) -> Vec<u64> {
         let ring = self.arithmetic;
         let powers = ring.progression(ring.encode(ring.encode(1)), ring.encode(self.shift));
-        let mut values: Vec<u64> =
-            coefficients.iter().zip(powers).map(|(c, s)| ring.mul(self.reducer.reduce(c), s)).collect();
+        let mut values: Vec<u64> = coefficients.iter().zip(powers).map(|(&c, s)| ring.mul(c, s)).collect();
         // On a short polynomial, the first rounds of butterflies would only copy.
         let length = values.len().next_power_of_two();
         values.resize(length, 0);

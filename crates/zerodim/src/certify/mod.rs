@@ -17,6 +17,7 @@
 mod equation;
 mod fourier;
 mod quotients;
+mod residues;
 #[cfg(test)]
 mod tests;
 
@@ -27,8 +28,9 @@ use zerodim_text::{Parametrization, System};
 
 use crate::{Error, Options};
 use equation::{Equation, Point};
-use fourier::{PRIME_BITS, fourier_primes};
-use quotients::Quotients;
+use fourier::PRIME_BITS;
+use quotients::{Image, Quotients, grid_size};
+use residues::Table;
 
 /// Bits of modulus beyond the bound on H. They nearly always suffice.
 const USUAL_SLACK: u64 = 32;
@@ -46,24 +48,26 @@ pub(crate) fn substitutes_exactly(
     let Some(point) = Point::new(parametrization, system.variables().len()) else { return Ok(false) };
     let mut equations = Equation::list(system, parametrization.form());
     equations.sort_by_key(|equation| equation.degree);
-    for alike in equations.chunk_by(|a, b| a.degree == b.degree) {
-        let bytes = quotient_bytes(alike, &point);
-        if bytes > options.max_memory.unwrap_or(DEFAULT_MAX_BYTES) {
-            return Err(Error::Limit(format!("exact substitution needs {} MB of memory", bytes.div_ceil(1_000_000))));
-        }
-        for batch in alike.chunks((BATCH_BYTES / bytes).max(1) as usize) {
-            if !all_vanish(batch, &point, options)? {
-                return Ok(false);
-            }
+    let classes = || equations.chunk_by(|a, b| a.degree == b.degree);
+    let bytes = classes().map(|alike| quotient_bytes(alike, &point)).max().unwrap_or(0);
+    if bytes > options.max_memory.unwrap_or(DEFAULT_MAX_BYTES) {
+        return Err(Error::Limit(format!("exact substitution needs {} MB of memory", bytes.div_ceil(1_000_000))));
+    }
+    let mut table = Table::new(&point, grid_size(bounds(&equations, &point).0 as usize, &point));
+    for batch in classes().flat_map(|alike| alike.chunks((BATCH_BYTES / bytes).max(1) as usize)) {
+        if !all_vanish(batch, &mut table, options)? {
+            return Ok(false);
         }
     }
     Ok(true)
 }
 
-/// About the most memory that one of `equations` needs.
+/// About the most memory that one of `equations` needs, with the residues of the point.
 fn quotient_bytes(equations: &[Equation], point: &Point) -> u64 {
     let (degree, bits) = bounds(equations, point);
-    (degree + 1).saturating_mul(bits / 8 + 16 * (point.coordinates.len() as u64 + 4))
+    let (polynomials, count) = (point.coordinates.len() as u64 + 2, point.count() as u64);
+    let (residues, grids) = (polynomials * count + degree, degree.saturating_mul(16 * polynomials));
+    residues.saturating_mul(bits / 8 + 8).saturating_add(grids)
 }
 
 /// Bounds on the degree of H and on the bits of ‖H‖₁, over all `equations`.
@@ -72,29 +76,27 @@ fn bounds(equations: &[Equation], point: &Point) -> (u64, u64) {
     each.fold((0, 0), |all, one| (all.0.max(one.0), all.1.max(one.1)))
 }
 
-fn all_vanish(equations: &[Equation], point: &Point, options: &Options) -> Result<bool, Error> {
+fn all_vanish(equations: &[Equation], table: &mut Table, options: &Options) -> Result<bool, Error> {
+    let point = table.point;
     let (degree, bits) = bounds(equations, point);
     let quotients = Quotients::new(equations, point, degree as usize);
-    let mut supply = fourier_primes(quotients.points());
-    let (mut primes, mut images) = (Vec::new(), Vec::new());
+    let (mut primes, mut images, mut tried) = (Vec::new(), Vec::new(), 0);
     for slack in [USUAL_SLACK, degree + 8] {
         let needed = (bits + slack).div_ceil(PRIME_BITS) as usize;
         while primes.len() < needed {
-            let fresh: Vec<u64> = supply.by_ref().take(needed - primes.len()).collect();
-            if fresh.is_empty() {
-                return Err(Error::Limit("the system is too large for exact substitution".into()));
+            let fresh = &table.first(tried + needed - primes.len(), options)?[tried..];
+            tried += fresh.len();
+            let image = |residues| options.stop_if_cancelled().map(|()| quotients.modulo(residues));
+            for (residues, image) in fresh.iter().zip(fresh.par_iter().map(image).collect::<Result<Vec<_>, _>>()?) {
+                match image {
+                    Image::Quotients(image) => {
+                        primes.push(residues.field.prime());
+                        images.push(image);
+                    }
+                    Image::Remainder => return Ok(false),
+                    Image::Pole => {}
+                }
             }
-            let image = |&prime: &u64| match options.stop_if_cancelled().map(|()| quotients.modulo(prime)) {
-                Ok(quotients::Image::Quotients(image)) => Some(Some((prime, image))),
-                Ok(quotients::Image::Pole) => Some(None),
-                Ok(quotients::Image::Remainder) | Err(_) => None,
-            };
-            let Some(found) = fresh.par_iter().map(image).collect::<Option<Vec<_>>>() else {
-                return options.stop_if_cancelled().map(|()| false);
-            };
-            let (more_primes, more_images): (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
-            primes.extend(more_primes);
-            images.extend(more_images);
         }
         if are_small(&primes, &images, &point.divisor, options)? {
             return Ok(true);

@@ -7,6 +7,7 @@ use zerodim_poly::Monomial;
 
 use super::equation::{Equation, Point};
 use super::fourier::{Grid, Montgomery};
+use super::residues::Residues;
 
 /// The monomials are evaluated at this many points at a time, to stay in the cache.
 const BLOCK: usize = 32;
@@ -67,23 +68,17 @@ impl<'a> Quotients<'a> {
         self.steps.len() - 1
     }
 
-    /// The size of the grid, which exceeds the degrees of H and f.
-    pub(super) fn points(&self) -> usize {
-        (self.degree.max(self.point.count()) + 1).next_power_of_two()
-    }
-
-    pub(super) fn modulo(&self, prime: u64) -> Image {
-        let mut grid = Grid::new(prime, self.points());
+    pub(super) fn modulo(&self, residues: &Residues) -> Image {
+        let mut grid = Grid::new(residues.field, grid_size(self.degree, self.point));
         let ring = grid.arithmetic;
-        let denominator = grid.evaluate(&self.point.denominator);
-        let divisor = grid.evaluate(&self.point.divisor);
+        let (denominator, divisor) = (grid.evaluate(&residues.denominator), grid.evaluate(&residues.divisor));
         let (Some(over_denominator), Some(mut factor)) = (ring.inverses(&denominator), ring.inverses(&divisor)) else {
             return Image::Pole;
         };
         (0..self.equations[0].degree).for_each(|_| ring.scale(&mut factor, &denominator));
         let length = (self.degree + 1).saturating_sub(self.point.count());
         let mut image = Vec::with_capacity(length * self.equations.len());
-        for mut values in self.equation_values(&mut grid, &over_denominator) {
+        for mut values in self.equation_values(&mut grid, residues, &over_denominator) {
             ring.scale(&mut values, &factor);
             let coefficients = grid.interpolate(values);
             if coefficients[length..].iter().any(|&coefficient| coefficient != 0) {
@@ -95,9 +90,10 @@ impl<'a> Quotients<'a> {
     }
 
     /// The values of each equation on the grid.
-    fn equation_values(&self, grid: &mut Grid, over_denominator: &[u64]) -> Vec<Vec<u64>> {
-        let (ring, points) = (grid.arithmetic, self.points());
-        let inputs: Vec<Vec<u64>> = self.steps.iter().map(|step| self.input(step, grid, over_denominator)).collect();
+    fn equation_values(&self, grid: &mut Grid, residues: &Residues, over_denominator: &[u64]) -> Vec<Vec<u64>> {
+        let (ring, points) = (grid.arithmetic, over_denominator.len());
+        let inputs: Vec<Vec<u64>> =
+            self.steps.iter().map(|step| step.input(grid, residues, over_denominator)).collect();
         let mut term =
             |(monomial, coefficient): &(Monomial, Integer)| (self.positions[monomial], grid.constant(coefficient));
         let terms: Vec<Vec<_>> =
@@ -120,20 +116,27 @@ impl<'a> Quotients<'a> {
         }
         values
     }
+}
 
+impl Step {
     /// The values of a step that needs no other.
-    fn input(&self, step: &Step, grid: &mut Grid, over_denominator: &[u64]) -> Vec<u64> {
-        match *step {
-            Step::Product(..) => Vec::new(),
-            Step::One => grid.evaluate(&[Integer::from(1)]),
-            Step::Variable(t) if t == self.point.coordinates.len() => grid.evaluate(&[0, 1].map(Integer::from)),
-            Step::Variable(variable) => {
-                let mut values = grid.evaluate(&self.point.coordinates[variable]);
+    fn input(&self, grid: &Grid, residues: &Residues, over_denominator: &[u64]) -> Vec<u64> {
+        match *self {
+            Self::Product(..) => Vec::new(),
+            Self::One => grid.evaluate(&[1]),
+            Self::Variable(t) if t == residues.coordinates.len() => grid.evaluate(&[0, 1]),
+            Self::Variable(variable) => {
+                let mut values = grid.evaluate(&residues.coordinates[variable]);
                 grid.arithmetic.scale(&mut values, over_denominator);
                 values
             }
         }
     }
+}
+
+/// A number of points that exceeds both `degree` and that of f.
+pub(super) fn grid_size(degree: usize, point: &Point) -> usize {
+    (degree.max(point.count()) + 1).next_power_of_two()
 }
 
 fn add_terms(ring: Montgomery, sums: &mut [u64], terms: &[(usize, u64)], results: &[[u64; BLOCK]]) {

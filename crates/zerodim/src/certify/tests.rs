@@ -3,6 +3,7 @@ use std::sync::atomic::AtomicBool;
 
 use zerodim_ff::Rng;
 
+use super::fourier::fourier_primes;
 use super::*;
 
 fn integers(values: &[i64]) -> Vec<Integer> {
@@ -93,7 +94,10 @@ fn divisibility_modulo_every_prime_used_is_not_enough() {
     let wrong = Parametrization::new(integers(&[1]), vec![-root.clone(), 1.into()], vec![vec![root]], integers(&[1]));
     let point = Point::new(&wrong, 1).unwrap();
     let system = System::parse("x\n0\nx-1").unwrap();
-    assert_eq!(all_vanish(&Equation::list(&system, wrong.form())[1..], &point, &Options::default()), Ok(false));
+    assert_eq!(
+        all_vanish(&Equation::list(&system, wrong.form())[1..], &mut Table::new(&point, 2), &Options::default()),
+        Ok(false)
+    );
 }
 
 #[test]
