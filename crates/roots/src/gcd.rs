@@ -3,37 +3,41 @@
 use rug::Integer;
 use zerodim_ff::Field;
 
-use crate::Polynomial;
 use crate::ball::bits;
+use crate::{Error, Options, Polynomial};
 
 /// A reconstructed fraction must be this many bits smaller than chance would make it.
 const CONFIDENCE_BITS: i64 = 16;
 
 impl Polynomial {
     /// The greatest common divisor over Q, primitive and with a positive leading coefficient; zero if both are zero.
-    pub fn gcd(&self, other: &Self) -> Self {
+    pub fn gcd(&self, other: &Self, options: &Options) -> Result<Self, Error> {
         let Some(leading) = self.coefficients().last() else {
-            return if other.coefficients().is_empty() { self.clone() } else { other.gcd(self) };
+            return if other.coefficients().is_empty() { Ok(self.clone()) } else { other.gcd(self, options) };
         };
         let (mut residues, mut modulus, mut primes) = (Vec::new(), Integer::from(1), 0_usize);
         let fields = (2..1 << 31).rev().filter_map(|order| Field::<u32>::new(order).ok());
-        let mut usable = fields.filter(|field| !leading.is_divisible_u(field.prime() as u32));
-        let found = usable.find_map(|field| {
+        for field in fields.filter(|field| !leading.is_divisible_u(field.prime() as u32)) {
+            options.stop_if_cancelled()?;
             // The degree modulo such a prime is never too small, so a common divisor that reaches it is the greatest.
             let image = monic_gcd(self.reduced(field), other.reduced(field), field);
             if image.len() == 1 {
-                return Some(Self::new([1]));
+                return Ok(Self::new([1]));
             } else if primes == 0 || image.len() < residues.len() {
                 (residues, modulus, primes) = (vec![Integer::new(); image.len()], Integer::from(1), 0);
             } else if image.len() > residues.len() {
-                return None;
+                continue;
             }
             combine(&mut residues, &mut modulus, &image, field);
             primes += 1;
-            let candidate = primes.is_power_of_two().then(|| reconstruct(&residues, &modulus))??;
-            (self.divided_by(&candidate).is_some() && other.divided_by(&candidate).is_some()).then_some(candidate)
-        });
-        found.expect("the primes below 2^31 outweigh any coefficient")
+            if primes.is_power_of_two()
+                && let Some(candidate) = reconstruct(&residues, &modulus)
+                && [self, other].iter().all(|multiple| multiple.divided_by(&candidate).is_some())
+            {
+                return Ok(candidate);
+            }
+        }
+        unreachable!("the primes below 2^31 outweigh any coefficient")
     }
 
     fn reduced(&self, field: Field<u32>) -> Vec<u32> {

@@ -10,7 +10,7 @@ mod real;
 mod root;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use ball::Ball;
 pub use polynomial::Polynomial;
@@ -22,6 +22,13 @@ pub use root::{Root, all_roots, real_roots};
 pub struct Options {
     /// Setting this flag stops the search, and any later refinement of its roots, with [`Error::Cancelled`].
     pub cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Options {
+    fn stop_if_cancelled(&self) -> Result<(), Error> {
+        let cancelled = self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if cancelled { Err(Error::Cancelled) } else { Ok(()) }
+    }
 }
 
 /// Why roots were not found.

@@ -1,7 +1,5 @@
 //! What all the roots of one polynomial share.
 
-use std::sync::atomic::Ordering;
-
 use rug::Integer;
 
 use crate::{Error, Options, Polynomial};
@@ -22,7 +20,7 @@ pub(crate) struct Problem {
 impl Problem {
     pub(crate) fn new(original: &Polynomial, options: &Options) -> Result<Self, Error> {
         let vanishes_at_zero = original.coefficients().first().ok_or(Error::Zero)?.is_zero();
-        if original.gcd(&original.derivative()).degree() > 0 {
+        if original.gcd(&original.derivative(), options)?.degree() > 0 {
             return Err(Error::NotSquarefree);
         }
         let coefficients = &original.coefficients()[usize::from(vanishes_at_zero)..];
@@ -36,7 +34,6 @@ impl Problem {
     }
 
     pub(crate) fn stop_if_cancelled(&self) -> Result<(), Error> {
-        let cancelled = self.options.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
-        if cancelled { Err(Error::Cancelled) } else { Ok(()) }
+        self.options.stop_if_cancelled()
     }
 }

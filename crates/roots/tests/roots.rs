@@ -169,7 +169,7 @@ fn gcd_survives_unlucky_primes() {
     let unlucky = 2_147_483_647_i64 * 2_147_483_587;
     let [left, right] = [1, 1 + unlucky]
         .map(|constant| product([common.clone(), Polynomial::new([-6]), Polynomial::new([constant, 1])]));
-    assert_eq!(left.gcd(&right), common);
+    assert_eq!(left.gcd(&right, &Options::default()), Ok(common));
 }
 
 #[test]

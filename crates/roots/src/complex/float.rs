@@ -4,6 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use rug::Integer;
 
+use super::double::{Double, Number};
 use crate::ball::{Point, bits, shifted};
 
 const STEP_BITS: i64 = 256;
@@ -15,36 +16,40 @@ const fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-/// (`re` + i·`im`) · `STEP`^`steps`. Ordinary numbers have no steps, and cost little more than doubles.
+/// `mantissa` · `STEP`^`steps`. Ordinary numbers have no steps, and their sums need no scaling.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Float {
-    re: f64,
-    im: f64,
+    mantissa: Double,
     steps: i64,
 }
 
 impl Float {
-    pub(super) const ZERO: Self = Self { re: 0.0, im: 0.0, steps: i64::MIN / 4 };
-    pub(super) const ONE: Self = Self { re: 1.0, im: 0.0, steps: 0 };
-
-    /// (`re` + i·`im`) · 2^`exponent`.
-    pub(super) fn new(re: f64, im: f64, exponent: i64) -> Self {
+    /// `value` · 2^`exponent`, for a finite value.
+    pub(super) fn new(value: Double, exponent: i64) -> Self {
         let steps = (exponent + STEP_BITS / 2).div_euclid(STEP_BITS);
-        let scale = power_of_two(exponent - steps * STEP_BITS);
-        Self { re: re * scale, im: im * scale, steps }.normalized()
+        Self::normalized(value.scaled(power_of_two(exponent - steps * STEP_BITS)), steps)
     }
 
     pub(super) fn from_point(point: &Point) -> Self {
         let size = bits(&point.re).max(bits(&point.im));
         let fraction = |part: &Integer| shifted(part, 62 - size).to_f64() * power_of_two(-62);
-        Self::new(fraction(&point.re), fraction(&point.im), point.unit + size)
+        Self::new(Double { re: fraction(&point.re), im: fraction(&point.im) }, point.unit + size)
     }
 
     /// A number other than zero, rounded to about `bits` bits.
     pub(super) fn to_point(self, bits: i64) -> Point {
-        let exponent = self.mantissa_size().log2() as i64 - bits;
-        let part = |value: f64| Integer::from((value * power_of_two(-exponent)) as i64);
-        Point { re: part(self.re), im: part(self.im), unit: exponent + self.steps * STEP_BITS }
+        let exponent = self.mantissa.size().re.log2() as i64 - bits;
+        let Double { re, im } = self.mantissa.scaled(power_of_two(-exponent));
+        Point { re: (re as i64).into(), im: (im as i64).into(), unit: exponent + self.steps * STEP_BITS }
+    }
+
+    /// The number in doubles: possibly zero if it is below 2^-300, and possibly not a number if it is above 2^300.
+    pub(super) fn to_double(self) -> Double {
+        match self.steps {
+            ..-1 => Double::ZERO,
+            -1..=1 => self.mantissa.scaled(power_of_two(self.steps * STEP_BITS)),
+            2.. => self.mantissa.scaled(f64::NAN),
+        }
     }
 
     pub(super) fn is_zero(self) -> bool {
@@ -53,85 +58,77 @@ impl Float {
 
     /// log₂ of the modulus.
     pub(super) fn log2(self) -> f64 {
-        self.re.hypot(self.im).log2() + self.steps as f64 * STEP_BITS as f64
-    }
-
-    /// |re| + |im|, which is between the modulus and √2 times it.
-    #[inline]
-    pub(super) fn size(self) -> Self {
-        Self { re: self.mantissa_size(), im: 0.0, steps: self.steps }
+        self.mantissa.re.hypot(self.mantissa.im).log2() + self.steps as f64 * STEP_BITS as f64
     }
 
     /// Whether the size is below the other's.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_below(self, other: Self) -> bool {
-        (self.size() - other.size()).re < 0.0
+        (self.size() - other.size()).mantissa.re < 0.0
     }
 
-    /// 1 / self, and 0 for 0.
-    #[inline]
-    pub(super) fn inverse(self) -> Self {
-        if self.is_zero() {
-            return self;
-        }
-        let scale = (self.re * self.re + self.im * self.im).recip();
-        Self { re: self.re * scale, im: -self.im * scale, steps: -self.steps }
-    }
-
-    #[inline]
-    fn mantissa_size(self) -> f64 {
-        self.re.abs() + self.im.abs()
-    }
-
-    #[inline]
-    fn normalized(self) -> Self {
-        if (RANGE.recip()..RANGE).contains(&self.mantissa_size()) { self } else { self.rescaled() }
+    #[inline(always)]
+    fn normalized(mantissa: Double, steps: i64) -> Self {
+        let in_range = (RANGE.recip()..RANGE).contains(&mantissa.size().re);
+        if in_range { Self { mantissa, steps } } else { Self::rescaled(mantissa, steps) }
     }
 
     #[cold]
-    fn rescaled(self) -> Self {
-        let size = self.mantissa_size();
-        if size == 0.0 {
-            return Self::ZERO;
+    fn rescaled(mantissa: Double, steps: i64) -> Self {
+        match mantissa.size().re {
+            0.0 => Self::ZERO,
+            ..1.0 => Self::normalized(mantissa.scaled(STEP), steps - 1),
+            _ => Self::normalized(mantissa.scaled(STEP.recip()), steps + 1),
         }
-        let (scale, step) = if size < 1.0 { (STEP, -1) } else { (STEP.recip(), 1) };
-        Self { re: self.re * scale, im: self.im * scale, steps: self.steps + step }.normalized()
+    }
+}
+
+impl Number for Float {
+    const ZERO: Self = Self { mantissa: Double::ZERO, steps: i64::MIN / 4 };
+    const ONE: Self = Self { mantissa: Double::ONE, steps: 0 };
+
+    /// Zero is taken for its own inverse, which drops a term instead of spoiling a sum.
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        if self.is_zero() { self } else { Self { mantissa: self.mantissa.inverse(), steps: -self.steps } }
+    }
+
+    #[inline(always)]
+    fn size(self) -> Self {
+        Self { mantissa: self.mantissa.size(), steps: self.steps }
     }
 }
 
 impl Add for Float {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let sum = |large: Self, small: Self, scale: f64| {
-            Self { re: large.re + small.re * scale, im: large.im + small.im * scale, steps: large.steps }.normalized()
-        };
-        match self.steps - other.steps {
-            0 => sum(self, other, 1.0),
-            1 => sum(self, other, STEP.recip()),
-            -1 => sum(other, self, STEP.recip()),
-            2.. => self,
-            ..-1 => other,
+        if self.steps == other.steps {
+            return Self::normalized(self.mantissa + other.mantissa, self.steps);
         }
+        let (large, small) = if self.steps > other.steps { (self, other) } else { (other, self) };
+        if large.steps - small.steps > 1 {
+            return large;
+        }
+        Self::normalized(large.mantissa + small.mantissa.scaled(STEP.recip()), large.steps)
     }
 }
 
 impl Sub for Float {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        self.add(Self { re: -other.re, im: -other.im, steps: other.steps })
+        self.add(Self { mantissa: other.mantissa.scaled(-1.0), steps: other.steps })
     }
 }
 
 impl Mul for Float {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let (re, im) = (self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re);
-        Self { re, im, steps: self.steps + other.steps }.normalized()
+        Self::normalized(self.mantissa * other.mantissa, self.steps.add(other.steps))
     }
 }

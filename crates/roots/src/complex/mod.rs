@@ -5,8 +5,10 @@
 //! numbers: each round solves that equation in doubles and takes the result as the next nodes.
 
 mod disc;
+mod double;
 mod float;
 mod node;
+mod row;
 mod secular;
 mod start;
 
@@ -15,7 +17,7 @@ use rayon::prelude::*;
 pub(crate) use disc::Disc;
 use float::Float;
 use node::Node;
-use secular::Secular;
+use row::Row;
 
 use crate::Error;
 use crate::ball::Point;
@@ -28,11 +30,12 @@ pub(crate) fn isolate(problem: &Problem) -> Result<Vec<Disc>, Error> {
     let starts = start::starting_points(polynomial).into_par_iter().enumerate();
     let mut nodes: Vec<Node> = starts.map(|(index, start)| Node::new(polynomial, index, start)).collect();
     loop {
-        let secular = Secular::new(&nodes, leading);
-        if let Some(discs) = (0..nodes.len()).map(|index| secular.disc(index)).collect::<Option<Vec<_>>>() {
-            return Ok(discs.into_iter().filter(Disc::is_above_axis).collect());
+        let row = |index| problem.stop_if_cancelled().map(|()| Row::new(&nodes, index, leading));
+        let rows: Vec<Row> = (0..nodes.len()).into_par_iter().map(row).collect::<Result<_, _>>()?;
+        if rows.iter().all(|row| row.disc.is_some()) {
+            return Ok(rows.into_iter().filter_map(|row| row.disc).filter(Disc::is_above_axis).collect());
         }
-        let offsets = secular.solve(problem)?;
+        let offsets = secular::solve(&nodes, &rows, problem)?;
         nodes.par_iter_mut().zip(offsets).enumerate().try_for_each(|(index, (node, offset))| {
             problem.stop_if_cancelled().map(|()| node.advance(polynomial, index, offset))
         })?;

@@ -1,5 +1,6 @@
 //! The approximations of the roots.
 
+use super::double::Number;
 use super::float::Float;
 use crate::Polynomial;
 use crate::ball::{Point, count_bits};

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::double::Double;
 use super::float::Float;
 use crate::Polynomial;
 
@@ -15,7 +16,7 @@ pub(super) fn starting_points(polynomial: &Polynomial) -> Vec<Float> {
         let turn = 0.7 + 2.4 * edge[0].0 as f64;
         points.extend((0..count).map(|index| {
             let (sine, cosine) = (TAU * index as f64 / count as f64 + turn).sin_cos();
-            Float::new(fraction * cosine, fraction * sine, size.floor() as i64)
+            Float::new(Double { re: cosine, im: sine }.scaled(fraction), size.floor() as i64)
         }));
     }
     points

@@ -14,8 +14,8 @@ use crate::{Error, Options};
 
 /// The largest denominators that are guessed.
 const DENOMINATOR_BITS: u32 = 32;
-/// Each value costs a gcd, which is quadratic in the degree. A variable may take this many steps, over its two
-/// simplest values.
+/// Each value costs a gcd, which is quadratic in the degree. After its two simplest values, a variable may take
+/// this many steps.
 const GCD_STEPS: usize = 1 << 22;
 
 /// Makes exact every coordinate that is zero, and the simplest other rational ones.
@@ -26,9 +26,8 @@ pub(super) fn prove_rational_coordinates(map: &Map, points: &mut [Point], option
         let by_height: BTreeSet<_> =
             guesses.iter().flatten().map(|value| (value.numer().clone().abs() + value.denom(), value)).collect();
         for (_, value) in by_height.into_iter().take(2 + GCD_STEPS / map.f.degree().pow(2)) {
-            options.stop_if_cancelled()?;
             let suspects = points.iter_mut().zip(&guesses).filter(|(_, guess)| guess.as_ref() == Some(value));
-            prove(map, variable, value, suspects.map(|(point, _)| point).collect())?;
+            prove(map, variable, value, suspects.map(|(point, _)| point).collect(), options)?;
         }
     }
     Ok(())
@@ -45,8 +44,14 @@ fn guess([re, im]: &Parts) -> Option<Rational> {
 }
 
 /// f is squarefree, so at each root exactly one of the fibre and its cofactor is not zero.
-fn prove(map: &Map, variable: usize, value: &Rational, suspects: Vec<&mut Point>) -> Result<(), Error> {
-    let fibre = map.fibre(variable, value);
+fn prove(
+    map: &Map,
+    variable: usize,
+    value: &Rational,
+    suspects: Vec<&mut Point>,
+    options: &Options,
+) -> Result<(), Error> {
+    let fibre = map.fibre(variable, value, options)?;
     if fibre.degree() == 0 {
         return Ok(());
     }

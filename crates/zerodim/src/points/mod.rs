@@ -50,12 +50,16 @@ pub(crate) fn locate(
 
 /// The real roots, and one of each conjugate pair if those are wanted.
 fn roots_up_to_conjugation(factor: &Polynomial, options: &Options) -> Result<Vec<Root>, Error> {
-    let mut settings = zerodim_roots::Options::default();
-    settings.cancel.clone_from(&options.cancel);
     let search = if options.complex { zerodim_roots::all_roots } else { zerodim_roots::real_roots };
-    let mut roots = search(factor, &settings)?;
+    let mut roots = search(factor, &root_options(options))?;
     roots.retain(|root| root.enclosure().imaginary_bounds().1 >= 0);
     Ok(roots)
+}
+
+fn root_options(options: &Options) -> zerodim_roots::Options {
+    let mut settings = zerodim_roots::Options::default();
+    settings.cancel.clone_from(&options.cancel);
+    settings
 }
 
 impl From<zerodim_roots::Error> for Error {

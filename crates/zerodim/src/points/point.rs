@@ -102,17 +102,19 @@ impl Point {
                     return Ok(round_outward(interval, size - self.bits - 1));
                 }
                 Some(size) => size - self.bits - GUARD_BITS - 1,
-                None => {
-                    // The coordinate is not zero, so this part can be zero only if the other is not.
-                    if least_exponent(other).is_some() && is_within(interval, -depth) {
-                        let least = map.least_nonzero_part(variable);
-                        if is_within(interval, least - 1) {
-                            self.coordinates[variable][part] = exactly(Rational::new());
-                            continue;
-                        } else if -least > ZERO_PROOF_BITS && depth > 2 * (self.bits + LEAST_BITS) {
-                            return Ok(round_outward(interval, -self.bits - 1));
-                        }
+                // The coordinate is not zero, so this part can be zero only if the other is not.
+                None if least_exponent(other).is_some() && is_within(interval, -depth) => {
+                    let proof_depth = 1 - map.least_nonzero_part(variable);
+                    if depth >= proof_depth {
+                        self.coordinates[variable][part] = exactly(Rational::new());
+                        continue;
+                    } else if proof_depth > ZERO_PROOF_BITS && depth > 2 * (self.bits + LEAST_BITS) {
+                        return Ok(round_outward(interval, -self.bits - 1));
                     }
+                    depth = (4 * depth).min(proof_depth);
+                    -depth - 1
+                }
+                None => {
                     depth *= 2;
                     -depth - 1
                 }
