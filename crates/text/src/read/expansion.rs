@@ -17,8 +17,9 @@ pub(super) type Term = (u32, Rational);
 /// The number of the monomial 1.
 pub(super) const ONE: u32 = 0;
 const VACANT: u32 = u32::MAX;
-/// The steps that storing a new term or a new monomial takes.
-const STORAGE_STEPS: u64 = 5;
+/// The steps that it takes to store a new term, and a new monomial.
+const TERM_STEPS: u64 = 3;
+const MONOMIAL_STEPS: u64 = 16;
 
 /// Numbers the monomials met so far, and does arithmetic on lists of terms.
 pub(super) struct Expansion {
@@ -66,7 +67,7 @@ impl Expansion {
         if let Some(number) = self.monomials.get_index_of(self.scratch.as_slice()) {
             return Ok(number as u32);
         }
-        self.scalars.spend(STORAGE_STEPS)?;
+        self.scalars.spend(MONOMIAL_STEPS)?;
         self.slots.push(VACANT);
         Ok(self.monomials.insert_full(self.scratch.as_slice().into()).0 as u32)
     }
@@ -127,7 +128,7 @@ impl Expansion {
             }
         }
         self.vacate(&product);
-        self.scalars.spend(STORAGE_STEPS * product.len() as u64)?;
+        self.scalars.spend(TERM_STEPS * product.len() as u64)?;
         let product = product.into_iter().map(|(monomial, sum)| (monomial, self.scalars.integer(sum)));
         let product = product.filter(|term| !term.1.is_zero()).collect();
         self.scale(product, &(ONE, Rational::from(a_denominator * b_denominator).recip()))
@@ -161,9 +162,9 @@ impl Expansion {
                 break;
             }
             // The powers keep growing, so a hopeless expansion is known long before the budget is spent.
-            let round = STORAGE_STEPS * rest_power.len() as u64 + words(&binomial) / 4;
+            let round = TERM_STEPS * rest_power.len() as u64 + words(&binomial) / 4;
             self.scalars.afford(round.saturating_mul(u64::from(n - k)))?;
-            self.scalars.spend(2 * STORAGE_STEPS + words(&binomial) / 4)?;
+            self.scalars.spend(2 * TERM_STEPS + words(&binomial) / 4)?;
             binomial = (binomial * (n - k)).div_exact_u(k + 1);
         }
         self.sum(terms)

@@ -78,9 +78,10 @@ impl Header {
     fn of_sage_ideal(lexer: &mut Lexer<'_>) -> Result<Option<Self>, Error> {
         const RING: &str = ") of Multivariate Polynomial Ring in ";
         let text = lexer.text;
-        let Some(close) = lexer.rest().starts_with("Ideal (").then(|| text.rfind(RING)).flatten() else {
+        let Some(close) = lexer.rest().starts_with("Ideal (").then(|| lexer.rest().rfind(RING)).flatten() else {
             return Ok(None);
         };
+        let close = lexer.start + close;
         let Some((names, field)) = text[close + RING.len()..].split_once(" over ") else { return Ok(None) };
         let characteristic = match field.strip_prefix("Finite Field of size ") {
             Some(size) => Some(text.len() - size.len()..text.trim_end().len().max(text.len() - size.len())),

@@ -6,7 +6,7 @@ use rug::{Integer, Rational};
 use crate::Error;
 
 /// The steps that any text may take. A step is about one product of small terms.
-const BASE_STEPS: u64 = 10_000_000;
+const BASE_STEPS: u64 = 8_000_000;
 /// The further steps for each byte, which keep the time linear in the length.
 const STEPS_PER_BYTE: u64 = 4;
 /// The most bits of a power of a constant.
@@ -89,12 +89,16 @@ impl Scalars {
     }
 
     pub(super) fn add(&mut self, a: Rational, b: &Rational) -> Result<Rational, Error> {
-        self.spend(product_steps(words(a.numer()) + words(b.numer()), 1) + fraction_steps(&a, b))?;
+        self.spend(1 + (words(a.numer()) + words(b.numer())) / 16 + fraction_steps(&a, b))?;
         self.reduce(a + b)
     }
 
     pub(super) fn multiply(&mut self, a: Rational, b: &Rational) -> Result<Rational, Error> {
-        self.spend(2 + 2 * product_steps(words(a.numer()), words(b.numer())) + fraction_steps(&a, b))?;
+        self.spend(2 + product_steps(words(a.numer()), words(b.numer())) + fraction_steps(&a, b))?;
+        if a.is_integer() && b.is_integer() {
+            // A product of fractions would look for common factors with the denominators 1.
+            return Ok(self.integer(a.into_numer_denom().0 * b.numer()));
+        }
         self.reduce(a * b)
     }
 
@@ -142,7 +146,7 @@ pub(super) fn product_steps(a: u64, b: u64) -> u64 {
 /// The steps of a greatest common divisor of integers of `a` and `b` words.
 pub(super) fn gcd_steps(a: u64, b: u64) -> u64 {
     let least = a.min(b);
-    2 * product_steps(a, b) + GCD_WEIGHT * product_steps(least, least) + 4 * least.saturating_sub(1)
+    (a + b) / 8 + 2 * product_steps(a, b) + GCD_WEIGHT * product_steps(least, least) + 4 * least.saturating_sub(1)
 }
 
 /// The steps that keep the sum or product of `a` and `b` in lowest terms.

@@ -47,9 +47,13 @@ struct Table<'a> {
 impl Table<'_> {
     /// The most variables, and then the most digits, that fit the screen.
     fn fitted(&self) -> Vec<Column> {
-        let fits = |variables, digits| {
-            self.columns(variables, digits).iter().map(|column| width(column) + GAP.len()).sum::<usize>() <= COLUMNS
-        };
+        let is_narrow =
+            |columns: &[Column]| columns.iter().map(|column| width(column) + GAP.len()).sum::<usize>() <= COLUMNS;
+        let widest = self.columns(self.names.len().min(COLUMNS), COLUMNS);
+        if is_narrow(&widest) {
+            return widest;
+        }
+        let fits = |variables, digits| is_narrow(&self.columns(variables, digits));
         let counts: Vec<usize> = (2..=self.names.len().min(COLUMNS)).collect();
         let variables = 1 + counts.partition_point(|&variables| fits(variables, FEWEST_DIGITS));
         let lengths: Vec<usize> = (FEWEST_DIGITS + 1..=COLUMNS).collect();
