@@ -61,6 +61,13 @@ impl<W: Word> Quotient<'_, W> {
         }
     }
 
+    /// The minimal polynomial of `form`.
+    pub fn minimal_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
+        let matrix = self.matrix(&self.residues(form))?;
+        let merge = || Chains::new(matrix, Vec::new(), self.layers(), Rest::Drop, &self.options.control);
+        Ok(self.options.timed(Stage::Elimination, merge)?.1)
+    }
+
     /// The characteristic polynomial of multiplication by `form`. If the form separates, each root has the multiplicity
     /// of its solution.
     pub fn characteristic_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {

@@ -19,7 +19,7 @@ impl<W: Word> Parametrization<W> {
         let values = |element: &[W]| control.proceed().map(|()| judge.values(element));
         let mut form = vec![0; coordinates.len()];
         for (variable, coordinate) in coordinates.iter().enumerate().rev() {
-            if values(coordinate)? == self.count() {
+            if self.is_by(variable) || values(coordinate)? == self.count() {
                 form[variable] = 1;
                 return Ok(Some(form));
             }
@@ -49,6 +49,11 @@ impl<W: Word> Parametrization<W> {
             }
         }
         Ok((self.count() == 1).then_some(form))
+    }
+
+    /// Whether the form is this variable.
+    fn is_by(&self, variable: usize) -> bool {
+        self.form().iter().enumerate().all(|(index, &c)| c == if index == variable { W::ONE } else { W::ZERO })
     }
 }
 

@@ -20,3 +20,31 @@ pub enum Error {
     #[error("the run was cancelled")]
     Cancelled,
 }
+
+impl From<zerodim_poly::Stopped> for Error {
+    fn from(stopped: zerodim_poly::Stopped) -> Self {
+        match stopped {
+            zerodim_poly::Stopped::Cancelled => Self::Cancelled,
+            limit => Self::Limit(limit.to_string()),
+        }
+    }
+}
+
+impl From<zerodim_rur::Error> for Error {
+    fn from(error: zerodim_rur::Error) -> Self {
+        use zerodim_rur::Error::{NoForm, NoFormFound, NotSeparating, Stopped, TooManySolutions};
+        match error {
+            Stopped(stopped) => stopped.into(),
+            NotSeparating => Self::NotSeparating,
+            NoForm | NoFormFound(_) => Self::FieldTooSmall(error.to_string()),
+            TooManySolutions => Self::Limit(error.to_string()),
+            _ => Self::Invalid(error.to_string()),
+        }
+    }
+}
+
+impl From<zerodim_ff::Error> for Error {
+    fn from(error: zerodim_ff::Error) -> Self {
+        Self::Invalid(error.to_string())
+    }
+}

@@ -1,0 +1,161 @@
+//! F4, its replays and normal forms against a naive Buchberger algorithm.
+
+use zerodim_ff::Rng;
+use zerodim_gb::{Control, Field, Monomial, Options, Order, Polynomials, Stopped, Word, groebner_basis, record};
+
+/// Terms with nonzero coefficients, decreasing.
+type Polynomial<W> = Vec<(Monomial, W)>;
+
+struct Naive<W> {
+    field: Field<W>,
+    order: Order,
+}
+
+fn excess(a: &Monomial, b: &Monomial) -> Monomial {
+    Monomial::from_powers(a.powers().map(|(variable, e)| (variable, e.saturating_sub(b.exponent(variable))))).unwrap()
+}
+
+impl<W: Word> Naive<W> {
+    fn collect(&self, mut terms: Polynomial<W>) -> Polynomial<W> {
+        terms.sort_by(|a, b| self.order.compare(&b.0, &a.0));
+        let sum =
+            |like: &[(Monomial, W)]| (like[0].0.clone(), like.iter().fold(W::ZERO, |s, t| self.field.add(s, t.1)));
+        terms.chunk_by(|a, b| a.0 == b.0).map(sum).filter(|term| term.1 != W::ZERO).collect()
+    }
+
+    fn times(&self, f: &Polynomial<W>, monomial: &Monomial, c: W) -> Polynomial<W> {
+        f.iter().map(|term| (term.0.checked_mul(monomial).unwrap(), self.field.mul(term.1, c))).collect()
+    }
+
+    fn remainder(&self, f: Polynomial<W>, basis: &[Polynomial<W>]) -> Polynomial<W> {
+        let (mut f, mut done) = (self.collect(f), 0);
+        while let Some((monomial, c)) = f.get(done).cloned() {
+            match basis.iter().find(|g| g[0].0.divides(&monomial)) {
+                Some(g) => {
+                    f = self.collect([f, self.times(g, &excess(&monomial, &g[0].0), self.field.neg(c))].concat())
+                }
+                None => done += 1,
+            }
+        }
+        f
+    }
+
+    /// `None` if it takes too long.
+    fn basis(&self, system: &[Polynomial<W>]) -> Option<Vec<Polynomial<W>>> {
+        let (mut basis, mut pending) = (Vec::<Polynomial<W>>::new(), system.to_vec());
+        while let Some(next) = pending.pop() {
+            let f = self.remainder(next, &basis);
+            let Some(lead) = f.first() else { continue };
+            let f = self.times(&f, &Monomial::one(), self.field.inv(lead.1));
+            for g in &basis {
+                let (left, right) = (excess(&g[0].0, &f[0].0), excess(&f[0].0, &g[0].0));
+                pending.push([self.times(&f, &left, W::ONE), self.times(g, &right, self.field.neg(W::ONE))].concat());
+            }
+            pending.sort_by(|a, b| self.order.compare(&b[0].0, &a[0].0));
+            (basis.len() < 25 && f.len() < 40).then(|| basis.push(f))?;
+        }
+        basis.sort_by(|a, b| self.order.compare(&a[0].0, &b[0].0));
+        let mut reduced: Vec<Polynomial<W>> = Vec::new();
+        for f in basis {
+            if !reduced.iter().any(|g| g[0].0.divides(&f[0].0)) {
+                reduced.push(self.remainder(f, &reduced));
+            }
+        }
+        Some(reduced)
+    }
+}
+
+fn random_system<W: Word>(field: &Field<W>, rng: &mut Rng, variables: usize) -> Vec<Polynomial<W>> {
+    let term = |rng: &mut Rng| {
+        let powers: Vec<(usize, u32)> = (0..rng.below(4)).map(|_| (rng.below(variables as u64) as usize, 1)).collect();
+        (Monomial::from_powers(powers).unwrap(), field.random(rng))
+    };
+    (0..variables as u64 - 1 + rng.below(3)).map(|_| (0..2 + rng.below(4)).map(|_| term(rng)).collect()).collect()
+}
+
+fn options(order: Order, exact: bool) -> Options {
+    let mut options = Options::default();
+    (options.order, options.exact) = (order, exact);
+    options
+}
+
+fn agrees<W: Word>(prime: u64) {
+    let (field, rng, control) = (Field::<W>::new(prime).unwrap(), &mut Rng::new(prime), Control::default());
+    let mut compared = 0;
+    for round in 0..120 {
+        let (order, variables) =
+            ([Order::DegRevLex, Order::DegLex, Order::Lex, Order::Block(2)][round % 4], 2 + round % 3);
+        let (naive, terms) = (Naive { field, order }, random_system(&field, rng, variables));
+        let Some(expected) = naive.basis(&terms) else { continue };
+        let system = Polynomials::new(variables, terms);
+        let (basis, record) = record(field, &system, &options(order, false)).unwrap();
+        let others = [false, true].map(|exact| groebner_basis(field, &system, &options(order, exact)).unwrap());
+        for found in others.iter().chain([&basis, &record.replay(field, &system, &control).unwrap().unwrap()]) {
+            assert_eq!(found.polynomials(), Polynomials::new(variables, expected.clone()), "{order:?} {system:?}");
+        }
+        let dividends = random_system(&field, rng, variables);
+        let remainders = Polynomials::new(variables, dividends.iter().map(|f| naive.remainder(f.clone(), &expected)));
+        assert_eq!(basis.normal_forms(&Polynomials::new(variables, dividends), &control).unwrap(), remainders);
+        compared += 1;
+    }
+    assert!(compared > 80);
+}
+
+#[test]
+fn random_systems_in_every_order_and_field() {
+    [2, 3, 251, 2147483647].into_iter().for_each(agrees::<u32>);
+    agrees::<u64>(u64::MAX - 58);
+}
+
+/// Equations with every monomial up to degree 2, and random coefficients.
+fn quadrics(field: &Field<u32>, rng: &mut Rng, variables: usize) -> Polynomials<u32> {
+    let pairs = (0..=variables).flat_map(|a| (0..=a).map(move |b| [(a, 1), (b, 1)]));
+    let monomials: Vec<Monomial> =
+        pairs.map(|pair| Monomial::from_powers(pair.into_iter().filter(|p| p.0 < variables)).unwrap()).collect();
+    Polynomials::new(
+        variables,
+        (0..variables).map(|_| monomials.iter().map(|m| (m.clone(), field.random(rng))).collect::<Vec<_>>()),
+    )
+}
+
+#[test]
+fn random_combinations_and_replays_agree_with_the_exact_mode_on_large_matrices() {
+    let (first, rng) = (Field::new(65521).unwrap(), &mut Rng::new(1));
+    let (_, record) = record(first, &quadrics(&first, rng, 8), &Options::default()).unwrap();
+    for prime in [2, 3, 1073741789] {
+        let field = Field::new(prime).unwrap();
+        let system = quadrics(&field, rng, 8);
+        let [fast, exact] =
+            [false, true].map(|exact| groebner_basis(field, &system, &options(Order::DegRevLex, exact)).unwrap());
+        assert_eq!(fast.polynomials(), exact.polynomials());
+        // In a tiny field some pivot vanishes, which the replay must notice.
+        let replayed = record.replay(field, &system, &Control::default()).unwrap();
+        assert_eq!(replayed.map(|basis| basis.polynomials()), (prime > 3).then(|| exact.polynomials()));
+    }
+}
+
+fn binomial(a: &[(usize, u32)], b: &[(usize, u32)]) -> Polynomial<u32> {
+    [(a, 1), (b, 100)].map(|(powers, c)| (Monomial::from_powers(powers.iter().copied()).unwrap(), c)).to_vec()
+}
+
+#[test]
+fn exponents_widen_and_then_fail_loudly() {
+    let (field, lex) = (Field::new(101).unwrap(), options(Order::Lex, false));
+    let system = Polynomials::new(2, [binomial(&[(0, 1)], &[(1, 100)]), binomial(&[(0, 400)], &[])]);
+    let expected = Polynomials::new(2, [binomial(&[(1, 40000)], &[]), binomial(&[(0, 1)], &[(1, 100)])]);
+    assert_eq!(groebner_basis(field, &system, &lex).unwrap().polynomials(), expected);
+
+    let huge = Monomial::MAX_DEGREE - 1;
+    let system = Polynomials::new(2, [binomial(&[(0, huge), (1, 1)], &[]), binomial(&[(0, 1), (1, huge)], &[])]);
+    assert_eq!(groebner_basis(field, &system, &Options::default()).unwrap_err(), Stopped::Degree);
+}
+
+#[test]
+fn hundreds_of_variables() {
+    let (field, count) = (Field::new(101).unwrap(), 300);
+    let chain = (1..count).map(|index| binomial(&[(index - 1, 1)], &[(index, 1)]));
+    let basis = groebner_basis(field, &Polynomials::new(count, chain), &Options::default()).unwrap();
+    let expected = (0..count - 1).rev().map(|index| binomial(&[(index, 1)], &[(count - 1, 1)]));
+    assert_eq!(basis.polynomials(), Polynomials::new(count, expected));
+    assert_eq!(basis.dimension(&Control::default()), Ok(Some(1)));
+}

@@ -1,0 +1,176 @@
+//! Planted points with multiplicities and shared coordinates are recovered, by both methods, in every field.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use zerodim_ff::Rng;
+use zerodim_poly::{Engine, Univariate};
+use zerodim_rur::{
+    Basis, Error, Failure, Field, Method, Monomial, Options, Order, Parametrization, Polynomials, Quotient, Word,
+};
+
+/// Each point with the exponents e of its local ideal, which the (xᵢ - aᵢ)^eᵢ generate.
+type Points<W> = BTreeMap<Vec<W>, Vec<u32>>;
+
+fn plant<W: Word>(field: &Field<W>, rng: &mut Rng, variables: usize, count: u64, fattest: u64) -> Points<W> {
+    // Few values for each variable, so that points share them.
+    let values: Vec<W> = (0..2 + rng.below(2 * count)).map(|_| field.random(rng)).collect();
+    let mut point = || {
+        let place = (0..variables).map(|_| values[rng.below(values.len() as u64) as usize]).collect();
+        (place, (0..variables).map(|_| 1 + rng.below(fattest) as u32).collect())
+    };
+    (0..count).map(|_| point()).collect()
+}
+
+/// The Taylor coefficients of `monomial` at every point, up to that point's exponents.
+fn jets<W: Word>(field: &Field<W>, points: &Points<W>, monomial: &Monomial) -> Vec<W> {
+    let ring = Univariate::new(Engine::new(*field));
+    let at = |(point, exponents): (&Vec<W>, &Vec<u32>)| {
+        (0..point.len()).fold(vec![W::ONE], |jet, variable| {
+            let mut factor = ring.pow(&[point[variable], W::ONE], monomial.exponent(variable).into());
+            factor.resize(exponents[variable] as usize, W::ZERO);
+            jet.iter().flat_map(|&a| factor.iter().map(move |&b| field.mul(a, b))).collect()
+        })
+    };
+    points.iter().flat_map(at).collect()
+}
+
+/// The reduced basis of the points, by the Buchberger-Möller algorithm.
+fn vanishing<W: Word>(field: &Field<W>, points: &Points<W>, variables: usize, order: Order) -> Polynomials<W> {
+    let mut echelon = zerodim_dense::Echelon::new(Engine::new(*field), jets(field, points, &Monomial::one()).len());
+    let (mut pending, mut standard, mut basis) =
+        (vec![Monomial::one()], Vec::<Monomial>::new(), Vec::<Vec<(Monomial, W)>>::new());
+    while let Some(monomial) = pending.pop() {
+        if basis.iter().any(|element| element[0].0.divides(&monomial)) {
+            continue;
+        }
+        let jet = jets(field, points, &monomial);
+        if let Some(relation) = echelon.express(&jet) {
+            let tail = standard.iter().cloned().zip(relation).rev().map(|(m, c)| (m, field.neg(c)));
+            basis.push([(monomial, W::ONE)].into_iter().chain(tail).filter(|term| term.1 != W::ZERO).collect());
+            continue;
+        }
+        echelon.extend(vec![jet]);
+        pending.extend((0..variables).map(|variable| monomial.checked_mul(&Monomial::variable(variable)).unwrap()));
+        pending.sort_by(|a, b| order.compare(b, a));
+        pending.dedup();
+        standard.push(monomial);
+    }
+    Polynomials::new(variables, basis)
+}
+
+fn value<W: Word>(field: &Field<W>, form: &[W], point: &[W]) -> W {
+    form.iter().zip(point).fold(W::ZERO, |sum, (&a, &x)| field.add(sum, field.mul(a, x)))
+}
+
+fn separates<W: Word>(field: &Field<W>, form: &[W], points: &Points<W>) -> bool {
+    points.keys().map(|point| value(field, form, point)).collect::<BTreeSet<W>>().len() == points.len()
+}
+
+fn assert_recovers<W: Word>(field: &Field<W>, quotient: &Quotient<W>, found: &Parametrization<W>, points: &Points<W>) {
+    let ring = Univariate::new(Engine::new(*field));
+    let expected: BTreeMap<W, Vec<W>> =
+        points.keys().map(|point| (value(field, found.form(), point), point.clone())).collect();
+    assert_eq!((found.count(), found.points()), (points.len(), expected.into_iter().collect()));
+    let characteristic = points.iter().fold(vec![W::ONE], |product, (point, exponents)| {
+        let root = [field.neg(value(field, found.form(), point)), W::ONE];
+        ring.mul(&product, &ring.pow(&root, exponents.iter().product::<u32>().into()))
+    });
+    assert_eq!(quotient.characteristic_polynomial(found.form()).unwrap(), characteristic);
+}
+
+fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) {
+    let (field, rng) = (Field::<W>::new(prime).unwrap(), &mut Rng::new(prime + most_points));
+    for round in 0..rounds {
+        let (variables, order) = (
+            2 + round % 2,
+            [Order::DegRevLex, Order::DegRevLex, Order::DegLex, Order::Lex, Order::Block(1)][round % 5],
+        );
+        let count = most_points / 2 + rng.below(most_points / 2);
+        let points = plant(&field, rng, variables, count, fattest);
+        let system = vanishing(&field, &points, variables, order);
+        let basis = Basis::from_reduced(field, order, &system).unwrap();
+        let lex = vanishing(&field, &points, variables, Order::Lex);
+        let forms: Vec<Vec<W>> =
+            [2, 3, prime].map(|bound| (0..variables).map(|_| field.reduce(rng.below(bound))).collect()).into();
+        let searched = [Method::Auto, Method::Gauss].map(|method| {
+            let mut options = Options::default();
+            options.method = method;
+            let quotient = Quotient::new(&basis, &options).unwrap();
+            assert_eq!(quotient.lex_basis().unwrap().polynomials(), lex);
+            for form in &forms {
+                match quotient.parametrize(form) {
+                    Ok(found) => assert_recovers(&field, &quotient, &found, &points),
+                    Err(error) => assert!(error == Error::NotSeparating && !separates(&field, form, &points)),
+                }
+            }
+            let found = quotient.search()?;
+            assert_recovers(&field, &quotient, &found, &points);
+            assert_eq!(found.first_failure(&system, &options.control), Ok(None));
+            if let Some(small) = found.small_form(&options.control).unwrap() {
+                assert!(separates(&field, &small.iter().map(|&c| field.reduce_signed(c)).collect::<Vec<W>>(), &points));
+            }
+            Ok::<_, Error>(found.form().to_vec())
+        });
+        assert_eq!(searched[0], searched[1]);
+        if let Err(error) = &searched[0] {
+            let form = |number: u64| {
+                (0..variables as u32).map(|place| field.reduce(number / prime.pow(place))).collect::<Vec<W>>()
+            };
+            assert!(
+                *error == Error::NoForm
+                    && !(0..prime.pow(variables as u32)).any(|n| separates(&field, &form(n), &points))
+            );
+        }
+    }
+}
+
+#[test]
+fn fat_points_in_tiny_fields() {
+    [2, 3, 5].into_iter().for_each(|prime| recovers::<u32>(prime, 30, 4, 4));
+    recovers::<u32>(2, 1, 4, 9);
+    recovers::<u32>(3, 1, 4, 12);
+}
+
+#[test]
+fn fat_points_in_large_fields() {
+    recovers::<u32>(65521, 20, 10, 3);
+    recovers::<u64>(u64::MAX - 58, 10, 6, 3);
+}
+
+#[test]
+fn enough_points_for_wide_steps() {
+    recovers::<u32>(2147483647, 2, 400, 1);
+    recovers::<u32>(268435399, 2, 100, 2);
+}
+
+fn basis_of(polynomials: &[&[(u32, [u32; 2])]]) -> (Polynomials<u32>, Result<Basis<u32>, zerodim_poly::NotReduced>) {
+    let terms = |terms: &&[(u32, [u32; 2])]| {
+        terms.iter().map(|(c, e)| (Monomial::from_exponents(e).unwrap(), *c)).collect::<Vec<_>>()
+    };
+    let system = Polynomials::new(2, polynomials.iter().map(terms));
+    let basis = Basis::from_reduced(Field::new(101).unwrap(), Order::DegRevLex, &system);
+    (system, basis)
+}
+
+#[test]
+fn bases_that_cannot_be_parametrized_are_named() {
+    let error = |polynomials| Quotient::new(&basis_of(polynomials).1.unwrap(), &Options::default()).err();
+    assert_eq!(error(&[&[(1, [0, 0])]]), Some(Error::NoSolution));
+    assert_eq!(error(&[&[(1, [2, 0])]]), Some(Error::PositiveDimension));
+    assert_eq!(error(&[&[(1, [2000, 0])], &[(1, [0, 2000])]]), Some(Error::TooManySolutions));
+    assert!(basis_of(&[&[(1, [2, 0]), (1, [0, 1])], &[(1, [0, 1])]]).1.is_err());
+}
+
+#[test]
+fn the_substitution_finds_each_kind_of_wrong_result() {
+    // x = y and y² = 4. With T = y, f is T² - 4 and both numerators are 8.
+    let (system, _) = basis_of(&[&[(1, [1, 0]), (100, [0, 1])], &[(1, [0, 2]), (97, [0, 0])]]);
+    let failure = |form: [u32; 2], f: [u32; 3], x: u32| {
+        let stored = Parametrization::new(Field::new(101).unwrap(), &form, &f, &[vec![x], vec![8]]).unwrap();
+        stored.first_failure(&system, &Default::default()).unwrap()
+    };
+    assert_eq!(failure([0, 1], [97, 0, 1], 8), None);
+    assert_eq!(failure([0, 1], [97, 0, 1], 9), Some(Failure::Equation(0)));
+    assert_eq!(failure([0, 2], [97, 0, 1], 8), Some(Failure::Form));
+    assert_eq!(failure([0, 1], [0, 0, 1], 8), Some(Failure::NotSquarefree));
+}

@@ -1,0 +1,154 @@
+//! Systems over Q, lifted from their images modulo many primes.
+//!
+//! A round records a full run at one prime and has it confirmed by a full run at another, the witness. Further primes
+//! replay the record. The lifted answer must reduce to the witness's, which had no part in it. If anything disagrees,
+//! one of the two primes was unlucky, and the next round draws both again.
+
+mod basis;
+mod completeness;
+mod parametrization;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
+
+use zerodim_ff::{Field, Rng, random_prime};
+use zerodim_multimod::{Image, Lifted, Problem};
+use zerodim_poly::Polynomials;
+
+use crate::run::Run;
+use crate::{Error, Stage};
+pub(crate) use basis::basis;
+pub(crate) use parametrization::answer;
+
+/// The size of the primes of a lift. Larger ones lose more to reductions than they gain in bits.
+const PRIME_BITS: u32 = 29;
+const ROUNDS: usize = 32;
+
+/// The primes of the rounds.
+struct Primes<'a> {
+    run: &'a Run<'a>,
+    forced: std::slice::Iter<'a, u64>,
+    /// Seeded by the system, so that the choices made at the recorded prime do not depend on the run's seed.
+    recorded: Rng,
+    random: Rng,
+}
+
+impl<'a> Primes<'a> {
+    fn new(run: &'a Run<'a>) -> Self {
+        let polynomials = run.system.polynomials();
+        let coefficients = (0..polynomials.len()).flat_map(|index| polynomials.row(index).1);
+        let hash = coefficients.fold(0, |hash, c| Rng::new(hash ^ c.numer().to_u64_wrapping()).bits());
+        Self { run, forced: run.forced_primes.iter(), recorded: Rng::new(hash), random: Rng::new(run.seed) }
+    }
+
+    /// A prime to record at, with the system's image.
+    fn recorded(&mut self) -> Result<(Field<u32>, Polynomials<u32>), Error> {
+        loop {
+            self.run.control.proceed()?;
+            let field = Field::new(
+                self.forced.next().copied().unwrap_or_else(|| random_prime(PRIME_BITS, &mut self.recorded)),
+            )?;
+            if let Some(system) = self.run.reduced(field) {
+                return Ok((field, system));
+            }
+        }
+    }
+
+    /// A prime to confirm a run. One of 62 bits is far harder to fool but slower, so it is kept for `cheap` runs. The
+    /// others have a size that no image has.
+    fn witness(&mut self, cheap: bool) -> u64 {
+        self.forced
+            .next()
+            .copied()
+            .unwrap_or_else(|| random_prime(if cheap { 62 } else { PRIME_BITS + 1 }, &mut self.random))
+    }
+
+    /// Lifts a task, starting from its images at the recorded prime and the witness. `None` if the record was unlucky.
+    fn lift<T: Task>(&mut self, task: &T, first: Image<()>, witness: Image<()>) -> Result<Option<Lifted<()>>, Error> {
+        let (run, mut options) = (self.run, zerodim_multimod::Options::default());
+        (options.seed, options.prime_bits) = (self.random.bits(), PRIME_BITS);
+        options.first_primes = self.forced.by_ref().copied().collect();
+        run.report(|observer| observer.started(Stage::Images));
+        let start = Instant::now();
+        let lifted = match zerodim_multimod::lift(&Lift { run, task, witness }, &options, vec![first]) {
+            Ok(lifted) => lifted,
+            Err(zerodim_multimod::Error::Unlucky | zerodim_multimod::Error::Rejected) => return Ok(None),
+            Err(zerodim_multimod::Error::Problem(error)) => return Err(error),
+            Err(zerodim_multimod::Error::Cancelled) => return Err(Error::Cancelled),
+            Err(other) => return Err(Error::Limit(other.to_string())),
+        };
+        run.report(|observer| {
+            observer.spent(Stage::Images, start.elapsed().saturating_sub(lifted.reconstruction_time()));
+            observer.spent(Stage::Reconstruction, lifted.reconstruction_time());
+            observer.measured(Stage::Images, "primes", lifted.primes() as u64);
+            let bits =
+                lifted.groups().iter().flat_map(|group| group.numerators()).map(|n| u64::from(n.significant_bits()));
+            observer.measured(Stage::Reconstruction, "output bits", bits.clone().sum());
+            observer.measured(Stage::Reconstruction, "coefficient bits", bits.max().unwrap_or(0));
+        });
+        Ok(Some(lifted))
+    }
+}
+
+/// Repeats `round` until it gives an answer.
+fn rounds<'a, T>(
+    run: &'a Run<'a>,
+    mut round: impl FnMut(&mut Primes<'a>) -> Result<Option<T>, Error>,
+) -> Result<T, Error> {
+    let mut primes = Primes::new(run);
+    let answer = (0..ROUNDS).find_map(|_| round(&mut primes).transpose());
+    answer.unwrap_or_else(|| Err(Error::Limit(format!("{ROUNDS} pairs of primes in a row were unlucky"))))
+}
+
+/// A vector to lift, with the records that its images replay.
+trait Task: Sync {
+    /// The image, or `None` if the prime does not fit the records. It depends on nothing but those and its arguments.
+    fn image(&self, field: Field<u32>, system: &Polynomials<u32>) -> Result<Option<Vec<u32>>, Error>;
+
+    /// The lengths of the runs of entries that share a denominator.
+    fn groups(&self) -> Vec<usize>;
+
+    /// A last test of a candidate, modulo a prime that had no part in it.
+    fn accepts(&self, _candidate: &Lifted<()>, _field: Field<u32>) -> Result<bool, Error> {
+        Ok(true)
+    }
+}
+
+struct Lift<'a, T> {
+    run: &'a Run<'a>,
+    task: &'a T,
+    witness: Image<()>,
+}
+
+impl<T: Task> Problem for Lift<'_, T> {
+    type Shape = ();
+    type Error = Error;
+
+    fn images(&self, primes: &[u64]) -> Result<Vec<Image<()>>, Error> {
+        let mut images = Vec::new();
+        for &prime in primes {
+            let field = Field::new(prime)?;
+            if let Some(system) = self.run.reduced(field) {
+                images.extend(self.task.image(field, &system)?.map(|residues| Image::new(prime, (), residues)));
+            }
+        }
+        Ok(images)
+    }
+
+    fn groups(&self, (): &(), _length: usize) -> Vec<usize> {
+        self.task.groups()
+    }
+
+    fn accept(&self, candidate: &Lifted<()>, fresh_prime: u64) -> Result<bool, Error> {
+        Ok(candidate.matches(&self.witness) && self.task.accepts(candidate, Field::new(fresh_prime)?)?)
+    }
+
+    fn progress(&self, primes: usize, bits: u64) {
+        self.run.report(|observer| observer.lifted(primes, bits));
+    }
+
+    fn cancelled(&self) -> bool {
+        self.run.control.proceed().is_err()
+    }
+}
