@@ -1,0 +1,103 @@
+//! The commands.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+use zerodim::text::MsolveTerms;
+use zerodim::{Answer, Verdict};
+
+use crate::arguments::{Arguments, Check, Command, Format, Gb, Input, Order, Solve};
+use crate::failure::{Failure, WRONG};
+use crate::msolve;
+use crate::output::Output;
+use crate::plot::Plot;
+use crate::session::Session;
+
+pub(crate) fn run(Arguments { command, settings }: Arguments) -> Result<ExitCode, Failure> {
+    match command {
+        Command::Solve(command) => solve(&command, Session::start(settings)?)?,
+        Command::Rur(input) => rur(&input, &Session::start(settings)?)?,
+        Command::Gb(command) => gb(&command, Session::start(settings)?)?,
+        Command::Check(command) => return check(&command, &Session::start(settings)?),
+        Command::Msolve { .. } => return Err(Failure::usage("options go after `msolve`: see `zerodim msolve --help`")),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "zerodim", &mut script);
+            Output::new(settings.output.as_deref())?.write(|out| out.write_all(&script))?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn solve(command: &Solve, mut session: Session) -> Result<(), Failure> {
+    let is_msolve = session.settings.format == Format::Msolve;
+    if is_msolve && command.complex {
+        return Err(Failure::usage("msolve's format has no place for --complex solutions: use --format json"));
+    }
+    session.options.complex = command.complex;
+    let system = session.read_system(&command.input.file)?;
+    let plot = Plot::requested(command, &system)?;
+    let answer = if is_msolve {
+        msolve::solutions(&system, &session.options)?
+    } else {
+        zerodim::solve(&system, &session.options)?
+    };
+    if let Some(plot) = plot {
+        plot.draw(&answer)?;
+    }
+    write_answer(&session, answer)
+}
+
+fn rur(input: &Input, session: &Session) -> Result<(), Failure> {
+    let system = session.read_system(&input.file)?;
+    write_answer(session, zerodim::rur(&system, &session.options)?)
+}
+
+fn write_answer(session: &Session, answer: Answer) -> Result<(), Failure> {
+    match session.settings.format {
+        Format::Text => session.write_text(answer, |answer, out, extent| answer.write_text(out, extent)),
+        Format::Json => session.write(answer, |answer, out| answer.write_json(out)),
+        Format::Msolve => msolve::write_answer(session, answer, false),
+    }
+}
+
+fn gb(command: &Gb, mut session: Session) -> Result<(), Failure> {
+    let system = session.read_system(&command.input.file)?;
+    let format = session.settings.format;
+    if format == Format::Msolve && command.order == Order::Degrevlex {
+        return msolve::write_basis(&session, &system, command.eliminate, MsolveTerms::All);
+    }
+    session.options.order = command.order.into();
+    session.options.eliminate = command.eliminate;
+    let basis = zerodim::groebner_basis(&system, &session.options)?;
+    match format {
+        Format::Text => session.write_text(basis, |basis, out, extent| basis.write_text(out, extent)),
+        Format::Json => session.write(basis, |basis, out| basis.write_json(out)),
+        Format::Msolve => session.write(basis, |basis, out| basis.write_msolve(out, MsolveTerms::All)),
+    }
+}
+
+fn check(command: &Check, session: &Session) -> Result<ExitCode, Failure> {
+    if session.settings.format == Format::Msolve {
+        return Err(Failure::usage("msolve has no format for a check: use text or json"));
+    }
+    if [&command.input.file, &command.result] == [Path::new("-"); 2] {
+        return Err(Failure::usage("only one of the system and the result can come from standard input"));
+    }
+    let system = session.read_system(&command.input.file)?;
+    let answer = session.read(&command.result, |bytes| Answer::from_json(bytes))?;
+    let verdict = zerodim::check(&system, &answer, &session.options)?;
+    let holds = matches!(verdict, Verdict::Holds(_));
+    let line = match (verdict, session.settings.format) {
+        (Verdict::Holds(guarantee), Format::Text) => format!("ok: the result holds. Guarantee: {guarantee}."),
+        (Verdict::Holds(guarantee), _) => format!(r#"{{"schema": 1, "holds": true, "guarantee": "{guarantee}"}}"#),
+        (Verdict::Wrong(reason), Format::Text) => format!("wrong: {reason}"),
+        (Verdict::Wrong(reason), _) => {
+            format!(r#"{{"schema": 1, "holds": false, "reason": {}}}"#, serde_json::Value::from(reason))
+        }
+        _ => return Err(Failure::usage("the check reached no verdict")),
+    };
+    session.write(answer, |_, out| writeln!(out, "{line}"))?;
+    Ok(if holds { ExitCode::SUCCESS } else { WRONG.into() })
+}
