@@ -85,7 +85,7 @@ impl Reconstruction {
 
 /// A lattice on k combinations costs about k² for each prime and wastes one image in k, so k follows a cube root.
 fn lattice_width(entries: usize) -> usize {
-    ((entries as f64 / 2.0).cbrt() as usize).clamp(2, MAX_LATTICE_WIDTH)
+    ((entries as f64).cbrt() as usize).clamp(2, MAX_LATTICE_WIDTH)
 }
 
 struct Combiner<'a> {
