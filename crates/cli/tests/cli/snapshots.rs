@@ -15,12 +15,13 @@ fn transcript(runs: &[(&str, &str)]) -> String {
 
 #[test]
 fn help() {
-    assert_snapshot!(transcript(&[("--help", ""), ("solve --help", ""), ("msolve --help", "")]));
+    let printed = transcript(&[("--help", ""), ("solve --help", ""), ("msolve --help", "")]);
+    assert_snapshot!(printed);
 }
 
 #[test]
 fn answers() {
-    assert_snapshot!(transcript(&[
+    let printed = transcript(&[
         ("solve -", CIRCLE),
         ("solve - --complex --precision 20", "(x - 1/3)^2 * (x^2 + 2), y = x^2"),
         ("solve - --prime 11", CIRCLE),
@@ -32,12 +33,13 @@ fn answers() {
         ("solve - --form -1,1 --prime 11 --format json", CIRCLE),
         ("gb - --order lex", CIRCLE),
         ("gb - --eliminate 1 --format json", CIRCLE),
-    ]));
+    ]);
+    assert_snapshot!(printed);
 }
 
 #[test]
 fn refusals() {
-    assert_snapshot!(transcript(&[
+    let printed = transcript(&[
         ("solve -", "x, speed\n0\nx - sped"),
         ("solve -", "x - 1/2y"),
         ("solve -", "(a+b+c+d+e+1)^5000"),
@@ -46,7 +48,8 @@ fn refusals() {
         ("solve - --plot - --plot-variables x,z", CIRCLE),
         ("check - -", ""),
         ("msolve -f - -S", CIRCLE),
-    ]));
+    ]);
+    assert_snapshot!(printed);
 }
 
 #[test]
