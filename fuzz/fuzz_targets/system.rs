@@ -1,14 +1,20 @@
 //! Any bytes give an error that prints, or a system that reads back from its own text.
 #![no_main]
 
+use std::time::{Duration, Instant};
+
+use libfuzzer_sys::Corpus;
 use zerodim_poly::Order;
 use zerodim_text::{Basis, Elements, Extent, Guarantee, System};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
+    let start = Instant::now();
     match System::from_bytes(bytes, None) {
         Ok(system) => assert_eq!(System::parse(&text(&system)).as_ref(), Ok(&system)),
         Err(error) => assert!(error.to_string().contains(error.cause())),
     }
+    // Large expansions in the corpus would take nearly all the time.
+    if start.elapsed() < Duration::from_millis(2) { Corpus::Keep } else { Corpus::Reject }
 });
 
 fn text(system: &System) -> String {

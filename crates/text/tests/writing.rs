@@ -74,6 +74,15 @@ fn huge_results_fit_a_screen_and_can_be_had_in_full() {
 }
 
 #[test]
+fn a_few_solutions_in_many_variables_are_shown_whole() {
+    let names: Vec<String> = (0..60).map(|index| format!("x{index}")).collect();
+    let answer = points(&names.join("+"), [1, 2].map(|row| vec![[row.into(), row.into()]; 60]));
+    let (screen, is_complete) = written(|out| answer.write_text(out, Extent::Screen));
+    assert!(is_complete && screen.lines().all(|line| line.len() <= 120), "{screen}");
+    assert!(screen.split_whitespace().filter(|word| word.starts_with('x')).eq(names.iter().map(String::as_str)));
+}
+
+#[test]
 fn parametrizations_take_msolves_signs() {
     let expect = |answer: Answer, text: &str| assert_eq!(compact(|out| answer.write_msolve_parametrization(out)), text);
     expect(

@@ -7,8 +7,9 @@ use super::decimal::{Shown, show};
 use super::text::{COLUMNS, Extent, ROWS};
 use crate::{Coordinate, Solution};
 
-/// A table that is too wide loses digits down to this many, and then loses variables.
+/// A table that is too wide loses digits down to this many, then continues in further blocks, then loses variables.
 const FEWEST_DIGITS: usize = 6;
+const MOST_DIGITS: usize = 100;
 const GAP: &str = "  ";
 
 /// The cells of a column, its title first.
@@ -22,13 +23,8 @@ pub(super) fn write(out: &mut dyn Write, names: &[String], solutions: &[Solution
         Extent::Full => table.columns(names.len(), usize::MAX),
         Extent::Screen => table.fitted(),
     };
-    let widths: Vec<usize> = columns.iter().map(width).collect();
-    for row in 0..=shown.len() {
-        let cells = columns.iter().zip(&widths).map(|(column, &width)| {
-            let text = &column[row].text;
-            text.clone() + &" ".repeat(width - text.chars().count())
-        });
-        writeln!(out, "{}", cells.collect::<Vec<_>>().join(GAP).trim_end())?;
+    for block in blocks(&columns, extent.cap(COLUMNS)) {
+        write_block(out, &columns[0], block)?;
     }
     let (more_rows, more_columns) = (solutions.len() - shown.len(), names.len() + 2 - columns.len());
     for (more, noun) in [(more_rows, "more solution"), (more_columns, "more variable")] {
@@ -39,25 +35,58 @@ pub(super) fn write(out: &mut dyn Write, names: &[String], solutions: &[Solution
     Ok(more_rows + more_columns == 0 && !columns.iter().flatten().any(|cell| cell.is_shortened))
 }
 
+/// Shares the columns after the row numbers among blocks that are `limit` wide with them.
+fn blocks(columns: &[Column], limit: usize) -> Vec<&[Column]> {
+    let (mut blocks, mut start, mut used) = (Vec::new(), 1, width(&columns[0]));
+    for (index, column) in columns.iter().enumerate().skip(1) {
+        let needed = GAP.len() + width(column);
+        if used + needed > limit && index > start {
+            blocks.push(&columns[start..index]);
+            (start, used) = (index, width(&columns[0]));
+        }
+        used += needed;
+    }
+    blocks.push(&columns[start..]);
+    blocks
+}
+
+fn write_block(out: &mut dyn Write, numbers: &Column, block: &[Column]) -> io::Result<()> {
+    let columns: Vec<_> = std::iter::once(numbers).chain(block).map(|column| (column, width(column))).collect();
+    writeln!(out)?;
+    for row in 0..numbers.len() {
+        let cells = columns.iter().map(|(column, width)| {
+            let text = &column[row].text;
+            text.clone() + &" ".repeat(width - text.chars().count())
+        });
+        writeln!(out, "{}", cells.collect::<Vec<_>>().join(GAP).trim_end())?;
+    }
+    Ok(())
+}
+
 struct Table<'a> {
     names: &'a [String],
     solutions: &'a [Solution],
 }
 
 impl Table<'_> {
-    /// The most variables, and then the most digits, that fit the screen.
+    /// The most variables that fit the screen, in the fewest blocks, with the most digits.
     fn fitted(&self) -> Vec<Column> {
-        let is_narrow =
-            |columns: &[Column]| columns.iter().map(|column| width(column) + GAP.len()).sum::<usize>() <= COLUMNS;
-        let widest = self.columns(self.names.len().min(COLUMNS), COLUMNS);
-        if is_narrow(&widest) {
+        let most_blocks = (ROWS + 2) / (self.solutions.len() + 2);
+        let mut variables = self.names.len().min(most_blocks * COLUMNS);
+        let widest = self.columns(variables, MOST_DIGITS);
+        if blocks(&widest, COLUMNS).len() == 1 {
             return widest;
         }
-        let fits = |variables, digits| is_narrow(&self.columns(variables, digits));
-        let counts: Vec<usize> = (2..=self.names.len().min(COLUMNS)).collect();
-        let variables = 1 + counts.partition_point(|&variables| fits(variables, FEWEST_DIGITS));
-        let lengths: Vec<usize> = (FEWEST_DIGITS + 1..=COLUMNS).collect();
-        self.columns(variables, FEWEST_DIGITS + lengths.partition_point(|&digits| fits(variables, digits)))
+        let mut narrowest = self.columns(variables, FEWEST_DIGITS);
+        while variables > 1 && blocks(&narrowest, COLUMNS).len() > most_blocks {
+            narrowest.remove(variables);
+            variables -= 1;
+        }
+        let fewest_blocks = blocks(&narrowest, COLUMNS).len();
+        let fits = |&digits: &usize| blocks(&self.columns(variables, digits), COLUMNS).len() <= fewest_blocks;
+        let lengths: Vec<usize> =
+            (FEWEST_DIGITS + 1..widest.iter().map(width).max().unwrap_or(0).min(MOST_DIGITS)).collect();
+        self.columns(variables, FEWEST_DIGITS + lengths.partition_point(fits))
     }
 
     /// The row numbers, the first `variables` with at most `digits` digits, and the multiplicities.

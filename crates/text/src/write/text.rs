@@ -44,10 +44,7 @@ impl Answer {
         let mut page = Page { out: &mut out, extent, is_complete: true };
         match (self.solutions(), self.parametrization()) {
             (Some([]), _) | (None, None) => {}
-            (Some(solutions), _) => {
-                writeln!(page.out)?;
-                page.is_complete = table::write(page.out, self.variables(), solutions, extent)?;
-            }
+            (Some(solutions), _) => return table::write(page.out, self.variables(), solutions, extent),
             (None, Some(parametrization)) => page.parametrization(parametrization, self.variables())?,
         }
         Ok(page.is_complete)
