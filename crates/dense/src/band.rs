@@ -13,36 +13,46 @@ pub const BAND: usize = 16;
 #[repr(align(64))]
 pub(crate) struct Line(#[allow(dead_code, reason = "kernels read it as sums")] [u64; 8]);
 
-/// Monic sparse rows with the same columns after their leading ones.
+/// A step of an elimination by monic sparse rows that share their columns.
+///
+/// The leading columns of the last rows are cleared, and give those rows their multipliers. The other rows have theirs
+/// from earlier runs. Then all are subtracted from the target columns.
 #[derive(Clone, Copy)]
 pub struct Run<'a, W> {
-    /// The leading column of each row. No row of the run has a nonzero coefficient in one of them.
-    pub leads: &'a [u32],
-    /// Each row ends with one coefficient for each target.
+    /// The coefficients of each row.
     pub rows: &'a [&'a [W]],
+    /// The leading columns of the last rows.
+    pub leads: &'a [u32],
+    /// Where the band keeps the multipliers of the first row. Those of the others follow.
+    pub store: usize,
     /// Distinct columns.
     pub targets: &'a [u32],
+    /// The position in each row of the coefficient of the first target.
+    pub offset: usize,
 }
 
 /// [`BAND`] rows, stored by column and unreduced.
 pub struct Band<W> {
     engine: Engine<W>,
     sums: Vec<Line>,
+    multipliers: Vec<[W; BAND]>,
 }
 
 impl<W: Word> Band<W> {
     /// The bytes that a column takes.
     pub const COLUMN_BYTES: usize = BAND * if size_of::<W>() == 4 { 8 } else { 24 };
 
-    /// Rows of zeros.
-    pub fn new(engine: Engine<W>, columns: usize) -> Self {
-        Self { engine, sums: vec![Line::default(); columns * Self::COLUMN_BYTES / size_of::<Line>()] }
+    /// Rows of zeros, with room for the multipliers of `stored` rows.
+    pub fn new(engine: Engine<W>, columns: usize, stored: usize) -> Self {
+        let sums = vec![Line::default(); columns * Self::COLUMN_BYTES / size_of::<Line>()];
+        Self { engine, sums, multipliers: vec![[W::ZERO; BAND]; stored] }
     }
 
-    /// Adds `multipliers[i][lane] · rows[i]` to each lane. Each row ends with one coefficient for each of the distinct
-    /// `targets`.
+    /// Adds `multipliers[i][lane] · rows[i]` to each lane. The rows are equally long, and end with one coefficient for
+    /// each of the distinct `targets`.
     pub fn add(&mut self, rows: &[&[W]], targets: &[u32], multipliers: &[[W; BAND]]) {
-        self.engine.run(Job::Scatter { sums: &mut self.sums, rows, targets, multipliers });
+        let offset = rows.first().map_or(0, |row| row.len() - targets.len());
+        self.engine.run(Job::Scatter { sums: &mut self.sums, rows, offset, targets, multipliers });
     }
 
     /// Adds `values` to one column.
@@ -57,7 +67,7 @@ impl<W: Word> Band<W> {
 
     /// Subtracts, run after run, the multiples of the rows that clear their leading columns.
     pub fn eliminate(&mut self, runs: &[Run<'_, W>]) {
-        self.engine.run(Job::Eliminate { sums: &mut self.sums, runs });
+        self.engine.run(Job::Eliminate { sums: &mut self.sums, runs, multipliers: &mut self.multipliers });
     }
 
     /// The entries of the first `lanes` rows in `columns`, which are cleared.

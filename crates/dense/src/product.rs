@@ -20,6 +20,10 @@ pub enum Update {
 /// The size of the packed block of the right-hand factor: a part of L2 on current CPUs.
 const BLOCK_BYTES: usize = 256 << 10;
 
+/// Packing the right-hand factor does not pay for so few rows, or if it is this small.
+const FEW_ROWS: usize = 24;
+const L1_BYTES: usize = 16 << 10;
+
 /// Whether this many multiply-adds, about 40 µs of them, pay for waking other threads.
 pub(crate) fn worth_threads(work: usize) -> bool {
     work >= 1 << 20 && rayon::current_num_threads() > 1
@@ -90,10 +94,25 @@ impl<W: Word> Engine<W> {
         parts.into_par_iter().for_each(|(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
     }
 
+    fn multiply_unpacked(&self, c: &mut [&mut [W]], offset: usize, update: Update, a: &[&[W]], b: &[&[W]]) {
+        // As many rows as can be streamed together.
+        const STREAMS: usize = 48;
+        let depth = b.len().div_ceil(b.len().div_ceil(STREAMS));
+        for (block, b) in b.chunks(depth).enumerate() {
+            let a: Vec<&[W]> = a.iter().map(|row| &row[block * depth..][..b.len()]).collect();
+            let end = b.iter().map(|row| row.len().saturating_sub(offset)).max().unwrap_or(0).min(c[0].len());
+            let c = &mut c.iter_mut().map(|row| &mut row[..end]).collect::<Vec<_>>();
+            self.run(Job::MultiplyDirect { c, update, a: &a, b, offset });
+        }
+    }
+
     /// Adds or subtracts the product by the columns of `b` from `offset` on.
     fn multiply_from(&self, c: &mut [&mut [W]], offset: usize, update: Update, a: &[&[W]], b: &[&[W]]) {
         if c.is_empty() || b.is_empty() {
             return;
+        }
+        if c.len() <= FEW_ROWS || b.len() * c[0].len() * size_of::<W>() <= L1_BYTES {
+            return self.multiply_unpacked(c, offset, update, a, b);
         }
         let depth = b.len().div_ceil(b.len().div_ceil(DEPTH));
         let block_width = (BLOCK_BYTES / size_of::<W>() / depth).min(c[0].len()).max(1).next_multiple_of(PANEL);

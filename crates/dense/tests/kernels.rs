@@ -154,9 +154,11 @@ fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         let identity: Vec<[W; BAND]> =
             (0..BAND).map(|row| std::array::from_fn(|lane| W::truncate((row == lane) as u64))).collect();
         let (leads, targets) = columns.split_at(count);
-        let mut band = Band::new(engine, columns.len());
+        let mut band = Band::new(engine, columns.len(), count);
         band.add(&start.iter().map(Vec::as_slice).collect::<Vec<_>>(), &columns, &identity);
-        band.eliminate(&[Run { leads, rows: &tails.iter().map(Vec::as_slice).collect::<Vec<_>>(), targets }]);
+        let (rows, offset) = (&tails.iter().map(Vec::as_slice).collect::<Vec<_>>(), width / 3);
+        let first = Run { rows, leads, store: 0, targets: &targets[..offset], offset: 0 };
+        band.eliminate(&[first, Run { leads: &[], targets: &targets[offset..], offset, ..first }]);
 
         let expected = naive_product(field, &start, &tails, width).into_iter().zip(&start).map(|(product, start)| {
             product.iter().zip(&start[count..]).map(|(&product, &start)| field.sub(start, product)).collect()

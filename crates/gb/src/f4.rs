@@ -35,6 +35,8 @@ pub(crate) struct F4<'a, W> {
     blocks: Vec<Block>,
     rows: Vec<Rows<W>>,
     pairs: Pairs,
+    /// The new elements for each row in the last matrix, which predicts the rank of the next.
+    last_yield: f64,
     /// The steps so far, when recording.
     steps: Option<Vec<Step>>,
 }
@@ -50,7 +52,7 @@ impl<'a, W: Word> F4<'a, W> {
         let (inputs, blocks) = Inputs::new(&mut table, system);
         let rows = inputs.rows(engine.field(), system).expect("the blocks were made for this system");
         let (rng, pairs, steps) = (Rng::new(options.seed), Pairs::default(), record.then(Vec::new));
-        Self { engine, options, rng, table, inputs, blocks, rows, pairs, steps }
+        Self { engine, options, rng, table, inputs, blocks, rows, pairs, last_yield: 0.0, steps }
     }
 
     pub(crate) fn run(mut self, goal: Goal) -> Result<(Basis<W>, Option<Trace>), Stopped> {
@@ -105,9 +107,10 @@ impl<'a, W: Word> F4<'a, W> {
         } else if self.options.exact {
             self.reduction(&matrix).exactly()?.0
         } else {
-            self.reduction(&matrix).by_combinations(&mut rng)?
+            self.reduction(&matrix).by_combinations((self.last_yield * matrix.row_count() as f64) as usize, &mut rng)?
         };
         let t2 = t.elapsed().as_secs_f64() * 1e3;
+        self.last_yield = echelon.rank() as f64 / matrix.row_count().max(1) as f64;
         let Reduced { pivots, rows } = echelon.into();
         let (mut leads, mut columns) = (Vec::new(), Vec::new());
         for (index, &column) in matrix.free().iter().enumerate() {

@@ -37,7 +37,7 @@ impl<W: Word> Reduction<'_, W> {
     }
 
     /// The echelon form of the remainders of random combinations of the rows, until enough in a row add nothing.
-    pub(crate) fn by_combinations(&self, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
+    pub(crate) fn by_combinations(&self, expected: usize, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
         // While the span is incomplete, a combination falls in it with probability at most 1/p. There is one chance
         // to stop too early for each new element, so 2^-64 each keeps a run of 2^24 elements within 2^-40.
         let enough = (64.0 / (self.engine.field().prime() as f64).log2()).ceil() as usize;
@@ -48,14 +48,19 @@ impl<W: Word> Reduction<'_, W> {
         self.matrix.with(self.engine, self.rows, |reducer| {
             let mut bands = self.bands(reducer)?;
             let mut dependent = 0;
+            let mut thinning = (self.matrix.row_count() / zerodim_poly::tune("SUB", 128.0) as usize).max(1);
             while dependent < enough && echelon.rank() < self.matrix.row_count().min(self.matrix.free().len()) {
                 self.control.proceed()?;
                 let seed = rng.bits();
+                let share = if echelon.rank() + BAND * bands.len() <= expected { thinning } else { 1 };
                 let reduce = |index: usize, band: &mut Band<W>| {
-                    reducer.reduce_combinations(band, &mut Rng::new(Rng::new(seed ^ index as u64).bits()))
+                    reducer.reduce_combinations(band, share, &mut Rng::new(Rng::new(seed ^ index as u64).bits()))
                 };
-                for kept in echelon.extend(each_band(&mut bands, reduce)) {
-                    dependent = if kept { 0 } else { dependent + 1 };
+                let kept = echelon.extend(each_band(&mut bands, reduce));
+                if share == 1 {
+                    dependent = kept.iter().fold(dependent, |dependent, &kept| if kept { 0 } else { dependent + 1 });
+                } else if kept.contains(&false) {
+                    thinning = 1;
                 }
             }
             Ok(echelon)

@@ -42,3 +42,18 @@ pub(super) trait Lanes: Copy {
     #[inline(always)]
     fn prefetch<T>(self, _address: *const T) {}
 }
+
+/// Runs `$body` for each `$index` below `$count`, which is a constant of at most 12. An array of sums stays in
+/// registers only if every loop over it is unrolled, which the compiler does not promise.
+macro_rules! unrolled {
+    ($index:ident < $count:expr, $body:expr) => {
+        unrolled!($index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11)
+    };
+    ($index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
+        $(if const { $value < $count } {
+            let $index = $value % $count;
+            $body
+        })*
+    }};
+}
+pub(super) use unrolled;

@@ -1,11 +1,11 @@
 //! The jobs a kernel runs, and the loops over vectors.
 //!
-//! Everything here is inlined into a kernel's entry point and takes on its instruction set. A closure would not, so
-//! these loops have none.
+//! Everything here is inlined into a kernel's entry point and takes on its instruction set. So must be each
+//! closure that touches a vector, or it would be compiled without that set.
 
 use zerodim_ff::Word;
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, unrolled};
 use super::{Modulus, scatter, tile};
 use crate::Update;
 use crate::band::{BAND, Line, Run};
@@ -21,10 +21,18 @@ pub(crate) enum Job<'a, W> {
     Dot { result: &'a mut W, x: &'a [W], y: &'a [W] },
     /// Updates `c` with the product of `a` by panels of `depth` rows and [`tile::PANEL`] columns.
     Multiply { c: &'a mut [&'a mut [W]], update: Update, a: &'a [&'a [W]], panels: &'a [W], depth: usize },
+    /// The same with a right-hand factor of at most [`tile::DEPTH`] rows that is not packed, from column `offset` on.
+    MultiplyDirect { c: &'a mut [&'a mut [W]], update: Update, a: &'a [&'a [W]], b: &'a [&'a [W]], offset: usize },
     /// See [`crate::Band::add`].
-    Scatter { sums: &'a mut [Line], rows: &'a [&'a [W]], targets: &'a [u32], multipliers: &'a [[W; BAND]] },
+    Scatter {
+        sums: &'a mut [Line],
+        rows: &'a [&'a [W]],
+        offset: usize,
+        targets: &'a [u32],
+        multipliers: &'a [[W; BAND]],
+    },
     /// See [`crate::Band::eliminate`].
-    Eliminate { sums: &'a mut [Line], runs: &'a [Run<'a, W>] },
+    Eliminate { sums: &'a mut [Line], runs: &'a [Run<'a, W>], multipliers: &'a mut [[W; BAND]] },
     /// Moves these columns of a band into `residues`.
     Drain { sums: &'a mut [Line], columns: &'a [u32], residues: &'a mut [[W; BAND]] },
 }
@@ -37,11 +45,18 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
         Job::Slide { c, scalars, window } => combine(lanes, delay, c, Update::Set, scalars, Shifts(window)),
         Job::Mix { x, y, m } => mix(lanes, x, y, m),
         Job::Dot { result, x, y } => *result = dot(lanes, modulus, x, y),
-        Job::Multiply { c, update, a, panels, depth } => tile::multiply(lanes, delay, c, update, a, panels, depth),
-        Job::Scatter { sums, rows, targets, multipliers } => {
-            scatter::scatter(lanes, delay, scatter::sums::<L>(sums), rows, targets, multipliers);
+        Job::Multiply { c, update, a, panels, depth } => {
+            tile::multiply(lanes, delay, c, update, a, tile::Packed { panels, depth })
         }
-        Job::Eliminate { sums, runs } => scatter::eliminate(lanes, delay, scatter::sums::<L>(sums), runs),
+        Job::MultiplyDirect { c, update, a, b, offset } => {
+            tile::multiply(lanes, delay, c, update, a, tile::Direct { rows: b, offset })
+        }
+        Job::Scatter { sums, rows, offset, targets, multipliers } => {
+            scatter::scatter(lanes, delay, scatter::sums::<L>(sums), rows, offset, targets, multipliers);
+        }
+        Job::Eliminate { sums, runs, multipliers } => {
+            scatter::eliminate(lanes, delay, scatter::sums::<L>(sums), runs, multipliers)
+        }
         Job::Drain { sums, columns, residues } => {
             for (&column, residues) in columns.iter().zip(residues) {
                 scatter::take(lanes, scatter::sums::<L>(sums), column, Update::Set, residues);
@@ -133,24 +148,20 @@ fn combine_block<L: Lanes, const N: usize>(
             add_multiple(lanes, &mut sums, scalar, row);
         }
     }
-    for (part, &sum) in sums.iter().enumerate() {
-        apply(lanes, &mut c[start + part * L::WIDTH..], update, sum);
-    }
+    unrolled!(part < N, apply(lanes, &mut c[start + part * L::WIDTH..], update, sums[part]));
 }
 
 #[inline(always)]
 fn add_multiple<L: Lanes, const N: usize>(lanes: L, sums: &mut [L::Sum; N], scalar: L::Word, row: &[L::Word]) {
-    for (part, sum) in sums.iter_mut().enumerate() {
+    unrolled!(part < N, {
         let vector = lanes.load(row.get(part * L::WIDTH..).unwrap_or(&[]));
-        *sum = lanes.mul_add(*sum, lanes.splat(scalar), lanes.factor(vector));
-    }
+        sums[part] = lanes.mul_add(sums[part], lanes.splat(scalar), lanes.factor(vector));
+    });
 }
 
 #[inline(always)]
 pub(super) fn fold_all<L: Lanes, const N: usize>(lanes: L, sums: &mut [L::Sum; N]) {
-    for sum in sums {
-        *sum = lanes.fold(*sum);
-    }
+    unrolled!(index < N, sums[index] = lanes.fold(sums[index]));
 }
 
 /// Every prime allows a delay of two products.

@@ -1,8 +1,10 @@
 //! The inner loops of sparse elimination: rows that share their columns are added to a band as one small product.
 
+use std::mem::MaybeUninit;
+
 use zerodim_ff::Word;
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, unrolled};
 use super::loops::fold_all;
 use crate::Update;
 use crate::band::{BAND, Line, Run};
@@ -30,60 +32,67 @@ pub(super) fn take<L: Lanes>(lanes: L, sums: &mut [L::Sum], column: u32, sign: U
     }
 }
 
+/// A row from the coefficient of the first target on, and its multipliers.
+type Term<'a, W> = (&'a [W], &'a [W; BAND]);
+
 #[inline(always)]
-pub(super) fn eliminate<L: Lanes>(lanes: L, delay: usize, sums: &mut [L::Sum], runs: &[Run<'_, L::Word>]) {
-    let mut multipliers = [[L::Word::ZERO; BAND]; ROWS];
-    let mut rows: [&[L::Word]; ROWS] = [&[]; ROWS];
+pub(super) fn eliminate<L: Lanes>(
+    lanes: L,
+    delay: usize,
+    sums: &mut [L::Sum],
+    runs: &[Run<'_, L::Word>],
+    multipliers: &mut [[L::Word; BAND]],
+) {
     for run in runs {
-        let mut count = 0;
-        for (index, (&lead, &row)) in run.leads.iter().zip(run.rows).enumerate() {
-            take(lanes, sums, lead, Update::Subtract, &mut multipliers[count]);
-            rows[count] = row;
-            let mut bits = 0;
-            for multiplier in &multipliers[count] {
-                bits |= multiplier.widen();
-            }
-            count += usize::from(bits != 0);
-            if count == ROWS || (count > 0 && index + 1 == run.leads.len()) {
-                scatter(lanes, delay, sums, &rows[..count], run.targets, &multipliers[..count]);
-                count = 0;
-            }
+        let multipliers = &mut multipliers[run.store..][..run.rows.len()];
+        for (&lead, multiplier) in run.leads.iter().zip(&mut multipliers[run.rows.len() - run.leads.len()..]) {
+            take(lanes, sums, lead, Update::Subtract, multiplier);
         }
+        scatter(lanes, delay, sums, run.rows, run.offset, run.targets, multipliers);
     }
 }
 
-/// Each row is aligned with `targets` at its end, and must be at least as long.
+/// The coefficient of the first target is at `offset` in each row.
 #[inline(always)]
 pub(super) fn scatter<L: Lanes>(
     lanes: L,
     delay: usize,
     sums: &mut [L::Sum],
     rows: &[&[L::Word]],
+    offset: usize,
     targets: &[u32],
     multipliers: &[[L::Word; BAND]],
 ) {
+    let mut terms = [MaybeUninit::<Term<'_, L::Word>>::uninit(); ROWS];
     for (rows, multipliers) in rows.chunks(ROWS).zip(multipliers.chunks(ROWS)) {
-        for row in rows {
-            assert!(row.len() >= targets.len(), "a row is shorter than its columns");
+        let mut count = 0;
+        for (row, multiplier) in rows.iter().zip(multipliers) {
+            terms[count].write((&row[offset..][..targets.len()], multiplier));
+            let mut bits = 0;
+            for lane in multiplier {
+                bits |= lane.widen();
+            }
+            count += usize::from(bits != 0);
         }
-        let mut rest = targets;
-        while !rest.is_empty() {
-            // SAFETY: `rest` is no longer than `targets`, and so than any row.
-            let done = unsafe {
-                match rest.len() {
-                    12.. if L::TILE >= 12 => tile::<L, 12>(lanes, delay, sums, rows, rest, multipliers),
-                    6.. if L::TILE == 6 => tile::<L, 6>(lanes, delay, sums, rows, rest, multipliers),
-                    4.. if L::TILE >= 4 => tile::<L, 4>(lanes, delay, sums, rows, rest, multipliers),
-                    2.. if L::TILE == 2 => tile::<L, 2>(lanes, delay, sums, rows, rest, multipliers),
-                    _ => tile::<L, 1>(lanes, delay, sums, rows, rest, multipliers),
+        // SAFETY: the loop above wrote the first `count` entries.
+        let terms: &[Term<'_, L::Word>] = unsafe { std::slice::from_raw_parts(terms.as_ptr().cast(), count) };
+        let mut done = 0;
+        while count > 0 && done < targets.len() {
+            // SAFETY: each row was cut to the length of `targets`.
+            done += unsafe {
+                match targets.len() - done {
+                    12.. if L::TILE >= 12 => tile::<L, 12>(lanes, delay, sums, terms, targets, done),
+                    6.. if L::TILE == 6 => tile::<L, 6>(lanes, delay, sums, terms, targets, done),
+                    4.. if L::TILE >= 4 => tile::<L, 4>(lanes, delay, sums, terms, targets, done),
+                    2.. if L::TILE == 2 => tile::<L, 2>(lanes, delay, sums, terms, targets, done),
+                    _ => tile::<L, 1>(lanes, delay, sums, terms, targets, done),
                 }
             };
-            rest = &rest[done..];
         }
     }
 }
 
-/// Does the first `N` targets and returns `N`.
+/// Does `N` targets from `start` on, and returns `N`.
 ///
 /// # Safety
 /// No row is shorter than `targets`.
@@ -92,13 +101,13 @@ unsafe fn tile<L: Lanes, const N: usize>(
     lanes: L,
     delay: usize,
     sums: &mut [L::Sum],
-    rows: &[&[L::Word]],
+    terms: &[Term<'_, L::Word>],
     targets: &[u32],
-    multipliers: &[[L::Word; BAND]],
+    start: usize,
 ) -> usize {
     let parts = BAND / L::WIDTH;
-    let columns = &targets[..N];
-    if let Some(ahead) = targets.get(N..2 * N) {
+    let columns = &targets[start..][..N];
+    if let Some(ahead) = targets.get(start + N..start + 2 * N) {
         for &column in ahead {
             let address = sums.as_ptr().wrapping_add(column as usize * parts);
             lanes.prefetch(address);
@@ -107,27 +116,18 @@ unsafe fn tile<L: Lanes, const N: usize>(
     }
     for part in 0..parts {
         let mut block = [lanes.zero(); N];
-        for (sum, &column) in block.iter_mut().zip(columns) {
-            *sum = sums[column as usize * parts + part];
-        }
-        let mut room = delay;
-        for (row, multiplier) in rows.iter().zip(multipliers) {
-            if room == 0 {
-                fold_all(lanes, &mut block);
-                room = delay;
+        unrolled!(index < N, block[index] = sums[columns[index] as usize * parts + part]);
+        for terms in terms.chunks(delay) {
+            for (row, multiplier) in terms {
+                // SAFETY: `start + N` is at most `targets.len()`, by the slicing above, and so at most the row's length.
+                let scalars: &[L::Word; N] = unsafe { &*row.as_ptr().add(start).cast() };
+                lanes.prefetch(scalars.as_ptr().wrapping_byte_add(2 * size_of::<Line>()));
+                let factor = lanes.factor(lanes.load(&multiplier[part * L::WIDTH..][..L::WIDTH]));
+                unrolled!(index < N, block[index] = lanes.mul_add(block[index], lanes.splat(scalars[index]), factor));
             }
-            room -= 1;
-            // SAFETY: N ≤ `targets.len()` by the slicing above, and that is at most the row's length.
-            let scalars: &[L::Word; N] = unsafe { &*row.as_ptr().add(row.len() - targets.len()).cast() };
-            lanes.prefetch(scalars.as_ptr().wrapping_byte_add(2 * size_of::<Line>()));
-            let factor = lanes.factor(lanes.load(&multiplier[part * L::WIDTH..][..L::WIDTH]));
-            for (sum, &scalar) in block.iter_mut().zip(scalars) {
-                *sum = lanes.mul_add(*sum, lanes.splat(scalar), factor);
-            }
+            fold_all(lanes, &mut block);
         }
-        for (&sum, &column) in block.iter().zip(columns) {
-            sums[column as usize * parts + part] = lanes.fold(sum);
-        }
+        unrolled!(index < N, sums[columns[index] as usize * parts + part] = block[index]);
     }
     N
 }

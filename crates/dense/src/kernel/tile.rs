@@ -1,11 +1,73 @@
 //! The inner loops of the matrix product: a few rows by one vector, summed in registers.
 
-use super::lanes::Lanes;
+use std::mem::MaybeUninit;
+
+use super::lanes::{Lanes, unrolled};
 use super::loops::{apply, fold_all};
 use crate::Update;
 
 /// The columns in a panel of the right-hand factor.
 pub(crate) const PANEL: usize = 16;
+/// The most rows of the right-hand factor.
+pub(crate) const DEPTH: usize = 256;
+
+/// The right-hand factor.
+pub(super) trait Factor<L: Lanes>: Copy {
+    fn depth(self) -> usize;
+    /// The vector at column `start` of each row.
+    fn column(self, lanes: L, start: usize) -> impl Iterator<Item = L::Vector>;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Packed<'a, W> {
+    pub(super) panels: &'a [W],
+    pub(super) depth: usize,
+}
+
+impl<L: Lanes> Factor<L> for Packed<'_, L::Word> {
+    #[inline(always)]
+    fn depth(self) -> usize {
+        self.depth
+    }
+
+    #[inline(always)]
+    fn column(self, lanes: L, start: usize) -> impl Iterator<Item = L::Vector> {
+        let (lines, _) = self.panels[start / PANEL * PANEL * self.depth..].as_chunks::<PANEL>();
+        let offset = (start % PANEL).min(PANEL - L::WIDTH);
+        lines[..self.depth].iter().map(
+            #[inline(always)]
+            move |line| lanes.load(&line[offset..offset + L::WIDTH]),
+        )
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Direct<'a, W> {
+    pub(super) rows: &'a [&'a [W]],
+    pub(super) offset: usize,
+}
+
+impl<L: Lanes> Factor<L> for Direct<'_, L::Word> {
+    #[inline(always)]
+    fn depth(self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline(always)]
+    fn column(self, lanes: L, start: usize) -> impl Iterator<Item = L::Vector> {
+        let start = self.offset + start;
+        self.rows.iter().map(
+            #[inline(always)]
+            move |row| {
+                lanes.prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
+                match row.get(start..start + L::WIDTH) {
+                    Some(whole) => lanes.load(whole),
+                    None => lanes.load(row.get(start..).unwrap_or(&[])),
+                }
+            },
+        )
+    }
+}
 
 #[inline(always)]
 pub(super) fn multiply<L: Lanes>(
@@ -14,24 +76,21 @@ pub(super) fn multiply<L: Lanes>(
     c: &mut [&mut [L::Word]],
     update: Update,
     a: &[&[L::Word]],
-    panels: &[L::Word],
-    depth: usize,
+    b: impl Factor<L>,
 ) {
     let mut done = 0;
     while done < c.len() {
         let (c, a) = (&mut c[done..], &a[done..]);
         done += match c.len() {
-            12.. if L::TILE >= 12 => strip::<L, 12>(lanes, delay, c, update, a, panels, depth),
-            6.. if L::TILE >= 6 => strip::<L, 6>(lanes, delay, c, update, a, panels, depth),
-            4.. if L::TILE >= 4 => strip::<L, 4>(lanes, delay, c, update, a, panels, depth),
-            2.. => strip::<L, 2>(lanes, delay, c, update, a, panels, depth),
-            _ => strip::<L, 1>(lanes, delay, c, update, a, panels, depth),
+            12.. if L::TILE >= 12 => strip::<L, 12>(lanes, delay, c, update, a, b),
+            8.. if L::TILE >= 12 => strip::<L, 8>(lanes, delay, c, update, a, b),
+            6.. if L::TILE == 6 => strip::<L, 6>(lanes, delay, c, update, a, b),
+            4.. if L::TILE >= 4 => strip::<L, 4>(lanes, delay, c, update, a, b),
+            2.. => strip::<L, 2>(lanes, delay, c, update, a, b),
+            _ => strip::<L, 1>(lanes, delay, c, update, a, b),
         };
     }
 }
-
-/// The most rows in a panel.
-pub(crate) const DEPTH: usize = 256;
 
 /// Does the first `N` rows and returns `N`.
 #[inline(always)]
@@ -41,12 +100,11 @@ fn strip<L: Lanes, const N: usize>(
     c: &mut [&mut [L::Word]],
     update: Update,
     a: &[&[L::Word]],
-    panels: &[L::Word],
-    depth: usize,
+    b: impl Factor<L>,
 ) -> usize {
     // Transposed, so that the innermost loop follows one pointer.
-    let mut buffer = [std::mem::MaybeUninit::<[L::Word; N]>::uninit(); DEPTH];
-    for (step, slot) in buffer[..depth].iter_mut().enumerate() {
+    let mut buffer = [MaybeUninit::<[L::Word; N]>::uninit(); DEPTH];
+    for (step, slot) in buffer[..b.depth()].iter_mut().enumerate() {
         let mut column = [L::Word::default(); N];
         for (entry, row) in column.iter_mut().zip(&a[..N]) {
             *entry = row[step];
@@ -54,43 +112,28 @@ fn strip<L: Lanes, const N: usize>(
         slot.write(column);
     }
     // SAFETY: the loop above wrote the first `depth` entries.
-    let scalars: &[[L::Word; N]] = unsafe { std::slice::from_raw_parts(buffer.as_ptr().cast(), depth) };
+    let scalars: &[[L::Word; N]] = unsafe { std::slice::from_raw_parts(buffer.as_ptr().cast(), b.depth()) };
 
-    let width = c[0].len();
+    let (width, c) = (c[0].len(), &mut c[..N]);
     for start in (0..width).step_by(L::WIDTH) {
-        let panel = &panels[start / PANEL * PANEL * depth..][..PANEL * depth];
-        for row in &c[..N] {
+        for row in &*c {
             lanes.prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
         }
-        let sums = tile::<L, N>(lanes, delay, scalars, panel.as_chunks().0, start % PANEL);
-        for (index, &sum) in sums.iter().enumerate() {
-            apply(lanes, &mut c[index][start..], update, sum);
+        let (mut sums, mut column) = ([lanes.zero(); N], b.column(lanes, start));
+        let mut rest = scalars;
+        loop {
+            let (now, later) = rest.split_at(delay.min(rest.len()));
+            for (scalars, vector) in now.iter().zip(&mut column) {
+                let factor = lanes.factor(vector);
+                unrolled!(row < N, sums[row] = lanes.mul_add(sums[row], lanes.splat(scalars[row]), factor));
+            }
+            if later.is_empty() {
+                break;
+            }
+            fold_all(lanes, &mut sums);
+            rest = later;
         }
+        unrolled!(row < N, apply(lanes, &mut c[row][start..], update, sums[row]));
     }
     N
-}
-
-#[inline(always)]
-fn tile<L: Lanes, const N: usize>(
-    lanes: L,
-    delay: usize,
-    scalars: &[[L::Word; N]],
-    panel: &[[L::Word; PANEL]],
-    offset: usize,
-) -> [L::Sum; N] {
-    let offset = offset.min(PANEL - L::WIDTH);
-    let mut sums = [lanes.zero(); N];
-    let mut room = delay;
-    for (scalars, row) in scalars.iter().zip(panel) {
-        if room == 0 {
-            fold_all(lanes, &mut sums);
-            room = delay;
-        }
-        room -= 1;
-        let factor = lanes.factor(lanes.load(&row[offset..offset + L::WIDTH]));
-        for (sum, &scalar) in sums.iter_mut().zip(scalars) {
-            *sum = lanes.mul_add(*sum, lanes.splat(scalar), factor);
-        }
-    }
-    sums
 }

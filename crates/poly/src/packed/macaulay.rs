@@ -6,6 +6,9 @@ use zerodim_ff::{Rng, Word};
 use super::schedule::{Pivot, Stretch, schedule};
 use super::{Block, Rows};
 
+/// The most rows to reduce that are added to a band together.
+const PIECE: usize = 16;
+
 /// The multiples of one block by one monomial.
 #[derive(Clone, Debug)]
 pub(super) struct Group {
@@ -31,6 +34,7 @@ pub struct Macaulay {
     pivots: Vec<(u32, u32)>,
     leads: Vec<u32>,
     stretches: Vec<Stretch>,
+    stored: usize,
     seeds: Vec<Seed>,
     free: Vec<u32>,
 }
@@ -43,18 +47,20 @@ impl Macaulay {
         seeds: Vec<Seed>,
         width: usize,
     ) -> Self {
-        let stretches = schedule(blocks, &groups, &mut pivots, width);
+        let length =
+            |pivot: Pivot| blocks[groups[pivot.group as usize].block as usize].lengths[pivot.row as usize] as usize;
+        let (stretches, stored) = schedule(&groups, length, &mut pivots);
         let leads: Vec<u32> = pivots.iter().map(|pivot| pivot.column).collect();
         let mut is_free = vec![true; width];
         leads.iter().for_each(|&column| is_free[column as usize] = false);
         let free = (0..width as u32).filter(|&column| is_free[column as usize]).collect();
         let pivots = pivots.iter().map(|pivot| (groups[pivot.group as usize].block, pivot.row)).collect();
-        Self { groups, pivots, leads, stretches, seeds, free }
+        Self { groups, pivots, leads, stretches, stored, seeds, free }
     }
 
     pub fn describe(&self) -> String {
-        let nnz: usize = self.stretches.iter().map(|s| s.pivots.len() * s.length as usize).sum();
-        let passes: usize = self.stretches.iter().map(|s| s.length as usize).sum();
+        let nnz: usize = self.stretches.iter().map(|s| s.pivots.len() * s.targets.len()).sum();
+        let passes: usize = self.stretches.iter().map(|s| s.targets.len()).sum();
         let maps: usize = self.groups.iter().map(|g| g.targets.len()).sum();
         let seeds: usize = self.seeds.iter().map(|g| g.length as usize).sum();
         format!(
@@ -86,7 +92,7 @@ impl Macaulay {
 
     /// Whether a band meets enough coefficients to pay for waking a thread.
     pub fn worth_threads(&self) -> bool {
-        let reducers = self.stretches.iter().map(|stretch| stretch.pivots.len() * stretch.length as usize);
+        let reducers = self.stretches.iter().map(|stretch| stretch.pivots.len() * stretch.targets.len());
         reducers.chain(self.seeds.iter().map(|seed| seed.length as usize)).sum::<usize>() >= 20_000
             && rayon::current_num_threads() > 1
     }
@@ -105,10 +111,18 @@ impl Macaulay {
     ) -> T {
         let rows: Vec<&[W]> =
             self.pivots.iter().map(|&(block, row)| &blocks[block as usize][row as usize][..]).collect();
-        let run = |stretch: &Stretch| Run {
-            leads: &self.leads[stretch.pivots.clone()],
-            rows: &rows[stretch.pivots.clone()],
-            targets: self.targets(stretch.group, stretch.length),
+        let run = |stretch: &Stretch| {
+            let (rows, targets) = (
+                &rows[stretch.pivots.start as usize..stretch.pivots.end as usize],
+                &self.groups[stretch.group as usize].targets,
+            );
+            Run {
+                rows,
+                leads: &self.leads[stretch.new as usize..stretch.pivots.end as usize],
+                store: stretch.store as usize,
+                targets: &targets[stretch.targets.start as usize..stretch.targets.end as usize],
+                offset: rows[0].len() - targets.len() + stretch.targets.start as usize,
+            }
         };
         work(&Reducer { matrix: self, engine, blocks, runs: self.stretches.iter().map(run).collect() })
     }
@@ -130,7 +144,7 @@ pub struct Reducer<'a, W> {
 impl<W: Word> Reducer<'_, W> {
     /// An empty band as wide as the matrix. Reducing it leaves it empty again.
     pub fn band(&self) -> Band<W> {
-        Band::new(self.engine, self.matrix.width())
+        Band::new(self.engine, self.matrix.width(), self.matrix.stored)
     }
 
     /// Reduces the first `lanes` rows of `band`, the others being zero.
@@ -143,34 +157,39 @@ impl<W: Word> Reducer<'_, W> {
     pub fn reduce_rows(&self, band: &mut Band<W>, first: usize) -> Vec<Vec<W>> {
         let seeds = &self.matrix.seeds[first..self.matrix.seeds.len().min(first + BAND)];
         let mut lane = 0;
-        self.load(band, seeds, || {
-            lane += 1;
-            std::array::from_fn(|index| if index + 1 == lane { W::ONE } else { W::ZERO })
-        });
+        for seeds in seeds.chunk_by(|a, b| a.group == b.group) {
+            self.load(band, seeds, || {
+                lane += 1;
+                std::array::from_fn(|index| if index + 1 == lane { W::ONE } else { W::ZERO })
+            });
+        }
         self.reduce(band, seeds.len())
     }
 
-    /// Reduces [`BAND`] uniformly random combinations of all the rows to reduce.
-    pub fn reduce_combinations(&self, band: &mut Band<W>, rng: &mut Rng) -> Vec<Vec<W>> {
-        self.load(band, &self.matrix.seeds, || std::array::from_fn(|_| self.engine.field().random(rng)));
+    /// Reduces [`BAND`] uniformly random combinations of the rows to reduce: of all if `share` is 1, and otherwise of
+    /// about one in `share`.
+    pub fn reduce_combinations(&self, band: &mut Band<W>, share: usize, rng: &mut Rng) -> Vec<Vec<W>> {
+        for seeds in self.matrix.seeds.chunk_by(|a, b| a.group == b.group).flat_map(|seeds| seeds.chunks(PIECE)) {
+            if rng.below(share as u64) == 0 {
+                self.load(band, seeds, || std::array::from_fn(|_| self.engine.field().random(rng)));
+            }
+        }
         self.reduce(band, BAND)
     }
 
+    /// Adds seeds of one group, each times its own multipliers.
     fn load(&self, band: &mut Band<W>, seeds: &[Seed], mut multiplier: impl FnMut() -> [W; BAND]) {
-        let (mut rows, mut multipliers): (Vec<&[W]>, Vec<[W; BAND]>) = Default::default();
-        for seeds in seeds.chunk_by(|a, b| a.group == b.group) {
-            let block = &self.blocks[self.matrix.groups[seeds[0].group as usize].block as usize];
-            rows.clear();
-            multipliers.clear();
-            for seed in seeds {
-                rows.push(&block[seed.row as usize]);
-                multipliers.push(multiplier());
+        let block = &self.blocks[self.matrix.groups[seeds[0].group as usize].block as usize];
+        let (mut rows, mut multipliers) = ([&[][..]; PIECE], [[W::ZERO; BAND]; PIECE]);
+        {
+            for (index, seed) in seeds.iter().enumerate() {
+                (rows[index], multipliers[index]) = (&block[seed.row as usize], multiplier());
                 if let Some(lead) = seed.lead {
-                    band.add_to_column(lead, &multipliers[rows.len() - 1]);
+                    band.add_to_column(lead, &multipliers[index]);
                 }
             }
             let length = seeds.iter().map(|seed| seed.length).max().unwrap_or(0);
-            band.add(&rows, self.matrix.targets(seeds[0].group, length), &multipliers);
+            band.add(&rows[..seeds.len()], self.matrix.targets(seeds[0].group, length), &multipliers);
         }
     }
 }

@@ -1,8 +1,7 @@
-//! Ordering the reducers of a matrix so that those of one group are applied together.
+//! Ordering the work of an elimination so that each group of reducers meets each of its columns once.
 
 use std::ops::Range;
 
-use super::Block;
 use super::macaulay::Group;
 
 /// A reducer: the row of a group that clears a column.
@@ -13,46 +12,53 @@ pub(super) struct Pivot {
     pub(super) row: u32,
 }
 
-/// Consecutive pivots of one group that do not depend on each other.
+/// The plan of a [`Run`](zerodim_dense::Run).
 #[derive(Clone, Debug)]
 pub(super) struct Stretch {
-    pub(super) pivots: Range<usize>,
     pub(super) group: u32,
-    /// How many of the group's last targets they reach.
-    pub(super) length: u32,
+    /// The group's pivots so far, and the first of them that is new.
+    pub(super) pivots: Range<u32>,
+    pub(super) new: u32,
+    pub(super) store: u32,
+    /// Positions among the group's targets.
+    pub(super) targets: Range<u32>,
 }
 
-/// Sorts `pivots` by group and returns stretches of them, each after all that reach its columns.
+/// Sorts `pivots` by group. Returns the stretches in order, and the multipliers that they need room for.
 ///
-/// The leftmost column not yet cleared is always ready. Its stretch goes on through the group's later rows for as long
-/// as they are ready too.
-pub(super) fn schedule(blocks: &[Block], groups: &[Group], pivots: &mut [Pivot], width: usize) -> Vec<Stretch> {
-    pivots.sort_unstable_by_key(|pivot| (pivot.group, pivot.row));
-    let pivots = &*pivots;
-    let reach = |pivot: &Pivot| -> &[u32] {
-        let group = &groups[pivot.group as usize];
-        &group.targets[group.targets.len() - blocks[group.block as usize].lengths[pivot.row as usize] as usize..]
-    };
-    // For each column, the groups that may still add to it.
-    let mut waiting = vec![0_u32; width];
-    for group in pivots.chunk_by(|a, b| a.group == b.group) {
-        reach(&group[0]).iter().for_each(|&column| waiting[column as usize] += 1);
+/// Columns are cleared from left to right. A group puts off its work for as long as it can: when the next pivot lies
+/// beyond some of its targets, or there is none, all its rows so far are applied to those targets together.
+pub(super) fn schedule(
+    groups: &[Group],
+    lengths: impl Fn(Pivot) -> usize,
+    pivots: &mut [Pivot],
+) -> (Vec<Stretch>, usize) {
+    pivots.sort_unstable_by_key(|pivot| u64::from(pivot.group) << 32 | u64::from(pivot.column));
+    // Groups that take one stretch share the first places, which stay in cache.
+    let mut stored = pivots.chunk_by(|a, b| a.group == b.group).map(<[Pivot]>::len).max().unwrap_or(0) as u32;
+    let (mut stretches, mut first) = (Vec::new(), 0);
+    for members in pivots.chunk_by(|a, b| a.group == b.group) {
+        let (group, known) = (members[0].group, stretches.len());
+        let targets = &groups[group as usize].targets;
+        let (mut done, mut new) = (targets.len() - lengths(members[0]), first);
+        for (end, next) in (first + 1..).zip(&members[1..]) {
+            if targets.get(done).is_some_and(|&target| target < next.column) {
+                let due = done + targets[done..].partition_point(|&target| target < next.column);
+                stretches.push(Stretch {
+                    group,
+                    pivots: first..end,
+                    new,
+                    store: stored,
+                    targets: done as u32..due as u32,
+                });
+                (done, new) = (due, end);
+            }
+        }
+        let (end, store) = (first + members.len() as u32, if stretches.len() > known { stored } else { 0 });
+        stretches.push(Stretch { group, pivots: first..end, new, store, targets: done as u32..targets.len() as u32 });
+        stored = stored.max(store + members.len() as u32);
+        first = end;
     }
-    let mut pending: Vec<Option<usize>> = vec![None; width];
-    pivots.iter().enumerate().for_each(|(index, pivot)| pending[pivot.column as usize] = Some(index));
-
-    let mut stretches = Vec::new();
-    for column in 0..width {
-        let Some(first) = pending[column] else { continue };
-        let group = pivots[first].group;
-        let ready = |pivot: &&Pivot| pivot.group == group && waiting[pivot.column as usize] == 0;
-        let end = first + 1 + pivots[first + 1..].iter().take_while(ready).count();
-        pivots[first..end].iter().for_each(|pivot| pending[pivot.column as usize] = None);
-
-        let reached = reach(&pivots[first]);
-        let still = pivots.get(end).filter(|pivot| pivot.group == group).map_or(0, |pivot| reach(pivot).len());
-        reached[..reached.len() - still].iter().for_each(|&column| waiting[column as usize] -= 1);
-        stretches.push(Stretch { pivots: first..end, group, length: reached.len() as u32 });
-    }
-    stretches
+    stretches.sort_by_cached_key(|stretch| pivots[stretch.pivots.end as usize - 1].column);
+    (stretches, stored as usize)
 }

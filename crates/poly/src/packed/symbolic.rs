@@ -31,15 +31,23 @@ impl<'a> Symbolic<'a> {
     pub fn new(table: &'a mut Table, blocks: &'a [Block], reducers: &[Element], control: &'a Control) -> Self {
         let lead = |element: &Element| blocks[element.block as usize].leads[element.row as usize];
         let mut reducers = reducers.to_vec();
+        let length = |a: &Element| blocks[a.block as usize].lengths[a.row as usize];
+        let base = crate::tune("BASE", 2.0);
+        let bucket = |a: &Element| (length(a) as f64 + 1.0).log(base) as u32;
+        let pommaret =
+            |a: &Element, b: &Element| table.words(lead(a)).iter().rev().cmp(table.words(lead(b)).iter().rev());
         match crate::tune("PICK", 4.0) as u32 {
-            0 => reducers.sort_by(|a, b| table.compare(lead(b), lead(a))),
             1 => reducers.sort_by(|a, b| table.compare(lead(a), lead(b))),
-            2 => reducers.sort_by(|a, b| b.block.cmp(&a.block).then(a.row.cmp(&b.row))),
-            3 => reducers.sort_by(|a, b| b.cmp(a)),
-            4 => reducers.sort_by(|a, b| table.words(lead(a)).iter().rev().cmp(table.words(lead(b)).iter().rev())),
-            5 => reducers.sort_by_key(|a| blocks[a.block as usize].lengths[a.row as usize]),
-            6 => reducers.sort_by(|a, b| table.words(lead(b)).iter().rev().cmp(table.words(lead(a)).iter().rev())),
-            _ => reducers.sort_by(|a, b| table.powers(lead(b)).cmp(table.powers(lead(a)))),
+            2 => reducers.sort_by(|a, b| table.degree(lead(a)).cmp(&table.degree(lead(b))).then(pommaret(a, b))),
+            3 => reducers.sort_by(|a, b| bucket(a).cmp(&bucket(b)).then(pommaret(a, b))),
+            4 => reducers.sort_by(pommaret),
+            5 => reducers.sort_by_key(length),
+            6 => reducers.sort_by(|a, b| a.block.cmp(&b.block).then(pommaret(a, b))),
+            _ => reducers.sort_by(|a, b| {
+                (blocks[a.block as usize].support.len(), a.block)
+                    .cmp(&(blocks[b.block as usize].support.len(), b.block))
+                    .then(pommaret(a, b))
+            }),
         }
         let divisors = Divisors::new(table, reducers.iter().map(lead).collect());
         let (groups, group_of, seeds, monomials, column_of) = Default::default();
