@@ -9,12 +9,15 @@ use zerodim_text::{Basis, Elements, Extent, Guarantee, System};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
     let start = Instant::now();
+    let is_slow = || start.elapsed() > Duration::from_millis(2);
     match System::from_bytes(bytes, None) {
+        // A short input can expand to millions of digits, too many to print.
+        Ok(_) if is_slow() => {}
         Ok(system) => assert_eq!(System::parse(&text(&system)).as_ref(), Ok(&system)),
         Err(error) => assert!(error.to_string().contains(error.cause())),
     }
     // Large expansions in the corpus would take nearly all the time.
-    if start.elapsed() < Duration::from_millis(2) { Corpus::Keep } else { Corpus::Reject }
+    if is_slow() { Corpus::Reject } else { Corpus::Keep }
 });
 
 fn text(system: &System) -> String {

@@ -175,6 +175,7 @@ fn limits_refuse_the_absurd_and_allow_the_large() {
         "x - 9^(9^9)",
         "(a+b+c+d+e+1)^5000",
         "(x+1)^2000000000",
+        "2^16000000*(x+y+z+1)^20",
     ] {
         assert_eq!(System::parse(text).unwrap_err().kind(), ErrorKind::Limit);
     }

@@ -33,7 +33,8 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "LEVEL", default_value_t)]
     verbose: u8,
     /// The precision of real solutions
-    #[arg(short, long, value_name = "BITS", default_value_t = 128, value_parser = value_parser!(u32).range(..=MAX_PRECISION))]
+    #[arg(short, long, value_name = "BITS", default_value_t = 128)]
+    #[arg(value_parser = value_parser!(u32).range(..=MAX_PRECISION))]
     precision: u32,
     /// 1: print the parametrization before the real solutions; 2: print only the parametrization
     #[arg(short = 'P', long, value_name = "0|1|2", default_value_t, value_parser = value_parser!(u8).range(..=2))]

@@ -92,7 +92,7 @@ pub(crate) fn solutions(system: &System, options: &Options) -> Result<Answer, Er
     }
 }
 
-/// A number of bits b such that the width is below 2^-b · min(1, |value|). `None` if there is no such bound to improve.
+/// A number of bits b such that the width is below 2^-b · min(1, |value|), unless the interval is a point or holds 0.
 fn accuracy(interval: &Interval) -> Option<i64> {
     let (lo, hi) = (interval.lo(), interval.hi());
     if lo == hi || !(lo.is_positive() || hi.is_negative()) {

@@ -6,7 +6,7 @@ use rug::{Integer, Rational};
 use zerodim_poly::{Monomial, Polynomials};
 
 use super::Scalars;
-use super::scalars::{gcd_steps, product_steps, words};
+use super::scalars::{gcd_steps, product_steps, storage_steps, words};
 use crate::Error;
 
 /// A variable and its exponent.
@@ -124,7 +124,10 @@ impl Expansion {
             for (b_monomial, b_coefficient) in &b {
                 let monomial = self.monomial_product(*a_monomial, *b_monomial)?;
                 let slot = self.slot(&mut product, monomial);
-                product[slot].1 += a_coefficient * b_coefficient;
+                let sum = &mut product[slot].1;
+                let before = words(sum);
+                *sum += a_coefficient * b_coefficient;
+                self.scalars.spend(storage_steps(words(sum).saturating_sub(before)))?;
             }
         }
         self.vacate(&product);
@@ -142,7 +145,7 @@ impl Expansion {
         }
         let cleared = terms.iter().map(|(monomial, coefficient)| {
             let size = words(coefficient.numer()) + words(coefficient.denom());
-            self.scalars.spend(1 + product_steps(words(&common), size))?;
+            self.scalars.spend(1 + storage_steps(words(&common)) + product_steps(words(&common), size))?;
             Ok((*monomial, Integer::from(common.div_exact_ref(coefficient.denom())) * coefficient.numer()))
         });
         Ok((cleared.collect::<Result<_, _>>()?, common))

@@ -49,8 +49,9 @@ fn bracket_length(text: &str, open: char, close: char, allowed: fn(&char) -> boo
 
 fn is_letter(character: char) -> bool {
     // A raised letter is an exponent, not part of a name.
-    let is_raised = matches!(character, 'ª' | 'º' | 'ⁱ' | 'ⁿ' | '\u{2B0}'..='\u{2FF}' | '\u{1D2C}'..='\u{1D61}');
-    character == '_' || (character.is_alphabetic() && !is_raised)
+    let is_raised = matches!(character, 'ª' | 'º' | 'ⁱ' | 'ⁿ' | '\u{2B0}'..='\u{2FF}' | '\u{374}')
+        || matches!(character, '\u{1D2C}'..='\u{1D61}' | '\u{1D9B}'..='\u{1DBF}');
+    character == '_' || (character.is_alphabetic() && !is_raised && !is_combining_mark(character))
 }
 
 pub(super) fn continues(character: char) -> bool {
@@ -75,4 +76,19 @@ pub(super) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>)
     let key = |name: &str| name.nfkc().flat_map(char::to_lowercase).take(40).collect::<String>();
     let name = key(name);
     candidates.min_by_key(|candidate| strsim::osa_distance(&name, &key(candidate)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_canonical_spelling_of_a_name_is_a_name() {
+        for character in '\0'..='\u{2FFFF}' {
+            for name in [format!("{character}\u{303}"), format!("x{character}")] {
+                let spelling = canonical(&name);
+                assert!(length(&name) < name.len() || length(&spelling) == spelling.len(), "{name:?}");
+            }
+        }
+    }
 }

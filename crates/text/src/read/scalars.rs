@@ -89,12 +89,14 @@ impl Scalars {
     }
 
     pub(super) fn add(&mut self, a: Rational, b: &Rational) -> Result<Rational, Error> {
-        self.spend(1 + (words(a.numer()) + words(b.numer())) / 16 + fraction_steps(&a, b))?;
+        self.spend(1 + storage_steps(words(a.numer()) + words(b.numer())) + fraction_steps(&a, b))?;
         self.reduce(a + b)
     }
 
     pub(super) fn multiply(&mut self, a: Rational, b: &Rational) -> Result<Rational, Error> {
-        self.spend(2 + product_steps(words(a.numer()), words(b.numer())) + fraction_steps(&a, b))?;
+        let stored = [a.numer(), a.denom(), b.numer(), b.denom()].map(words).iter().sum();
+        self.spend(2 + storage_steps(stored) + product_steps(words(a.numer()), words(b.numer())))?;
+        self.spend(fraction_steps(&a, b))?;
         if a.is_integer() && b.is_integer() {
             // A product of fractions would look for common factors with the denominators 1.
             return Ok(self.integer(a.into_numer_denom().0 * b.numer()));
@@ -136,6 +138,11 @@ impl Scalars {
 
 pub(super) fn words(value: &Integer) -> u64 {
     value.significant_digits::<u64>() as u64
+}
+
+/// The steps that it takes to store so many words, which bounds the memory too.
+pub(super) fn storage_steps(words: u64) -> u64 {
+    words / 16
 }
 
 /// The steps of a product of integers of `a` and `b` words: quadratic at first, then nearly linear.
