@@ -2,7 +2,11 @@
 
 use zerodim_ff::Word;
 
-use crate::Engine;
+use crate::kernel::Job;
+use crate::{Engine, Update};
+
+/// Fewer rows than this are not worth a matrix product.
+const FEW: usize = 8;
 
 /// A growing list of independent rows V, factored as V = L · U with the columns permuted.
 ///
@@ -14,12 +18,14 @@ pub struct Echelon<W> {
     packed: Vec<Vec<W>>,
     /// The original column at each position. The first `rank` are the pivots.
     columns: Vec<u32>,
+    /// From this position on, each column is in its original place.
+    swapped: usize,
 }
 
 impl<W: Word> Echelon<W> {
     /// No rows yet, of `width` columns.
     pub fn new(engine: Engine<W>, width: usize) -> Self {
-        Self { engine, packed: Vec::new(), columns: (0..width as u32).collect() }
+        Self { engine, packed: Vec::new(), columns: (0..width as u32).collect(), swapped: 0 }
     }
 
     /// The number of rows kept.
@@ -34,10 +40,7 @@ impl<W: Word> Echelon<W> {
     /// If a row does not have the width of the form.
     pub fn extend(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
         let mut scratch = Vec::new();
-        for row in &mut rows {
-            self.permute(row, &mut scratch);
-            std::mem::swap(row, &mut scratch);
-        }
+        rows.iter_mut().for_each(|row| self.permute(row, &mut scratch));
         let mut kept = Vec::with_capacity(rows.len());
         self.reduce(0, &mut rows);
         let count = rows.len();
@@ -55,10 +58,9 @@ impl<W: Word> Echelon<W> {
     /// # Panics
     /// If the row does not have the width of the form.
     pub fn express(&self, row: &[W]) -> Option<Vec<W>> {
-        let mut rows = [Vec::new()];
-        self.permute(row, &mut rows[0]);
-        self.reduce(0, &mut rows);
-        let [mut row] = rows;
+        let mut row = row.to_vec();
+        self.permute(&mut row, &mut Vec::new());
+        self.reduce_one(0, &mut row);
         if row.drain(self.rank()..).any(|entry| entry != W::ZERO) {
             return None;
         }
@@ -81,12 +83,14 @@ impl<W: Word> Echelon<W> {
     /// pivots, from left to right.
     pub fn into_reduced(mut self) -> Vec<Vec<W>> {
         let rank = self.rank();
-        let mut order: Vec<usize> = (rank..self.columns.len()).collect();
+        let unswapped = self.swapped.max(rank);
+        let mut order: Vec<usize> = (rank..unswapped).collect();
         order.sort_by_key(|&position| self.columns[position]);
         let split = self.packed.iter_mut().map(|row| {
-            let free: Vec<W> = order.iter().map(|&position| row[position]).collect();
-            row.truncate(rank);
-            row.shrink_to_fit();
+            let square = row[..rank].to_vec();
+            let mut free = std::mem::replace(row, square);
+            let moved: Vec<W> = order.iter().map(|&position| free[position]).collect();
+            free.splice(..unswapped, moved);
             free
         });
         let mut free: Vec<Vec<W>> = split.collect();
@@ -94,34 +98,56 @@ impl<W: Word> Echelon<W> {
         free
     }
 
-    fn permute(&self, row: &[W], permuted: &mut Vec<W>) {
+    fn permute(&self, row: &mut [W], scratch: &mut Vec<W>) {
         assert_eq!(row.len(), self.columns.len(), "the row does not have the width of the form");
-        permuted.clear();
-        permuted.extend(self.columns.iter().map(|&column| row[column as usize]));
+        scratch.clear();
+        scratch.extend(self.columns[..self.swapped].iter().map(|&column| row[column as usize]));
+        row[..self.swapped].copy_from_slice(scratch);
     }
 
     /// Reduces `rows` by the rows of U from `first` on, leaving each multiplier in its pivot's position.
     fn reduce(&self, first: usize, rows: &mut [Vec<W>]) {
-        if first < self.rank() {
+        if rows.len() < FEW || self.rank() - first < FEW / 2 {
+            rows.iter_mut().for_each(|row| self.reduce_one(first, row));
+        } else {
             let rows = &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>();
             self.engine.solve_columns(&self.packed, first..self.rank(), rows);
             self.engine.subtract_solved(&self.packed, first..self.rank(), self.columns.len(), rows);
         }
     }
 
+    fn reduce_one(&self, first: usize, row: &mut [W]) {
+        let field = self.engine.field();
+        for (start, pivots) in (first..).step_by(FEW).zip(self.packed[first..].chunks(FEW)) {
+            let (multipliers, rest) = row[start..].split_at_mut(pivots.len());
+            let mut tails = [&[][..]; FEW];
+            for (index, pivot) in pivots.iter().enumerate() {
+                for later in index + 1..pivots.len() {
+                    multipliers[later] =
+                        field.sub(multipliers[later], field.mul(multipliers[index], pivot[start + later]));
+                }
+                tails[index] = &pivot[start + pivots.len()..];
+            }
+            self.engine.run(Job::Combine { c: rest, update: Update::Subtract, scalars: multipliers, rows: &tails });
+        }
+    }
+
     /// Takes in the first `count` of `rows`, which are reduced. The others only follow the column swaps.
     fn factor(&mut self, rows: &mut [Vec<W>], count: usize, kept: &mut Vec<bool>) {
         let rank = self.rank();
-        if rows[..count].iter().all(|row| row[rank..].iter().all(|&entry| entry == W::ZERO)) {
-            kept.extend(std::iter::repeat_n(false, count));
-        } else if count == 1 {
-            self.push(rows);
-            kept.push(true);
-        } else {
-            let half = if count > 24 { (count / 2).next_multiple_of(12) } else { count / 2 };
+        if count > FEW {
+            let half = (count / 2).next_multiple_of(FEW);
             self.factor(rows, half, kept);
             self.reduce(rank, &mut rows[half..count]);
-            self.factor(&mut rows[half..], count - half, kept);
+            return self.factor(&mut rows[half..], count - half, kept);
+        }
+        for index in 0..count {
+            self.reduce_one(rank, &mut rows[index]);
+            let independent = rows[index][self.rank()..].iter().any(|&entry| entry != W::ZERO);
+            if independent {
+                self.push(&mut rows[index..]);
+            }
+            kept.push(independent);
         }
     }
 
@@ -129,11 +155,19 @@ impl<W: Word> Echelon<W> {
     fn push(&mut self, rows: &mut [Vec<W>]) {
         let rank = self.rank();
         self.packed.push(std::mem::take(&mut rows[0]));
-        let candidates = self.packed[rank][rank..].iter().zip(&self.columns[rank..]);
-        let leftmost = candidates.map(|(&entry, &column)| if entry == W::ZERO { u32::MAX } else { column }).min();
-        let pivot = rank + self.columns[rank..].iter().take_while(|&&column| Some(column) != leftmost).count();
+        let nonzero = (rank..).zip(&self.packed[rank][rank..]).filter(|entry| *entry.1 != W::ZERO).map(|entry| entry.0);
+        // Past the positions that were ever swapped, the columns still increase.
+        let mut pivot = None::<usize>;
+        for position in nonzero {
+            pivot = pivot.filter(|&best| self.columns[best] < self.columns[position]).or(Some(position));
+            if position >= self.swapped {
+                break;
+            }
+        }
+        let pivot = pivot.unwrap_or(rank);
         if pivot != rank {
             self.columns.swap(rank, pivot);
+            self.swapped = self.swapped.max(pivot + 1);
             self.packed.iter_mut().chain(&mut rows[1..]).for_each(|row| row.swap(rank, pivot));
         }
         let row = &mut self.packed[rank];

@@ -82,7 +82,7 @@ impl<W: Word> Engine<W> {
             if width >= height {
                 width = width.div_ceil(2).next_multiple_of(PANEL);
             } else {
-                height = height.div_ceil(2).next_multiple_of(12);
+                height = height.div_ceil(2).next_multiple_of(8);
             }
         }
         let mut parts = Vec::new();

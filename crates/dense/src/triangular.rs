@@ -32,7 +32,14 @@ impl<W: Word> Engine<W> {
         if x.len() < 2 {
             return;
         }
-        let half = if x.len() <= SMALL { 1 } else { (x.len() / 2).next_multiple_of(12) };
+        if x.len() <= SMALL / 2 {
+            for index in (0..x.len() - 1).rev() {
+                let (unknown, known) = x.split_at_mut(index + 1);
+                self.combine(unknown[index], Update::Subtract, &upper[index][first + index + 1..], known);
+            }
+            return;
+        }
+        let half = (x.len() / 2).next_multiple_of(SMALL / 2);
         let (top, bottom) = x.split_at_mut(half);
         self.solve_rows(&upper[half..], first + half, bottom);
         let corner: Vec<&[W]> = upper[..half].iter().map(|row| &row[first + half..][..bottom.len()]).collect();

@@ -13,10 +13,10 @@ macro_rules! on_every_engine {
             $(#[test]
             fn $test() {
                 for kernel in Kernel::available() {
-                    for p in [2, 3, 251, 65521, 1048583, 268435399, 1073741789, 1073741827, 2147483647] {
+                    for p in [2, 3, 251, 65521, 1048583, 268435399, 536870909, 759250111, 1073741789, 1073741827, 2147483647] {
                         super::$test(Engine::<u32>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
                     }
-                    for p in [2, 2147483659, (1 << 50) - 27, (1 << 62) - 57, u64::MAX - 58] {
+                    for p in [2, 65537, 2147483659, (1 << 50) - 27, (1 << 63) - 25, u64::MAX - 58] {
                         super::$test(Engine::<u64>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
                     }
                 }
@@ -42,7 +42,9 @@ fn naive_product<W: Word>(field: &Field<W>, a: &[Vec<W>], b: &[Vec<W>], width: u
 
 fn products<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let field = engine.field();
-    for (m, k, n) in [(0, 3, 3), (3, 0, 3), (3, 3, 0), (1, 700, 400), (23, 600, 17), (14, 260, 530), (150, 80, 90)] {
+    for (m, k, n) in
+        [(0, 3, 3), (3, 0, 3), (3, 3, 0), (1, 700, 400), (23, 600, 17), (14, 261, 530), (29, 255, 40), (150, 80, 90)]
+    {
         let (a, mut b, start) = (matrix(field, rng, m, k), matrix(field, rng, k, n), matrix(field, rng, m, n));
         b.iter_mut().step_by(7).for_each(|row| row.truncate(rng.below(n as u64 + 1) as usize));
         let expected = naive_product(field, &a, &b, n);
@@ -148,7 +150,7 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
 
 fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let field = engine.field();
-    for (count, width) in [(1, 1), (5, 11), (300, 43)] {
+    for (count, width) in [(1, 1), (5, 11), (1200, 23)] {
         let (start, tails) = (matrix(field, rng, BAND, count + width), matrix(field, rng, count, width));
         let columns: Vec<u32> = (0..(count + width) as u32).rev().collect();
         let identity: Vec<[W; BAND]> =

@@ -9,6 +9,7 @@ use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Ro
 use zerodim_poly::{Basis, Polynomials, Stopped, Word, tune};
 
 use crate::Options;
+use crate::hilbert::Hilbert;
 use crate::input::Inputs;
 use crate::pairs::{Generator, Pairs};
 use crate::record::{Step, Trace};
@@ -62,74 +63,79 @@ impl<'a, W: Word> F4<'a, W> {
             let degree = if goal == Goal::Complete { input.degree } else { 0 };
             inputs.entry(degree).or_default().push((Element { block, row: 0 }, None));
         }
+        let degrees = self.blocks.iter().filter(|input| !input.support.is_empty()).map(|input| input.degree).collect();
+        let mut hilbert =
+            Hilbert::new(&mut self.table, degrees).filter(|_| goal == Goal::Complete && tune("HILB", 1.0) > 0.0);
+        let (mut previous, mut fell) = (None, false);
         while let Some(degree) = inputs.keys().next().copied().into_iter().chain(self.pairs.lowest_degree()).min() {
+            if let Some(known) = hilbert.take() {
+                hilbert = known.advance(&mut self.table, self.pairs.minimal(), degree)?;
+            }
+            let bound = hilbert.as_ref().map(Hilbert::surplus);
+            let most = pairs_to_take(self.pairs.count(degree), bound.filter(|_| previous != Some(degree)), fell);
+            let pairs = self.pairs.take(&self.table, degree, most);
             let mut rows = inputs.remove(&degree).unwrap_or_default();
-            for pair in self.pairs.take(degree) {
-                rows.extend(pair.generators.map(|generator| (generator.element, Some(pair.lcm))));
-            }
+            rows.extend(
+                pairs.iter().flat_map(|pair| pair.generators.map(|generator| (generator.element, Some(pair.lcm)))),
+            );
             if tune("V", 0.0) > 0.0 {
-                eprint!("deg {degree:2} ");
+                eprint!("\ndeg {degree:2} ");
             }
-            let new = self.step(rows)?;
-            let t = std::time::Instant::now();
-            if let Some(&one) = new.last().filter(|last| last.lead == Table::ONE) {
-                self.pairs = Pairs::default();
-                self.pairs.insert_without_pairs(one);
+            let new = if bound == Some(0) { Vec::new() } else { self.step(rows, bound)? };
+
+            hilbert = hilbert.and_then(|known| known.absorb(&self.table, &new));
+            let lowest = new.last().map(|last| self.table.degree(last.lead));
+            fell |= lowest.is_some_and(|lowest| lowest < degree);
+            previous = Some(degree);
+            if lowest == Some(0) {
+                self.pairs.set_minimal(new[new.len() - 1..].to_vec());
                 break;
             }
-            let fell = new.last().is_some_and(|last| self.table.degree(last.lead) < degree);
-            for generator in new {
-                self.options.control.proceed()?;
-                match goal {
-                    Goal::Complete => self.pairs.insert(&mut self.table, generator)?,
-                    Goal::Reduce => self.pairs.insert_without_pairs(generator),
-                }
+            match goal {
+                Goal::Complete => new.into_iter().try_for_each(|new| {
+                    self.options.control.proceed()?;
+                    self.pairs.insert(&mut self.table, new)
+                })?,
+                Goal::Reduce => self.pairs.set_minimal(new),
             }
-            if tune("V", 0.0) > 0.0 {
-                eprintln!(" upd {:.1} fell {fell}", t.elapsed().as_secs_f64() * 1e3);
+            if tune("TAILS", 0.0) > 0.0 && fell && self.pairs.lowest_degree() > Some(degree) {
+                let reduced = self.reduce_tails()?;
+                self.pairs.set_minimal(reduced);
             }
         }
         let elements = self.reduce_tails()?;
         Ok(self.finish(elements))
     }
 
-    /// The new elements that `rows` give, by decreasing leading monomial.
-    fn step(&mut self, mut rows: Vec<Row>) -> Result<Vec<Generator>, Stopped> {
+    /// The new elements that `rows` give, by decreasing leading monomial. They are known to be at most `bound`.
+    fn step(&mut self, mut rows: Vec<Row>, bound: Option<usize>) -> Result<Vec<Generator>, Stopped> {
         let t = std::time::Instant::now();
         let (mut matrix, mut monomials) = self.matrix(&mut rows)?;
         let t1 = t.elapsed().as_secs_f64() * 1e3;
-        let mut rng = Rng::new(self.rng.bits());
+        let expected = bound.unwrap_or((self.last_yield * matrix.row_count() as f64) as usize);
+        let (bound, mut rng) = (bound.unwrap_or(usize::MAX), Rng::new(self.rng.bits()));
         let echelon = if self.steps.is_some() {
-            let mut useful = self.reduction(&matrix).exactly()?.1.into_iter();
+            let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
             (matrix, monomials) = self.matrix(&mut rows)?;
-            self.reduction(&matrix).exactly()?.0
+            self.reduction(&matrix).exactly(bound)?.0
         } else if self.options.exact {
-            self.reduction(&matrix).exactly()?.0
+            self.reduction(&matrix).exactly(bound)?.0
         } else {
-            self.reduction(&matrix).by_combinations((self.last_yield * matrix.row_count() as f64) as usize, &mut rng)?
+            self.reduction(&matrix).by_combinations(expected, bound, &mut rng)?
         };
         let t2 = t.elapsed().as_secs_f64() * 1e3;
         self.last_yield = echelon.rank() as f64 / matrix.row_count().max(1) as f64;
         let Reduced { pivots, rows } = echelon.into();
         let (mut leads, mut columns) = (Vec::new(), Vec::new());
         for (index, &column) in matrix.free().iter().enumerate() {
-            if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns }
-                .push(monomials[column as usize]);
+            let list = if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns };
+            list.push(monomials[column as usize]);
         }
-        let d = matrix.describe();
-        let nb = self.blocks.len();
-        let new = self.store(matrix, Some(pivots), &leads, &columns, rows);
         if tune("V", 0.0) > 0.0 {
-            eprint!(
-                "{d} new {:4} blocks {:3} sym {t1:.1} la {:.1} rest {:.1}",
-                leads.len(),
-                self.blocks.len() - nb,
-                t2 - t1,
-                t.elapsed().as_secs_f64() * 1e3 - t2
-            );
+            eprint!("{} new {:4} sym {t1:.1} la {:.1}", matrix.describe(), leads.len(), t2 - t1);
         }
-        Ok(new)
+        Ok(self.store(matrix, Some(pivots), &leads, &columns, rows))
     }
 
     /// The matrix that reduces `rows`, and its monomials. The rows are put in its order, less those that are reducers.
@@ -229,5 +235,16 @@ impl<'a, W: Word> F4<'a, W> {
         let rows = kept.iter().map(|&block| std::mem::take(&mut self.rows[block as usize])).collect();
         let trace = self.steps.map(|steps| Trace { inputs: self.inputs, steps, shape: shape.clone(), kept });
         (Basis::from_parts(self.engine, shape, rows), trace)
+    }
+}
+
+/// How many of the `count` pairs of the lowest degree go in one matrix. Those with a small lcm make a small one.
+fn pairs_to_take(count: usize, bound: Option<usize>, fell: bool) -> usize {
+    match bound {
+        // A few new elements nearly always come from the first pairs, and the bound then discards the others.
+        Some(rank @ 1..=32) if 8 * rank + 32 <= count => 2 * rank + 8,
+        // Where degrees fall, the elements that the first pairs give often make the others useless.
+        None if fell => (tune("MAXP", 1e9) as usize).max(count / tune("MAXD", 1e9) as usize),
+        _ => count,
     }
 }

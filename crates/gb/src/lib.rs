@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod f4;
+mod hilbert;
 mod input;
 mod orders;
 mod pairs;

@@ -37,13 +37,22 @@ impl Pairs {
         self.by_degree.iter().find(|entry| !entry.1.is_empty()).map(|entry| *entry.0)
     }
 
-    pub(crate) fn take(&mut self, degree: u32) -> Vec<Pair> {
-        self.by_degree.remove(&degree).unwrap_or_default()
+    pub(crate) fn count(&self, degree: u32) -> usize {
+        self.by_degree.get(&degree).map_or(0, Vec::len)
     }
 
-    /// Adds a generator whose pairs are known to reduce to zero.
-    pub(crate) fn insert_without_pairs(&mut self, new: Generator) {
-        self.minimal.push(new);
+    /// Removes the pairs of `degree`, or the `most` with the smallest lcm.
+    pub(crate) fn take(&mut self, table: &Table, degree: u32, most: usize) -> Vec<Pair> {
+        let mut pairs = self.by_degree.remove(&degree).unwrap_or_default();
+        if pairs.len() > most {
+            pairs.sort_by(|a, b| table.compare(a.lcm, b.lcm));
+            self.by_degree.insert(degree, pairs.split_off(most));
+        }
+        pairs
+    }
+
+    pub(crate) fn set_minimal(&mut self, minimal: Vec<Generator>) {
+        self.minimal = minimal;
     }
 
     /// Adds a generator whose leading monomial no minimal one divides.

@@ -74,7 +74,7 @@ impl Trace {
             let reduction = Reduction { engine, matrix: &step.matrix, rows: &rows, control };
             let new = match &step.pivots {
                 Some(pivots) => {
-                    let reduced = Reduced::from(reduction.exactly()?.0);
+                    let reduced = Reduced::from(reduction.exactly(pivots.len())?.0);
                     (reduced.pivots == *pivots).then_some(reduced.rows).ok_or(None)?
                 }
                 None => reduction.remainders()?,

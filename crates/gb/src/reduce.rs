@@ -24,32 +24,42 @@ impl<W: Word> Reduction<'_, W> {
     /// The remainder of each row.
     pub(crate) fn remainders(&self) -> Result<Vec<Vec<W>>, Stopped> {
         let mut remainders = Vec::with_capacity(self.matrix.row_count());
-        self.in_order(|rows| remainders.extend(rows))?;
+        self.in_order(|rows| {
+            remainders.extend(rows);
+            usize::MAX
+        })?;
         Ok(remainders)
     }
 
-    /// The echelon form of the remainders, and which rows were independent of those before.
-    pub(crate) fn exactly(&self) -> Result<(Echelon<W>, Vec<bool>), Stopped> {
+    /// The echelon form of the remainders, and which rows were independent of those before. Once the rank is at its
+    /// `bound`, the other rows are left out.
+    pub(crate) fn exactly(&self, bound: usize) -> Result<(Echelon<W>, Vec<bool>), Stopped> {
         let mut echelon = Echelon::new(self.engine, self.matrix.free().len());
         let mut useful = Vec::with_capacity(self.matrix.row_count());
-        self.in_order(|rows| useful.extend(echelon.extend(rows)))?;
+        self.in_order(|rows| {
+            useful.extend(echelon.extend(rows));
+            bound - echelon.rank()
+        })?;
         Ok((echelon, useful))
     }
 
-    /// The echelon form of the remainders of random combinations of the rows, until enough in a row add nothing.
-    pub(crate) fn by_combinations(&self, expected: usize, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
+    /// The echelon form of the remainders of random combinations of the rows, until enough in a row add nothing or
+    /// the rank is at its `bound`. Up to the `expected` rank, combinations of a few of the rows do as well.
+    pub(crate) fn by_combinations(&self, expected: usize, bound: usize, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
         // While the span is incomplete, a combination falls in it with probability at most 1/p. There is one chance
         // to stop too early for each new element, so 2^-64 each keeps a run of 2^24 elements within 2^-40.
         let enough = (64.0 / (self.engine.field().prime() as f64).log2()).ceil() as usize;
         if self.matrix.row_count() <= enough.next_multiple_of(BAND) {
-            return Ok(self.exactly()?.0);
+            return Ok(self.exactly(bound)?.0);
         }
         let mut echelon = Echelon::new(self.engine, self.matrix.free().len());
         self.matrix.with(self.engine, self.rows, |reducer| {
             let mut bands = self.bands(reducer)?;
             let mut dependent = 0;
             let mut thinning = (self.matrix.row_count() / zerodim_poly::tune("SUB", 128.0) as usize).max(1);
-            while dependent < enough && echelon.rank() < self.matrix.row_count().min(self.matrix.free().len()) {
+            while dependent < enough
+                && echelon.rank() < bound.min(self.matrix.row_count()).min(self.matrix.free().len())
+            {
                 self.control.proceed()?;
                 let seed = rng.bits();
                 let share = if echelon.rank() + BAND * bands.len() <= expected { thinning } else { 1 };
@@ -67,19 +77,22 @@ impl<W: Word> Reduction<'_, W> {
         })
     }
 
-    /// Hands over the remainders of the rows, some at a time.
-    fn in_order(&self, mut receive: impl FnMut(Vec<Vec<W>>)) -> Result<(), Stopped> {
+    /// Hands over the remainders of the rows, some at a time. `receive` says how many more it could use.
+    fn in_order(&self, mut receive: impl FnMut(Vec<Vec<W>>) -> usize) -> Result<(), Stopped> {
         /// Enough rows for the echelon form to run at the speed of a product.
         const PANEL: usize = 96;
         self.matrix.with(self.engine, self.rows, |reducer| {
             let mut bands = self.bands(reducer)?;
-            let (count, mut panel) = (self.matrix.row_count(), Vec::new());
+            let (count, mut panel, mut wanted) = (self.matrix.row_count(), Vec::new(), receive(Vec::new()));
             for first in (0..count).step_by(BAND * bands.len()) {
                 self.control.proceed()?;
                 bands.truncate((count - first).div_ceil(BAND));
                 panel.extend(each_band(&mut bands, |index, band| reducer.reduce_rows(band, first + index * BAND)));
-                if panel.len() >= PANEL {
-                    receive(std::mem::take(&mut panel));
+                if panel.len() >= PANEL.min(wanted) {
+                    wanted = receive(std::mem::take(&mut panel));
+                }
+                if wanted == 0 {
+                    break;
                 }
             }
             receive(panel);

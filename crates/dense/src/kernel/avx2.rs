@@ -4,13 +4,13 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, loops, wide};
+use super::{Definition, Job, Modulus, NARROW_BITS, loops, wide};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx2",
     supported: || is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
     narrow: run,
-    wide: wide::run,
+    wide: wide::run, best_prime_bits: || NARROW_BITS,
 };
 
 #[target_feature(enable = "avx2,fma")]
@@ -83,7 +83,7 @@ impl Lanes for Avx2 {
     type Sum = [__m256i; 2];
 
     const WIDTH: usize = 8;
-    const TILE: usize = 6;
+    const TILE: usize = 4;
 
     #[inline(always)]
     fn load(self, words: &[u32]) -> __m256i {
@@ -123,6 +123,12 @@ impl Lanes for Avx2 {
     fn factor(self, vector: __m256i) -> [__m256i; 2] {
         // SAFETY: `self` proves the instructions exist.
         [vector, unsafe { _mm256_srli_epi64::<32>(vector) }]
+    }
+
+    #[inline(always)]
+    fn add_factors(self, a: [__m256i; 2], b: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { [_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1])] }
     }
 
     #[inline(always)]

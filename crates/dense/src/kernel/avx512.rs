@@ -4,13 +4,14 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, loops, wide};
+use super::{Definition, Job, Modulus, NARROW_BITS, ifma, loops};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx512",
     supported: || is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq"),
     narrow: run,
-    wide: wide::run,
+    wide: ifma::run,
+ best_prime_bits: || if ifma::supported() { ifma::BITS } else { NARROW_BITS },
 };
 
 #[target_feature(enable = "avx512f,avx512dq")]
@@ -69,7 +70,7 @@ impl Lanes for Avx512 {
     type Sum = [__m512i; 2];
 
     const WIDTH: usize = 16;
-    const TILE: usize = 12;
+    const TILE: usize = 8;
 
     #[inline(always)]
     fn load(self, words: &[u32]) -> __m512i {
@@ -112,6 +113,12 @@ impl Lanes for Avx512 {
     fn factor(self, vector: __m512i) -> [__m512i; 2] {
         // SAFETY: `self` proves the instructions exist.
         [vector, unsafe { _mm512_srli_epi64::<32>(vector) }]
+    }
+
+    #[inline(always)]
+    fn add_factors(self, a: [__m512i; 2], b: [__m512i; 2]) -> [__m512i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { [_mm512_add_epi32(a[0], b[0]), _mm512_add_epi32(a[1], b[1])] }
     }
 
     #[inline(always)]

@@ -17,7 +17,7 @@ pub(super) trait Lanes: Copy {
 
     /// A divisor of 16.
     const WIDTH: usize;
-    /// How many sums the registers hold beside two factors: 12, 6, 4 or 2.
+    /// How many sums the registers hold beside five factors: 8, 4 or 2.
     const TILE: usize;
 
     /// The first `WIDTH` words, with zeros past the end of `words`.
@@ -30,6 +30,8 @@ pub(super) trait Lanes: Copy {
     fn factor(self, vector: Self::Vector) -> Self::Factor;
     /// `word` in every lane.
     fn splat(self, word: Self::Word) -> Self::Factor;
+    /// a + b, unreduced. A product of two such factors counts as four.
+    fn add_factors(self, a: Self::Factor, b: Self::Factor) -> Self::Factor;
     fn zero(self) -> Self::Sum;
     /// `sum + a · b`, unreduced.
     fn mul_add(self, sum: Self::Sum, a: Self::Factor, b: Self::Factor) -> Self::Sum;
@@ -43,11 +45,11 @@ pub(super) trait Lanes: Copy {
     fn prefetch<T>(self, _address: *const T) {}
 }
 
-/// Runs `$body` for each `$index` below `$count`, which is a constant of at most 12. An array of sums stays in
+/// Runs `$body` for each `$index` below `$count`, which is a constant of at most 8. An array of sums stays in
 /// registers only if every loop over it is unrolled, which the compiler does not promise.
 macro_rules! unrolled {
     ($index:ident < $count:expr, $body:expr) => {
-        unrolled!($index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11)
+        unrolled!($index, $count, $body, 0 1 2 3 4 5 6 7)
     };
     ($index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
         $(if const { $value < $count } {

@@ -1,7 +1,7 @@
 //! The jobs a kernel runs, and the loops over vectors.
 //!
-//! Everything here is inlined into a kernel's entry point and takes on its instruction set. So must be each
-//! closure that touches a vector, or it would be compiled without that set.
+//! Everything here is inlined into a kernel's entry point and takes on its instruction set. A closure might not,
+//! so these loops have none.
 
 use zerodim_ff::Word;
 
@@ -46,10 +46,10 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
         Job::Mix { x, y, m } => mix(lanes, x, y, m),
         Job::Dot { result, x, y } => *result = dot(lanes, modulus, x, y),
         Job::Multiply { c, update, a, panels, depth } => {
-            tile::multiply(lanes, delay, c, update, a, tile::Packed { panels, depth })
+            tile::multiply(lanes, modulus, c, update, a, tile::Packed { panels: panels.as_chunks().0, depth })
         }
         Job::MultiplyDirect { c, update, a, b, offset } => {
-            tile::multiply(lanes, delay, c, update, a, tile::Direct { rows: b, offset })
+            tile::multiply(lanes, modulus, c, update, a, tile::Direct { rows: b, offset })
         }
         Job::Scatter { sums, rows, offset, targets, multipliers } => {
             scatter::scatter(lanes, delay, scatter::sums::<L>(sums), rows, offset, targets, multipliers);

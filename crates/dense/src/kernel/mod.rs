@@ -1,5 +1,7 @@
 //! The instruction sets, and the choice among them. All of the workspace's `unsafe` is under this module.
 
+#[cfg(target_arch = "x86_64")]
+mod ifma;
 mod lanes;
 mod loops;
 mod modulus;
@@ -42,7 +44,11 @@ struct Definition {
     supported: fn() -> bool,
     narrow: Entry<u32>,
     wide: Entry<u64>,
+    best_prime_bits: fn() -> u32,
 }
+
+/// With 32-bit lanes, primes larger than this lose more to reductions than they gain in bits.
+const NARROW_BITS: u32 = 29;
 
 /// An instruction set that this CPU supports. Every kernel gives the same results.
 #[derive(Clone, Copy)]
@@ -81,6 +87,11 @@ impl Kernel {
     /// Its name, such as `"avx2"`.
     pub fn name(self) -> &'static str {
         self.0.name
+    }
+
+    /// The size of the primes for which it works through the most bits a second, for multi-modular algorithms.
+    pub fn best_prime_bits(self) -> u32 {
+        (self.0.best_prime_bits)()
     }
 
     fn fastest() -> Self {

@@ -12,6 +12,8 @@ pub(super) struct Modulus<W> {
     pub(super) field: Field<W>,
     pub(super) fold: u32,
     pub(super) delay: usize,
+    /// Whether products of sums of two residues fit, with a delay that makes them pay.
+    pub(super) pairs: bool,
     /// 1 / p.
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     pub(super) inverse: f64,
@@ -23,10 +25,10 @@ impl<W: Word> Modulus<W> {
         let prime = field.prime();
         let inverse = 1.0 / prime as f64;
         if W::MAX_MODULUS > u32::MAX_MODULUS {
-            return Self { field, fold: 0, delay: LONGEST_DELAY as usize, inverse };
+            return Self { field, fold: 0, delay: LONGEST_DELAY as usize, pairs: prime >> 63 == 0, inverse };
         }
         let fold = ((1 << 31) / prime).min(1 << 14) * prime;
         let delay = ((fold << 32) / (prime - 1).pow(2)).min(LONGEST_DELAY);
-        Self { field, fold: fold as u32, delay: delay as usize, inverse }
+        Self { field, fold: fold as u32, delay: delay as usize, pairs: delay >= 16, inverse }
     }
 }

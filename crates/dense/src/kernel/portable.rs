@@ -5,9 +5,9 @@ use std::array::from_fn;
 use zerodim_ff::Field;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, loops, wide};
+use super::{Definition, Job, Modulus, NARROW_BITS, loops, wide};
 
-pub(super) const KERNEL: Definition = Definition { name: "portable", supported: || true, narrow: run, wide: wide::run };
+pub(super) const KERNEL: Definition = Definition { name: "portable", supported: || true, narrow: run, wide: wide::run, best_prime_bits: || NARROW_BITS };
 
 fn run(modulus: &Modulus<u32>, job: Job<'_, u32>) {
     loops::run(Portable { field: modulus.field, bound: u64::from(modulus.fold) << 32 }, modulus, job);
@@ -56,6 +56,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn factor(self, vector: Self::Vector) -> Self::Factor {
         vector
+    }
+
+    #[inline(always)]
+    fn add_factors(self, a: Self::Factor, b: Self::Factor) -> Self::Factor {
+        from_fn(|lane| a[lane].wrapping_add(b[lane]))
     }
 
     #[inline(always)]

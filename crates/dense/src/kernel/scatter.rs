@@ -81,8 +81,7 @@ pub(super) fn scatter<L: Lanes>(
             // SAFETY: each row was cut to the length of `targets`.
             done += unsafe {
                 match targets.len() - done {
-                    12.. if L::TILE >= 12 => tile::<L, 12>(lanes, delay, sums, terms, targets, done),
-                    6.. if L::TILE == 6 => tile::<L, 6>(lanes, delay, sums, terms, targets, done),
+                    8.. if L::TILE >= 8 => tile::<L, 8>(lanes, delay, sums, terms, targets, done),
                     4.. if L::TILE >= 4 => tile::<L, 4>(lanes, delay, sums, terms, targets, done),
                     2.. if L::TILE == 2 => tile::<L, 2>(lanes, delay, sums, terms, targets, done),
                     _ => tile::<L, 1>(lanes, delay, sums, terms, targets, done),

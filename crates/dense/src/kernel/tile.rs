@@ -1,7 +1,14 @@
 //! The inner loops of the matrix product: a few rows by one vector, summed in registers.
+//!
+//! Where the prime allows, they use Winograd's identity a₀b₀ + a₁b₁ = (a₀ + b₁)(a₁ + b₀) - a₀a₁ - b₀b₁. It trades half
+//! of the multiplications for additions, for which CPUs have more ports, and its last terms are shared by a whole row
+//! and a whole column.
 
 use std::mem::MaybeUninit;
 
+use zerodim_ff::Word;
+
+use super::Modulus;
 use super::lanes::{Lanes, unrolled};
 use super::loops::{apply, fold_all};
 use crate::Update;
@@ -13,31 +20,32 @@ pub(crate) const DEPTH: usize = 256;
 
 /// The right-hand factor.
 pub(super) trait Factor<L: Lanes>: Copy {
-    fn depth(self) -> usize;
-    /// The vector at column `start` of each row.
-    fn column(self, lanes: L, start: usize) -> impl Iterator<Item = L::Vector>;
+    /// Where the words of one row are found.
+    type Row;
+
+    /// The rows, for the vectors at column `start`.
+    fn rows(&self, start: usize) -> &[Self::Row];
+    fn load(&self, lanes: L, row: &Self::Row, start: usize) -> L::Vector;
 }
 
+/// Each panel holds [`PANEL`] columns of every row.
 #[derive(Clone, Copy)]
 pub(super) struct Packed<'a, W> {
-    pub(super) panels: &'a [W],
+    pub(super) panels: &'a [[W; PANEL]],
     pub(super) depth: usize,
 }
 
 impl<L: Lanes> Factor<L> for Packed<'_, L::Word> {
+    type Row = [L::Word; PANEL];
+
     #[inline(always)]
-    fn depth(self) -> usize {
-        self.depth
+    fn rows(&self, start: usize) -> &[Self::Row] {
+        &self.panels[start / PANEL * self.depth..][..self.depth]
     }
 
     #[inline(always)]
-    fn column(self, lanes: L, start: usize) -> impl Iterator<Item = L::Vector> {
-        let (lines, _) = self.panels[start / PANEL * PANEL * self.depth..].as_chunks::<PANEL>();
-        let offset = (start % PANEL).min(PANEL - L::WIDTH);
-        lines[..self.depth].iter().map(
-            #[inline(always)]
-            move |line| lanes.load(&line[offset..offset + L::WIDTH]),
-        )
+    fn load(&self, lanes: L, row: &Self::Row, start: usize) -> L::Vector {
+        lanes.load(&row[(start % PANEL).min(PANEL - L::WIDTH)..][..L::WIDTH])
     }
 }
 
@@ -47,93 +55,183 @@ pub(super) struct Direct<'a, W> {
     pub(super) offset: usize,
 }
 
-impl<L: Lanes> Factor<L> for Direct<'_, L::Word> {
+impl<'a, L: Lanes> Factor<L> for Direct<'a, L::Word> {
+    type Row = &'a [L::Word];
+
     #[inline(always)]
-    fn depth(self) -> usize {
-        self.rows.len()
+    fn rows(&self, _start: usize) -> &[Self::Row] {
+        self.rows
     }
 
     #[inline(always)]
-    fn column(self, lanes: L, start: usize) -> impl Iterator<Item = L::Vector> {
+    fn load(&self, lanes: L, row: &Self::Row, start: usize) -> L::Vector {
         let start = self.offset + start;
-        self.rows.iter().map(
-            #[inline(always)]
-            move |row| {
-                lanes.prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
-                match row.get(start..start + L::WIDTH) {
-                    Some(whole) => lanes.load(whole),
-                    None => lanes.load(row.get(start..).unwrap_or(&[])),
-                }
-            },
-        )
+        lanes.prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
+        match row.get(start..start + L::WIDTH) {
+            Some(whole) => lanes.load(whole),
+            None => lanes.load(row.get(start..).unwrap_or(&[])),
+        }
     }
 }
 
 #[inline(always)]
 pub(super) fn multiply<L: Lanes>(
     lanes: L,
-    delay: usize,
+    modulus: &Modulus<L::Word>,
     c: &mut [&mut [L::Word]],
     update: Update,
     a: &[&[L::Word]],
     b: impl Factor<L>,
 ) {
+    let product = Product { lanes, delay: modulus.delay, update, b };
+    // Fewer rows or steps would not repay the shared terms.
+    let in_pairs = modulus.pairs && c.len() >= 8 && b.rows(0).len() >= 8;
+    let terms = if in_pairs { product.column_terms(c[0].len()) } else { Vec::new() };
     let mut done = 0;
     while done < c.len() {
         let (c, a) = (&mut c[done..], &a[done..]);
         done += match c.len() {
-            12.. if L::TILE >= 12 => strip::<L, 12>(lanes, delay, c, update, a, b),
-            8.. if L::TILE >= 12 => strip::<L, 8>(lanes, delay, c, update, a, b),
-            6.. if L::TILE == 6 => strip::<L, 6>(lanes, delay, c, update, a, b),
-            4.. if L::TILE >= 4 => strip::<L, 4>(lanes, delay, c, update, a, b),
-            2.. => strip::<L, 2>(lanes, delay, c, update, a, b),
-            _ => strip::<L, 1>(lanes, delay, c, update, a, b),
+            8.. if L::TILE >= 8 && in_pairs => product.strip::<8, true>(c, a, &terms),
+            8.. if L::TILE >= 8 => product.strip::<8, false>(c, a, &terms),
+            4.. if L::TILE >= 4 && in_pairs => product.strip::<4, true>(c, a, &terms),
+            4.. if L::TILE >= 4 => product.strip::<4, false>(c, a, &terms),
+            2.. if L::TILE == 2 && in_pairs => product.strip::<2, true>(c, a, &terms),
+            2.. => product.strip::<2, false>(c, a, &terms),
+            _ => product.strip::<1, false>(c, a, &terms),
         };
     }
 }
 
-/// Does the first `N` rows and returns `N`.
-#[inline(always)]
-fn strip<L: Lanes, const N: usize>(
+#[derive(Clone, Copy)]
+struct Product<L, B> {
     lanes: L,
     delay: usize,
-    c: &mut [&mut [L::Word]],
     update: Update,
-    a: &[&[L::Word]],
-    b: impl Factor<L>,
-) -> usize {
-    // Transposed, so that the innermost loop follows one pointer.
-    let mut buffer = [MaybeUninit::<[L::Word; N]>::uninit(); DEPTH];
-    for (step, slot) in buffer[..b.depth()].iter_mut().enumerate() {
-        let mut column = [L::Word::default(); N];
-        for (entry, row) in column.iter_mut().zip(&a[..N]) {
-            *entry = row[step];
-        }
-        slot.write(column);
-    }
-    // SAFETY: the loop above wrote the first `depth` entries.
-    let scalars: &[[L::Word; N]] = unsafe { std::slice::from_raw_parts(buffer.as_ptr().cast(), b.depth()) };
+    b: B,
+}
 
-    let (width, c) = (c[0].len(), &mut c[..N]);
-    for start in (0..width).step_by(L::WIDTH) {
-        for row in &*c {
-            lanes.prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
+impl<L: Lanes, B: Factor<L>> Product<L, B> {
+    /// Does the first `N` rows and returns `N`.
+    #[inline(always)]
+    fn strip<const N: usize, const PAIRS: bool>(
+        self,
+        c: &mut [&mut [L::Word]],
+        a: &[&[L::Word]],
+        column_terms: &[L::Word],
+    ) -> usize {
+        let Self { lanes, update, b, .. } = self;
+        // Transposed, so that the innermost loop follows one pointer.
+        let mut buffer = [MaybeUninit::<[L::Word; N]>::uninit(); DEPTH];
+        for (step, slot) in buffer[..b.rows(0).len()].iter_mut().enumerate() {
+            let mut column = [L::Word::ZERO; N];
+            unrolled!(row < N, column[row] = a[row][step]);
+            slot.write(column);
         }
-        let (mut sums, mut column) = ([lanes.zero(); N], b.column(lanes, start));
-        let mut rest = scalars;
+        // SAFETY: the loop above wrote the first `depth` entries.
+        let scalars: &[[L::Word; N]] = unsafe { std::slice::from_raw_parts(buffer.as_ptr().cast(), b.rows(0).len()) };
+        let mut row_terms = [L::Word::ZERO; N];
+        for first in (0..if PAIRS { N } else { 0 }).step_by(L::WIDTH) {
+            let mut sum = lanes.zero();
+            for [a0, a1] in scalars.as_chunks().0 {
+                sum = self.add_product(sum, lanes.load(&a0[first..]), lanes.load(&a1[first..]));
+            }
+            self.store_negated(&mut row_terms[first..], sum);
+        }
+
+        let (width, c) = (c[0].len(), &mut c[..N]);
+        for start in (0..width).step_by(L::WIDTH) {
+            unrolled!(row < N, lanes.prefetch(c[row].as_ptr().wrapping_add(start + 2 * PANEL)));
+            let sums = if PAIRS {
+                self.in_pairs(scalars, start, &row_terms, lanes.load(&column_terms[start..][..L::WIDTH]))
+            } else {
+                self.singly(scalars, start)
+            };
+            unrolled!(row < N, apply(lanes, &mut c[row][start..], update, sums[row]));
+        }
+        N
+    }
+
+    #[inline(always)]
+    fn singly<const N: usize>(self, mut scalars: &[[L::Word; N]], start: usize) -> [L::Sum; N] {
+        let lanes = self.lanes;
+        let (mut sums, mut rows) = ([lanes.zero(); N], self.b.rows(start));
         loop {
-            let (now, later) = rest.split_at(delay.min(rest.len()));
-            for (scalars, vector) in now.iter().zip(&mut column) {
-                let factor = lanes.factor(vector);
+            let (now, later) = scalars.split_at(self.delay.min(scalars.len()));
+            for (scalars, source) in now.iter().zip(rows) {
+                let factor = lanes.factor(self.b.load(lanes, source, start));
                 unrolled!(row < N, sums[row] = lanes.mul_add(sums[row], lanes.splat(scalars[row]), factor));
+            }
+            if later.is_empty() {
+                return sums;
+            }
+            fold_all(lanes, &mut sums);
+            (scalars, rows) = (later, &rows[now.len()..]);
+        }
+    }
+
+    #[inline(always)]
+    fn in_pairs<const N: usize>(
+        self,
+        scalars: &[[L::Word; N]],
+        start: usize,
+        row_terms: &[L::Word; N],
+        column_terms: L::Vector,
+    ) -> [L::Sum; N] {
+        let lanes = self.lanes;
+        let (mut pairs, odd) = scalars.as_chunks::<2>();
+        let (mut sums, (mut rows, odd_row)) = ([lanes.zero(); N], self.b.rows(start).as_chunks::<2>());
+        // These are below 2p, so the sums count as folded.
+        let (one, column_terms) = (lanes.splat(L::Word::ONE), lanes.factor(column_terms));
+        unrolled!(
+            row < N,
+            sums[row] = lanes.mul_add(sums[row], lanes.add_factors(lanes.splat(row_terms[row]), column_terms), one)
+        );
+        loop {
+            let (now, later) = pairs.split_at((self.delay / 4).min(pairs.len()));
+            for ([a0, a1], [b0, b1]) in now.iter().zip(rows) {
+                let (b0, b1) =
+                    (lanes.factor(self.b.load(lanes, b0, start)), lanes.factor(self.b.load(lanes, b1, start)));
+                unrolled!(row < N, {
+                    let (left, right) =
+                        (lanes.add_factors(lanes.splat(a0[row]), b1), lanes.add_factors(lanes.splat(a1[row]), b0));
+                    sums[row] = lanes.mul_add(sums[row], left, right);
+                });
             }
             if later.is_empty() {
                 break;
             }
             fold_all(lanes, &mut sums);
-            rest = later;
+            (pairs, rows) = (later, &rows[now.len()..]);
         }
-        unrolled!(row < N, apply(lanes, &mut c[row][start..], update, sums[row]));
+        if let ([scalars], [source]) = (odd, odd_row) {
+            let vector = self.b.load(lanes, source, start);
+            fold_all(lanes, &mut sums);
+            unrolled!(row < N, sums[row] = lanes.mul_add(sums[row], lanes.splat(scalars[row]), lanes.factor(vector)));
+        }
+        sums
     }
-    N
+
+    /// The shared term of each column.
+    #[inline(always)]
+    fn column_terms(self, width: usize) -> Vec<L::Word> {
+        let mut terms = vec![L::Word::ZERO; width.next_multiple_of(L::WIDTH)];
+        for start in (0..width).step_by(L::WIDTH) {
+            let mut sum = self.lanes.zero();
+            for [b0, b1] in self.b.rows(start).as_chunks().0 {
+                sum = self.add_product(sum, self.b.load(self.lanes, b0, start), self.b.load(self.lanes, b1, start));
+            }
+            self.store_negated(&mut terms[start..], sum);
+        }
+        terms
+    }
+
+    #[inline(always)]
+    fn add_product(self, sum: L::Sum, a: L::Vector, b: L::Vector) -> L::Sum {
+        self.lanes.fold(self.lanes.mul_add(sum, self.lanes.factor(a), self.lanes.factor(b)))
+    }
+
+    #[inline(always)]
+    fn store_negated(self, words: &mut [L::Word], sum: L::Sum) {
+        self.lanes.store(words, self.lanes.sub(self.lanes.load(&[]), self.lanes.reduce(sum)));
+    }
 }

@@ -50,6 +50,11 @@ impl Lanes for Wide {
     }
 
     #[inline(always)]
+    fn add_factors(self, a: u64, b: u64) -> u64 {
+        a.wrapping_add(b)
+    }
+
+    #[inline(always)]
     fn zero(self) -> [u64; 3] {
         [0; 3]
     }
@@ -73,7 +78,7 @@ impl Lanes for Wide {
 
     #[inline(always)]
     fn reduce(self, [low, middle, high]: [u64; 3]) -> u64 {
-        // `high` is at most (number of products) · p² / 2^128, which is below p.
+        // `high` is at most (number of products) · 4p² / 2^128, which is below p.
         self.0.reduce_pair(self.0.reduce_pair(high, middle), low)
     }
 }

@@ -1,6 +1,7 @@
 //! Symbolic preprocessing: finding the multiples of a basis that reduce some rows.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasherDefault, Hasher};
 
 use super::macaulay::{Group, Seed};
 use super::{Block, Divisors, Element, Id, Macaulay, Table, schedule};
@@ -18,7 +19,8 @@ pub struct Symbolic<'a> {
     divisors: Divisors,
     /// Until the end, their targets are monomials and not columns.
     groups: Vec<Group>,
-    group_of: HashMap<(u32, Id), u32>,
+    /// By block and multiplier.
+    group_of: HashMap<u64, u32, BuildHasherDefault<WordHasher>>,
     seeds: Vec<Seed>,
     /// The monomials met, and for each [`Id`] its column or `UNSEEN`.
     monomials: Vec<Id>,
@@ -31,24 +33,16 @@ impl<'a> Symbolic<'a> {
     pub fn new(table: &'a mut Table, blocks: &'a [Block], reducers: &[Element], control: &'a Control) -> Self {
         let lead = |element: &Element| blocks[element.block as usize].leads[element.row as usize];
         let mut reducers = reducers.to_vec();
-        let length = |a: &Element| blocks[a.block as usize].lengths[a.row as usize];
-        let base = crate::tune("BASE", 2.0);
-        let bucket = |a: &Element| (length(a) as f64 + 1.0).log(base) as u32;
-        let pommaret =
-            |a: &Element, b: &Element| table.words(lead(a)).iter().rev().cmp(table.words(lead(b)).iter().rev());
-        match crate::tune("PICK", 4.0) as u32 {
-            1 => reducers.sort_by(|a, b| table.compare(lead(a), lead(b))),
-            2 => reducers.sort_by(|a, b| table.degree(lead(a)).cmp(&table.degree(lead(b))).then(pommaret(a, b))),
-            3 => reducers.sort_by(|a, b| bucket(a).cmp(&bucket(b)).then(pommaret(a, b))),
-            4 => reducers.sort_by(pommaret),
-            5 => reducers.sort_by_key(length),
-            6 => reducers.sort_by(|a, b| a.block.cmp(&b.block).then(pommaret(a, b))),
-            _ => reducers.sort_by(|a, b| {
-                (blocks[a.block as usize].support.len(), a.block)
-                    .cmp(&(blocks[b.block as usize].support.len(), b.block))
-                    .then(pommaret(a, b))
-            }),
-        }
+        // Preferring the least power of the last variables puts the most of them in the multiplier, as in Pommaret
+        // division. The multiples of a generic basis then stay near the staircase and share their multipliers. For a
+        // basis with many small blocks, short rows matter more.
+        let used_blocks = reducers.iter().map(|element| element.block).collect::<HashSet<u32>>().len();
+        let is_generic = reducers.len() >= crate::tune("GEN", 12.0) as usize * used_blocks;
+        let length = |element: &Element| {
+            if is_generic { 0 } else { (blocks[element.block as usize].lengths[element.row as usize] + 1).ilog2() }
+        };
+        let last_powers = |element: &Element| table.words(lead(element)).iter().rev();
+        reducers.sort_unstable_by(|a, b| length(a).cmp(&length(b)).then_with(|| last_powers(a).cmp(last_powers(b))));
         let divisors = Divisors::new(table, reducers.iter().map(lead).collect());
         let (groups, group_of, seeds, monomials, column_of) = Default::default();
         Self { table, blocks, control, reducers, divisors, groups, group_of, seeds, monomials, column_of, entries: 0 }
@@ -126,10 +120,11 @@ impl<'a> Symbolic<'a> {
 
     /// The group of the element's block times `multiplier`, with enough columns for that element.
     fn group(&mut self, element: Element, multiplier: Id) -> Result<u32, Stopped> {
-        let number = *self.group_of.entry((element.block, multiplier)).or_insert_with(|| {
-            self.groups.push(Group { block: element.block, targets: Vec::new() });
-            self.groups.len() as u32 - 1
-        });
+        let number =
+            *self.group_of.entry(u64::from(element.block) << 32 | u64::from(multiplier)).or_insert_with(|| {
+                self.groups.push(Group { block: element.block, targets: Vec::new() });
+                self.groups.len() as u32 - 1
+            });
         let (block, known) = (&self.blocks[element.block as usize], &mut self.groups[number as usize].targets);
         let length = block.lengths[element.row as usize] as usize;
         if length <= known.len() {
@@ -151,5 +146,23 @@ impl<'a> Symbolic<'a> {
         targets.extend_from_slice(known);
         *known = targets;
         Ok(number)
+    }
+}
+
+/// Hashes one word with one multiplication.
+#[derive(Default)]
+struct WordHasher(u64);
+
+impl Hasher for WordHasher {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        self.0 = super::table::hash([self.0 ^ word].into_iter());
     }
 }

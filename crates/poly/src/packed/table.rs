@@ -34,11 +34,11 @@ pub struct Table {
 }
 
 #[inline(always)]
-fn hash(words: impl Iterator<Item = u64>) -> usize {
+pub(super) fn hash(words: impl Iterator<Item = u64>) -> u64 {
     words.fold(0, |hash: u64, word| {
         let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
         (product >> 64) as u64 ^ (product as u64).rotate_left(32)
-    }) as usize
+    })
 }
 
 impl Table {
@@ -196,7 +196,7 @@ impl Table {
         products.extend(factors.iter().map(|&factor| {
             let factor = &monomials[factor as usize];
             let product: [u64; N] = std::array::from_fn(|word| multiplier[word] + factor[word]);
-            let mut slot = hash(product.into_iter());
+            let mut slot = hash(product.into_iter()) as usize;
             loop {
                 let id = self.slots[slot & mask];
                 if monomials.get(id as usize).is_none_or(|words| *words == product) {
@@ -210,7 +210,7 @@ impl Table {
     /// How a compares with b.
     #[inline]
     pub fn compare(&self, a: Id, b: Id) -> Ordering {
-        if self.ranking.order == Order::DegRevLex && self.ranking.covered == self.variable_count {
+        if self.is_degrevlex() {
             let reversed = |id: Id| self.words(id).iter().rev();
             return self.degree(a).cmp(&self.degree(b)).then_with(|| reversed(b).cmp(reversed(a)));
         }
@@ -236,7 +236,20 @@ impl Table {
 
     /// Sorts from the largest monomial down.
     pub fn sort_decreasing(&self, ids: &mut [Id]) {
-        ids.sort_unstable_by(|&a, &b| self.compare(b, a));
+        if !self.is_degrevlex() || self.layout.words() > 2 {
+            return ids.sort_unstable_by(|&a, &b| self.compare(b, a));
+        }
+        // Keys that travel with the numbers spare the sort its cache misses.
+        let key = |&id: &Id| {
+            (!self.degree(id), self.words(id).iter().rev().fold(0, |key, &word| key << 64 | u128::from(word)), id)
+        };
+        let mut keys: Vec<(u32, u128, Id)> = ids.iter().map(key).collect();
+        keys.sort_unstable();
+        ids.iter_mut().zip(keys).for_each(|(id, key)| *id = key.2);
+    }
+
+    fn is_degrevlex(&self) -> bool {
+        self.ranking.order == Order::DegRevLex && self.ranking.covered == self.variable_count
     }
 
     fn make_room(&mut self, degree: u32) -> Result<u32, Stopped> {
@@ -272,7 +285,7 @@ impl Table {
     #[inline]
     fn slot(&self, words: &[u64]) -> usize {
         let mask = self.slots.len() - 1;
-        let mut slot = hash(words.iter().copied()) & mask;
+        let mut slot = hash(words.iter().copied()) as usize & mask;
         while self.slots[slot] != EMPTY && !self.words(self.slots[slot]).iter().eq(words) {
             slot = (slot + 1) & mask;
         }
