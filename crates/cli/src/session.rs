@@ -10,7 +10,7 @@ use zerodim::dense::Kernel;
 use zerodim::text::{self, Extent};
 use zerodim::{Options, System};
 
-use crate::arguments::Settings;
+use crate::arguments::{Format, Settings};
 use crate::failure::Failure;
 use crate::output::Output;
 use crate::report::{READING, Reporter, WRITING};
@@ -52,6 +52,7 @@ impl Session {
         options.method = settings.method.into();
         options.precision = settings.precision.unwrap_or(options.precision);
         options.certify = settings.certify;
+        options.prefer_last_variable = settings.format == Format::Msolve;
         options.seed = Some(seed);
         options.max_memory = settings.max_memory;
         options.observer = Some(reporter.clone());

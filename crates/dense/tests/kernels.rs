@@ -16,7 +16,7 @@ macro_rules! on_every_engine {
                     for p in [2, 3, 251, 65521, 1048583, 268435399, 536870909, 759250111, 1073741789, 1073741827, 2147483647] {
                         super::$test(Engine::<u32>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
                     }
-                    for p in [2, 65537, 2147483659, (1 << 50) - 27, (1 << 63) - 25, u64::MAX - 58] {
+                    for p in [2, 65537, 2147483659, (1 << 50) - 27, (1 << 50) + 55, (1 << 63) - 25, u64::MAX - 58] {
                         super::$test(Engine::<u64>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
                     }
                 }

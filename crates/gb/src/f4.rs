@@ -6,7 +6,7 @@ use std::sync::Arc;
 use zerodim_dense::Engine;
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
-use zerodim_poly::{Basis, Polynomials, Stopped, Word, tune};
+use zerodim_poly::{Basis, Polynomials, Stopped, Word};
 
 use crate::Options;
 use crate::hilbert::Hilbert;
@@ -64,8 +64,7 @@ impl<'a, W: Word> F4<'a, W> {
             inputs.entry(degree).or_default().push((Element { block, row: 0 }, None));
         }
         let degrees = self.blocks.iter().filter(|input| !input.support.is_empty()).map(|input| input.degree).collect();
-        let mut hilbert =
-            Hilbert::new(&mut self.table, degrees).filter(|_| goal == Goal::Complete && tune("HILB", 1.0) > 0.0);
+        let mut hilbert = Hilbert::new(&mut self.table, degrees).filter(|_| goal == Goal::Complete);
         let (mut previous, mut fell) = (None, false);
         while let Some(degree) = inputs.keys().next().copied().into_iter().chain(self.pairs.lowest_degree()).min() {
             if let Some(known) = hilbert.take() {
@@ -78,9 +77,6 @@ impl<'a, W: Word> F4<'a, W> {
             rows.extend(
                 pairs.iter().flat_map(|pair| pair.generators.map(|generator| (generator.element, Some(pair.lcm)))),
             );
-            if tune("V", 0.0) > 0.0 {
-                eprint!("\ndeg {degree:2} ");
-            }
             let new = if bound == Some(0) { Vec::new() } else { self.step(rows, bound)? };
 
             hilbert = hilbert.and_then(|known| known.absorb(&self.table, &new));
@@ -98,10 +94,6 @@ impl<'a, W: Word> F4<'a, W> {
                 })?,
                 Goal::Reduce => self.pairs.set_minimal(new),
             }
-            if tune("TAILS", 0.0) > 0.0 && fell && self.pairs.lowest_degree() > Some(degree) {
-                let reduced = self.reduce_tails()?;
-                self.pairs.set_minimal(reduced);
-            }
         }
         let elements = self.reduce_tails()?;
         Ok(self.finish(elements))
@@ -109,22 +101,19 @@ impl<'a, W: Word> F4<'a, W> {
 
     /// The new elements that `rows` give, by decreasing leading monomial. They are known to be at most `bound`.
     fn step(&mut self, mut rows: Vec<Row>, bound: Option<usize>) -> Result<Vec<Generator>, Stopped> {
-        let t = std::time::Instant::now();
-        let (mut matrix, mut monomials) = self.matrix(&mut rows)?;
-        let t1 = t.elapsed().as_secs_f64() * 1e3;
+        let (mut matrix, mut monomials) = self.matrix(&mut rows, self.steps.is_some())?;
         let expected = bound.unwrap_or((self.last_yield * matrix.row_count() as f64) as usize);
         let (bound, mut rng) = (bound.unwrap_or(usize::MAX), Rng::new(self.rng.bits()));
         let echelon = if self.steps.is_some() {
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
-            (matrix, monomials) = self.matrix(&mut rows)?;
+            (matrix, monomials) = self.matrix(&mut rows, false)?;
             self.reduction(&matrix).exactly(bound)?.0
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
         } else {
             self.reduction(&matrix).by_combinations(expected, bound, &mut rng)?
         };
-        let t2 = t.elapsed().as_secs_f64() * 1e3;
         self.last_yield = echelon.rank() as f64 / matrix.row_count().max(1) as f64;
         let Reduced { pivots, rows } = echelon.into();
         let (mut leads, mut columns) = (Vec::new(), Vec::new());
@@ -132,32 +121,25 @@ impl<'a, W: Word> F4<'a, W> {
             let list = if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns };
             list.push(monomials[column as usize]);
         }
-        if tune("V", 0.0) > 0.0 {
-            eprint!("{} new {:4} sym {t1:.1} la {:.1}", matrix.describe(), leads.len(), t2 - t1);
-        }
         Ok(self.store(matrix, Some(pivots), &leads, &columns, rows))
     }
 
     /// The matrix that reduces `rows`, and its monomials. The rows are put in its order, less those that are reducers.
-    fn matrix(&mut self, rows: &mut Vec<Row>) -> Result<(Macaulay, Vec<Id>), Stopped> {
+    fn matrix(&mut self, rows: &mut Vec<Row>, smallest_first: bool) -> Result<(Macaulay, Vec<Id>), Stopped> {
         let reducers: Vec<Element> = self.pairs.minimal().iter().map(|generator| generator.element).collect();
         let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
         rows.retain(|&(element, lead)| lead.is_none_or(|lead| symbolic.reducer(lead) != Some(element)));
         // Multiples of one block by one monomial are loaded together.
         rows.sort_by_cached_key(|&(element, lead)| {
-            let own = self.blocks[element.block as usize].leads.get(element.row as usize);
-            (
-                lead.zip(own).map(|(lead, &own)| (element.block, symbolic.table().quotient(lead, own))),
-                lead.map(|_| element),
-            )
+            lead.map(|lead| (element.block, symbolic.multiplier(element, lead), element.row))
         });
         rows.dedup();
-        for &(element, lead) in rows.iter() {
-            match lead {
-                Some(lead) => symbolic.add_multiple(element, lead)?,
-                None => symbolic.add_tail(element)?,
-            }
+        if smallest_first {
+            // The rows that a record keeps are the first independent ones, and small ones need few reducers.
+            let table = symbolic.table();
+            rows.sort_by(|a, b| table.compare(a.1.unwrap_or(Table::ONE), b.1.unwrap_or(Table::ONE)));
         }
+        rows.iter().for_each(|&(element, lead)| symbolic.add_row(element, lead));
         symbolic.finish()
     }
 
@@ -203,15 +185,11 @@ impl<'a, W: Word> F4<'a, W> {
         };
         let stale: Vec<Generator> = basis.extract_if(.., is_stale).collect();
         if !stale.is_empty() {
-            let t = std::time::Instant::now();
             let (mut rows, leads): (Vec<Row>, Vec<Id>) =
                 stale.iter().rev().map(|old| ((old.element, None), old.lead)).unzip();
-            let (matrix, monomials) = self.matrix(&mut rows)?;
+            let (matrix, monomials) = self.matrix(&mut rows, false)?;
             let columns: Vec<Id> = matrix.free().iter().map(|&column| monomials[column as usize]).collect();
             let tails = self.reduction(&matrix).remainders()?;
-            if tune("V", 0.0) > 0.0 {
-                eprintln!("tails {} {:?}", matrix.describe(), t.elapsed());
-            }
             basis.extend(self.store(matrix, None, &leads, &columns, tails));
             basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
         }
@@ -244,7 +222,7 @@ fn pairs_to_take(count: usize, bound: Option<usize>, fell: bool) -> usize {
         // A few new elements nearly always come from the first pairs, and the bound then discards the others.
         Some(rank @ 1..=32) if 8 * rank + 32 <= count => 2 * rank + 8,
         // Where degrees fall, the elements that the first pairs give often make the others useless.
-        None if fell => (tune("MAXP", 1e9) as usize).max(count / tune("MAXD", 1e9) as usize),
+        None if fell => (count / 8).max(512),
         _ => count,
     }
 }

@@ -6,6 +6,9 @@ use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Reducer, Rows};
 use zerodim_poly::{Control, Stopped, Word};
 
+/// Combinations of this many random rows are nearly always independent, until the rank is almost reached.
+const ROWS_IN_A_THIN_BAND: usize = 128;
+
 /// A matrix with the coefficients of its blocks.
 pub(crate) struct Reduction<'a, W> {
     pub(crate) engine: Engine<W>,
@@ -56,7 +59,7 @@ impl<W: Word> Reduction<'_, W> {
         self.matrix.with(self.engine, self.rows, |reducer| {
             let mut bands = self.bands(reducer)?;
             let mut dependent = 0;
-            let mut thinning = (self.matrix.row_count() / zerodim_poly::tune("SUB", 128.0) as usize).max(1);
+            let mut thinning = (self.matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1);
             while dependent < enough
                 && echelon.rank() < bound.min(self.matrix.row_count()).min(self.matrix.free().len())
             {

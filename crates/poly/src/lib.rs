@@ -18,8 +18,3 @@ pub use polynomials::Polynomials;
 pub use univariate::{Residues, Univariate};
 pub use zerodim_dense::Engine;
 pub use zerodim_ff::{Field, Word};
-
-#[doc(hidden)]
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use zerodim_poly::{Stopped, Univariate, Word};
 
-use crate::chains::{Chains, Rest};
+use crate::chains::{Chains, Merged, Rest};
 use crate::gauss::Gauss;
 use crate::separation::{Coordinate, Relation};
 use crate::{Error, Method, Parametrization, Quotient, Stage};
@@ -64,8 +64,8 @@ impl<W: Word> Quotient<'_, W> {
     /// The minimal polynomial of `form`.
     pub fn minimal_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
         let matrix = self.matrix(&self.residues(form))?;
-        let merge = || Chains::new(matrix, Vec::new(), self.layers(), Rest::Drop, &self.options.control);
-        Ok(self.options.timed(Stage::Elimination, merge)?.1)
+        let merge = || Chains::merged(matrix, Vec::new(), self.layers(), Rest::Drop, &self.options.control);
+        Ok(self.options.timed(Stage::Elimination, merge)?.minimal)
     }
 
     /// The characteristic polynomial of multiplication by `form`. If the form separates, each root has the multiplicity
@@ -73,8 +73,9 @@ impl<W: Word> Quotient<'_, W> {
     pub fn characteristic_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
         let (matrix, ring) = (self.matrix(&self.residues(form))?, Univariate::new(self.engine()));
         self.options.timed(Stage::Elimination, || {
-            let (mut chains, mut product) =
-                Chains::new(matrix, Vec::new(), self.layers(), Rest::Keep, &self.options.control)?;
+            let merged = Chains::merged(matrix, Vec::new(), self.layers(), Rest::Keep, &self.options.control)?;
+            let Some(mut chains) = merged.rest().cloned() else { return Ok(merged.minimal) };
+            let mut product = merged.minimal;
             while let Some(factor) = chains.close_another()? {
                 product = ring.mul(&product, &factor);
             }
@@ -106,24 +107,26 @@ impl<W: Word> Quotient<'_, W> {
             return self.attempt_by_gauss(form, effort, &mut powers);
         }
         // Vectors cannot join the changes of basis later, so too few powers mean starting again.
-        let mut count = if effort == Effort::Decide { self.record.powers.load(Ordering::Relaxed) } else { 1 };
+        let mut count = self.record.powers.load(Ordering::Relaxed);
         loop {
             powers.reach(self, count)?;
             let tracked =
                 (0..powers.variables.len()).flat_map(|index| powers.vectors.iter().map(move |all| all[index].clone()));
             let (matrix, rest) = (self.matrix(form)?, if count == 1 { Rest::Drop } else { Rest::Keep });
-            let merge = || Chains::new(matrix, tracked.collect(), self.layers(), rest, &self.options.control);
-            let (chains, minimal) = self.options.timed(Stage::Elimination, merge)?;
+            let merge = || Chains::merged(matrix, tracked.collect(), self.layers(), rest, &self.options.control);
+            let merged = self.options.timed(Stage::Elimination, merge)?;
+            let minimal = merged.minimal.clone();
             let f = self.squarefree_part(&minimal);
             if self.gives_up(effort, &minimal, &f) {
                 return Ok(Outcome::Unlikely(f.len() - 1));
             }
+            // The next form, or the next prime, will need as many powers if the ideal is not radical.
+            self.record.powers.store(if minimal.len() > f.len() { count } else { 1 }, Ordering::Relaxed);
             match self
                 .options
-                .timed(Stage::Coordinates, || self.read_chains(&chains, &f, powers.variables.len(), count))?
+                .timed(Stage::Coordinates, || self.read_chains(&merged, &f, powers.variables.len(), count))?
             {
                 Numerators::Found(numerators) => {
-                    self.record.powers.store(count, Ordering::Relaxed);
                     return Ok(self.assemble(form, minimal, f, &powers.variables, numerators));
                 }
                 Numerators::Fails => return Ok(Outcome::Fails),
@@ -134,27 +137,25 @@ impl<W: Word> Quotient<'_, W> {
         }
     }
 
-    /// `chains` tracks `count` powers of each of `variables` variables.
+    /// `merged` tracks `count` powers of each of `variables` variables.
     fn read_chains(
         &self,
-        chains: &Chains<W>,
+        merged: &Merged<W>,
         f: &[W],
         variables: usize,
         count: usize,
     ) -> Result<Numerators<W>, Stopped> {
         let ring = Univariate::new(self.engine());
-        let (residues, derivative) = (ring.modulo(f), ring.derivative(f));
+        let numerators = merged.express(&ring.modulo(f), &ring.derivative(f));
         let read = |index: usize| -> Result<Numerators<W>, Stopped> {
-            if let Some(x) = chains.express(index * count) {
-                return Ok(Numerators::Found(vec![residues.mul(&residues.reduce(&x), &derivative)]));
+            if let Some(numerator) = &numerators[index * count] {
+                return Ok(Numerators::Found(vec![numerator.clone()]));
             }
-            if count == 1 {
-                return Ok(Numerators::NeedMorePowers);
-            }
+            let Some(chains) = merged.rest().filter(|_| count > 1) else { return Ok(Numerators::NeedMorePowers) };
             let mut branch = chains.branch(index * count..(index + 1) * count);
             self.read_variable(f, count, |power| branch.extend(power))
         };
-        let parts: Vec<Numerators<W>> = if self.degree() >= 512 && rayon::current_num_threads() > 1 {
+        let parts: Vec<Numerators<W>> = if count > 1 && self.degree() >= 512 && rayon::current_num_threads() > 1 {
             (0..variables).into_par_iter().map(read).collect::<Result<_, _>>()?
         } else {
             (0..variables).map(read).collect::<Result<_, _>>()?

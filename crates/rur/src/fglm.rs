@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use zerodim_poly::packed::{Id, Table};
-use zerodim_poly::{Basis, Monomial, Order, Stopped, Word};
+use zerodim_poly::{Basis, Monomial, Order, Stopped, Univariate, Word};
 
 use crate::chains::{Chains, Rest};
 use crate::gauss::Gauss;
@@ -50,12 +50,14 @@ impl<W: Word> Quotient<'_, W> {
         }
         let (matrix, tracked) =
             (self.matrix(&unit(last))?, (0..last).map(|variable| self.variable(variable)).collect());
-        let merge = || Chains::new(matrix, tracked, self.layers(), Rest::Drop, &self.options.control);
-        let (chains, minimal) = self.options.timed(Stage::Elimination, merge)?;
+        let merge = || Chains::merged(matrix, tracked, self.layers(), Rest::Drop, &self.options.control);
+        let merged = self.options.timed(Stage::Elimination, merge)?;
+        let values = merged.express(&Univariate::new(self.engine()).modulo(&merged.minimal), &[W::ONE]);
+        let minimal = merged.minimal;
         let element = |variable: usize| {
             let mut prefix = vec![0; last];
             prefix[variable] = 1;
-            Some((prefix, Relation::new(self.engine().field(), vec![chains.express(variable)?, Vec::new()])))
+            Some((prefix, Relation::new(self.engine().field(), vec![values[variable].clone()?, Vec::new()])))
         };
         let staircase = vec![(vec![0; last], minimal.len() - 1)];
         let elements = [Some((vec![0; last], Relation(vec![minimal])))].into_iter().chain((0..last).rev().map(element));

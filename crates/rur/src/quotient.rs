@@ -30,7 +30,7 @@ pub struct Record {
     supports: Vec<Vec<u32>>,
     multiples: Vec<OnceLock<Vec<Place>>>,
     products: Mutex<HashMap<ProductsKey, Arc<Products>>>,
-    /// How many powers of each variable the last separating form needed.
+    /// How many powers of each variable the last form needed.
     pub(crate) powers: AtomicUsize,
 }
 

@@ -6,11 +6,15 @@ use zerodim_poly::{Control, Residues, Stopped, Univariate, Word};
 use crate::Parametrization;
 
 impl<W: Word> Parametrization<W> {
-    /// A sparse separating form with small integer coefficients: a single variable, the last that will do, or else one
-    /// built from the last variable down with the least coefficients that keep apart what those variables do.
+    /// A sparse separating form with small integer coefficients, in `variables`, which are in order of preference. It
+    /// is the first that separates alone, or else each in turn gets the least coefficient that keeps apart all that it
+    /// and those before it do.
     ///
-    /// It is `None` if the field is too small for that search. The prime should be far above the square of the count.
-    pub fn small_form(&self, control: &Control) -> Result<Option<Vec<i64>>, Stopped> {
+    /// It is `None` if the variables or the field are too few for that search.
+    ///
+    /// # Panics
+    /// If a variable is out of range.
+    pub fn small_form(&self, variables: &[usize], control: &Control) -> Result<Option<Vec<i64>>, Stopped> {
         let (ring, field) = (Univariate::new(self.engine), self.engine.field());
         let Some(coordinates) = self.coordinates().filter(|_| field.prime() > self.count() as u64) else {
             return Ok(None);
@@ -18,7 +22,7 @@ impl<W: Word> Parametrization<W> {
         let judge = Judge::new(self.engine, self.f());
         let values = |element: &[W]| control.proceed().map(|()| judge.values(element));
         let mut form = vec![0; coordinates.len()];
-        for (variable, coordinate) in coordinates.iter().enumerate().rev() {
+        for (variable, coordinate) in variables.iter().map(|&variable| (variable, &coordinates[variable])) {
             if self.is_by(variable) || values(coordinate)? == self.count() {
                 form[variable] = 1;
                 return Ok(Some(form));
@@ -26,7 +30,7 @@ impl<W: Word> Parametrization<W> {
         }
         let (mut element, mut reached) = (Vec::new(), 1);
         let mut rng = zerodim_ff::Rng::new(0);
-        for (variable, coordinate) in coordinates.iter().enumerate().rev() {
+        for (variable, coordinate) in variables.iter().map(|&variable| (variable, &coordinates[variable])) {
             let with = |coefficient: W| ring.combine(&[W::ONE, coefficient], &[&element, coordinate]);
             let goal = values(&with(field.random(&mut rng)))?;
             if goal <= reached {

@@ -106,7 +106,7 @@ fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) 
             let found = quotient.search()?;
             assert_recovers(&field, &quotient, &found, &points);
             assert_eq!(found.first_failure(&system, &options.control), Ok(None));
-            if let Some(small) = found.small_form(&options.control).unwrap() {
+            if let Some(small) = found.small_form(&[1, 0, variables - 1], &options.control).unwrap() {
                 assert!(separates(&field, &small.iter().map(|&c| field.reduce_signed(c)).collect::<Vec<W>>(), &points));
             }
             Ok::<_, Error>(found.form().to_vec())

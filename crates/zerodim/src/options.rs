@@ -1,7 +1,7 @@
 //! What a caller can ask of a run.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use rug::Integer;
 use zerodim_poly::Order;
@@ -25,6 +25,8 @@ pub enum Method {
 pub struct Options {
     /// Use this linear form, one coefficient for each variable, or fail because it does not separate.
     pub form: Option<Vec<Integer>>,
+    /// Over Q, take the last variable as the form whenever it separates, even if another would give a smaller result.
+    pub prefer_last_variable: bool,
     /// The route to the parametrization.
     pub method: Method,
     /// Boxes are at most 2^-`precision` · max(1, |value|) wide. The default is 64.
@@ -53,6 +55,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             form: None,
+            prefer_last_variable: false,
             method: Method::Auto,
             precision: 64,
             complex: false,
@@ -69,6 +72,10 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) fn memory_limit(&self) -> Option<u64> {
+        self.max_memory.or(*MACHINE_MEMORY)
+    }
+
     pub(crate) fn stop_if_cancelled(&self) -> Result<(), Error> {
         match &self.cancel {
             Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Cancelled),
@@ -76,3 +83,11 @@ impl Options {
         }
     }
 }
+
+/// The memory of the machine or of its container, where Linux tells them.
+static MACHINE_MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
+    let first_number =
+        |path: &str| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse().ok());
+    let installed = first_number("/proc/meminfo").map(|kibibytes: u64| kibibytes << 10);
+    installed.into_iter().chain(first_number("/sys/fs/cgroup/memory.max")).min()
+});

@@ -1,7 +1,7 @@
 //! What the stages of one call share.
 
 use std::hash::{BuildHasher, RandomState};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 use std::time::Instant;
 
 use rug::Integer;
@@ -64,7 +64,7 @@ impl<'a> Run<'a> {
         }
         let mut control = Control::default();
         control.cancel = options.cancel.clone();
-        control.max_memory = options.max_memory.or(*MACHINE_MEMORY);
+        control.max_memory = options.memory_limit();
         let seed = options.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
         Ok(Self { system, options, seed, control, forced_primes: Vec::new() })
     }
@@ -153,11 +153,3 @@ fn forward(observer: &dyn Observer, event: Event) {
         _ => {}
     }
 }
-
-/// The memory of the machine or of its container, where Linux tells them.
-static MACHINE_MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
-    let first_number =
-        |path: &str| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse().ok());
-    let installed = first_number("/proc/meminfo").map(|kibibytes: u64| kibibytes << 10);
-    installed.into_iter().chain(first_number("/sys/fs/cgroup/memory.max")).min()
-});

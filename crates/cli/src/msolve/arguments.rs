@@ -111,6 +111,7 @@ impl Arguments {
             threads: Some(self.threads.max(1)),
             seed: self.random_seed.and_then(|seed| seed.try_into().ok()),
             stats: self.verbose > 0,
+            format: crate::arguments::Format::Msolve,
             ..Settings::default()
         })
     }

@@ -4,13 +4,13 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, NARROW_BITS, loops, wide};
+use super::{Definition, Job, Modulus, loops, wide};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx2",
     supported: || is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
     narrow: run,
-    wide: wide::run, best_prime_bits: || NARROW_BITS,
+    wide: wide::run, wide_prime_bits: || None,
 };
 
 #[target_feature(enable = "avx2,fma")]

@@ -4,14 +4,14 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, NARROW_BITS, ifma, loops};
+use super::{Definition, Job, Modulus, ifma, loops};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx512",
     supported: || is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq"),
     narrow: run,
     wide: ifma::run,
- best_prime_bits: || if ifma::supported() { ifma::BITS } else { NARROW_BITS },
+ wide_prime_bits: || ifma::supported().then_some(ifma::BITS),
 };
 
 #[target_feature(enable = "avx512f,avx512dq")]

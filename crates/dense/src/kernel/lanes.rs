@@ -17,7 +17,7 @@ pub(super) trait Lanes: Copy {
 
     /// A divisor of 16.
     const WIDTH: usize;
-    /// How many sums the registers hold beside five factors: 8, 4 or 2.
+    /// How many sums the registers hold beside five factors: 8, 4 or 1.
     const TILE: usize;
 
     /// The first `WIDTH` words, with zeros past the end of `words`.

@@ -115,6 +115,10 @@ fn combine<L: Lanes>(
         combine_block::<L, 4>(lanes, delay, c, start, update, scalars, rows);
         start += 4 * L::WIDTH;
     }
+    if L::TILE >= 2 && start + 2 * L::WIDTH <= c.len() {
+        combine_block::<L, 2>(lanes, delay, c, start, update, scalars, rows);
+        start += 2 * L::WIDTH;
+    }
     while start < c.len() {
         combine_block::<L, 1>(lanes, delay, c, start, update, scalars, rows);
         start += L::WIDTH;

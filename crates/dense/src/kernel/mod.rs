@@ -44,11 +44,8 @@ struct Definition {
     supported: fn() -> bool,
     narrow: Entry<u32>,
     wide: Entry<u64>,
-    best_prime_bits: fn() -> u32,
+    wide_prime_bits: fn() -> Option<u32>,
 }
-
-/// With 32-bit lanes, primes larger than this lose more to reductions than they gain in bits.
-const NARROW_BITS: u32 = 29;
 
 /// An instruction set that this CPU supports. Every kernel gives the same results.
 #[derive(Clone, Copy)]
@@ -89,9 +86,9 @@ impl Kernel {
         self.0.name
     }
 
-    /// The size of the primes for which it works through the most bits a second, for multi-modular algorithms.
-    pub fn best_prime_bits(self) -> u32 {
-        (self.0.best_prime_bits)()
+    /// The size of the largest primes that it handles in 64-bit words at about the cost per bit of 32-bit words, if any.
+    pub fn wide_prime_bits(self) -> Option<u32> {
+        (self.0.wide_prime_bits)()
     }
 
     fn fastest() -> Self {

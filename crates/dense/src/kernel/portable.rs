@@ -5,11 +5,13 @@ use std::array::from_fn;
 use zerodim_ff::Field;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, NARROW_BITS, loops, wide};
+use super::{Definition, Job, Modulus, loops, wide};
 
-pub(super) const KERNEL: Definition = Definition { name: "portable", supported: || true, narrow: run, wide: wide::run, best_prime_bits: || NARROW_BITS };
+pub(super) const KERNEL: Definition = Definition { name: "portable", supported: || true, narrow: run, wide: wide::run, wide_prime_bits: || None };
 
 fn run(modulus: &Modulus<u32>, job: Job<'_, u32>) {
+    // Winograd's identity was measured to be slower here.
+    let modulus = &Modulus { pairs: false, ..*modulus };
     loops::run(Portable { field: modulus.field, bound: u64::from(modulus.fold) << 32 }, modulus, job);
 }
 
@@ -24,7 +26,8 @@ struct Portable {
 impl Lanes for Portable {
     type Word = u32;
     type Vector = [u32; WIDTH];
-    type Factor = [u32; WIDTH];
+    /// Widened once, outside the innermost loop.
+    type Factor = [u64; WIDTH];
     type Sum = [u64; WIDTH];
 
     const WIDTH: usize = WIDTH;
@@ -55,7 +58,7 @@ impl Lanes for Portable {
 
     #[inline(always)]
     fn factor(self, vector: Self::Vector) -> Self::Factor {
-        vector
+        vector.map(u64::from)
     }
 
     #[inline(always)]
@@ -70,12 +73,12 @@ impl Lanes for Portable {
 
     #[inline(always)]
     fn splat(self, word: u32) -> Self::Factor {
-        [word; WIDTH]
+        [word.into(); WIDTH]
     }
 
     #[inline(always)]
     fn mul_add(self, sum: Self::Sum, a: Self::Factor, b: Self::Factor) -> Self::Sum {
-        from_fn(|lane| sum[lane].wrapping_add(u64::from(a[lane]) * u64::from(b[lane])))
+        from_fn(|lane| sum[lane].wrapping_add(u64::from(a[lane] as u32) * u64::from(b[lane] as u32)))
     }
 
     #[inline(always)]

@@ -65,14 +65,19 @@ pub(super) fn scatter<L: Lanes>(
 ) {
     let mut terms = [MaybeUninit::<Term<'_, L::Word>>::uninit(); ROWS];
     for (rows, multipliers) in rows.chunks(ROWS).zip(multipliers.chunks(ROWS)) {
-        let mut count = 0;
+        // Rows with zero multipliers are left out, and so are the last vectors of a band with few rows.
+        let (mut count, mut used) = (0, 0);
         for (row, multiplier) in rows.iter().zip(multipliers) {
             terms[count].write((&row[offset..][..targets.len()], multiplier));
-            let mut bits = 0;
-            for lane in multiplier {
-                bits |= lane.widen();
+            let mut reach = 0;
+            for (part, vector) in multiplier.chunks_exact(L::WIDTH).enumerate() {
+                let mut bits = 0;
+                for lane in vector {
+                    bits |= lane.widen();
+                }
+                reach = if bits == 0 { reach } else { part + 1 };
             }
-            count += usize::from(bits != 0);
+            (count, used) = (count + usize::from(reach > 0), used.max(reach));
         }
         // SAFETY: the loop above wrote the first `count` entries.
         let terms: &[Term<'_, L::Word>] = unsafe { std::slice::from_raw_parts(terms.as_ptr().cast(), count) };
@@ -81,17 +86,17 @@ pub(super) fn scatter<L: Lanes>(
             // SAFETY: each row was cut to the length of `targets`.
             done += unsafe {
                 match targets.len() - done {
-                    8.. if L::TILE >= 8 => tile::<L, 8>(lanes, delay, sums, terms, targets, done),
-                    4.. if L::TILE >= 4 => tile::<L, 4>(lanes, delay, sums, terms, targets, done),
-                    2.. if L::TILE == 2 => tile::<L, 2>(lanes, delay, sums, terms, targets, done),
-                    _ => tile::<L, 1>(lanes, delay, sums, terms, targets, done),
+                    8.. if L::TILE >= 8 => tile::<L, 8>(lanes, delay, sums, (terms, used), targets, done),
+                    4.. if L::TILE >= 4 => tile::<L, 4>(lanes, delay, sums, (terms, used), targets, done),
+
+                    _ => tile::<L, 1>(lanes, delay, sums, (terms, used), targets, done),
                 }
             };
         }
     }
 }
 
-/// Does `N` targets from `start` on, and returns `N`.
+/// Does `N` targets from `start` on, in the first `used` vectors of each, and returns `N`.
 ///
 /// # Safety
 /// No row is shorter than `targets`.
@@ -100,7 +105,7 @@ unsafe fn tile<L: Lanes, const N: usize>(
     lanes: L,
     delay: usize,
     sums: &mut [L::Sum],
-    terms: &[Term<'_, L::Word>],
+    (terms, used): (&[Term<'_, L::Word>], usize),
     targets: &[u32],
     start: usize,
 ) -> usize {
@@ -113,7 +118,7 @@ unsafe fn tile<L: Lanes, const N: usize>(
             lanes.prefetch(address.wrapping_byte_add(size_of::<Line>()));
         }
     }
-    for part in 0..parts {
+    for part in 0..used.min(parts) {
         let mut block = [lanes.zero(); N];
         unrolled!(index < N, block[index] = sums[columns[index] as usize * parts + part]);
         for terms in terms.chunks(delay) {

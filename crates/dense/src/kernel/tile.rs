@@ -95,8 +95,8 @@ pub(super) fn multiply<L: Lanes>(
             8.. if L::TILE >= 8 => product.strip::<8, false>(c, a, &terms),
             4.. if L::TILE >= 4 && in_pairs => product.strip::<4, true>(c, a, &terms),
             4.. if L::TILE >= 4 => product.strip::<4, false>(c, a, &terms),
-            2.. if L::TILE == 2 && in_pairs => product.strip::<2, true>(c, a, &terms),
-            2.. => product.strip::<2, false>(c, a, &terms),
+            _ if L::TILE == 1 && in_pairs => product.strip::<1, true>(c, a, &terms),
+            2.. if L::TILE >= 2 => product.strip::<2, false>(c, a, &terms),
             _ => product.strip::<1, false>(c, a, &terms),
         };
     }

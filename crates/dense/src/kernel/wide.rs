@@ -20,7 +20,8 @@ impl Lanes for Wide {
     type Sum = [u64; 3];
 
     const WIDTH: usize = 1;
-    const TILE: usize = 2;
+    /// With more, the compiler packs the sums into vectors, which lack the carries.
+    const TILE: usize = 1;
 
     #[inline(always)]
     fn load(self, words: &[u64]) -> u64 {

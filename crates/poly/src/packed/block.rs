@@ -63,8 +63,10 @@ impl Partition {
     pub fn new<W: Word>(field: &Field<W>, rows: &[Vec<W>]) -> Self {
         /// How many of the latest blocks a row tries.
         const TRIES: usize = 16;
+        /// The most entries that a block stores for each term of its sparsest row.
+        const SLACK: f64 = 1.5;
         // In a small field a dense row has many zeros by chance.
-        let slack = crate::tune("SLACK", 1.5) * field.prime() as f64 / (field.prime() - 1) as f64;
+        let slack = SLACK * field.prime() as f64 / (field.prime() - 1) as f64;
         let mut drafts: Vec<Draft> = Vec::new();
         let mut firsts = Vec::with_capacity(rows.len());
         for (index, row) in (0..).zip(rows) {

@@ -58,23 +58,6 @@ impl Macaulay {
         Self { groups, pivots, leads, stretches, stored, seeds, free }
     }
 
-    pub fn describe(&self) -> String {
-        let nnz: usize = self.stretches.iter().map(|s| s.pivots.len() * s.targets.len()).sum();
-        let passes: usize = self.stretches.iter().map(|s| s.targets.len()).sum();
-        let maps: usize = self.groups.iter().map(|g| g.targets.len()).sum();
-        let seeds: usize = self.seeds.iter().map(|g| g.length as usize).sum();
-        format!(
-            "piv {:6} free {:5} seeds {:5} nnz {:6}k pass {:6}k maps {:6}k seednnz {:6}k",
-            self.leads.len(),
-            self.free.len(),
-            self.seeds.len(),
-            nnz / 1000,
-            passes / 1000,
-            maps / 1000,
-            seeds / 1000
-        )
-    }
-
     /// The number of rows to reduce.
     pub fn row_count(&self) -> usize {
         self.seeds.len()

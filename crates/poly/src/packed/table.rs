@@ -3,13 +3,15 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::Layout;
+use rayon::prelude::*;
+
+use super::{Layout, worth_threads};
 use crate::{Monomial, Order, Stopped};
 
 /// A monomial's number in its [`Table`].
 pub type Id = u32;
 
-const EMPTY: Id = Id::MAX;
+pub(super) const UNKNOWN: Id = Id::MAX;
 
 /// An [`Order`] on the first variables. A last one that it does not cover breaks ties, to homogenize with.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +55,7 @@ impl Table {
     /// A table that holds only 1.
     pub fn ranked(variable_count: usize, ranking: Ranking) -> Self {
         let layout = Layout::new(variable_count, 0);
-        let (scratch, slots) = (vec![0; layout.words()], vec![EMPTY; 256]);
+        let (scratch, slots) = (vec![0; layout.words()], vec![UNKNOWN; 256]);
         let mut table = Self { variable_count, ranking, layout, words: vec![], degrees: vec![], slots, scratch };
         table.intern_scratch(0);
         table
@@ -131,9 +133,9 @@ impl Table {
     pub fn extract<'a>(&self, ids: impl Iterator<Item = &'a mut Id>) -> Self {
         let mut table = Self::ranked(self.variable_count, self.ranking);
         table.widen(self.layout.max_degree());
-        let mut renumbered = vec![EMPTY; self.count()];
+        let mut renumbered = vec![UNKNOWN; self.count()];
         for id in ids {
-            if renumbered[*id as usize] == EMPTY {
+            if renumbered[*id as usize] == UNKNOWN {
                 table.scratch.copy_from_slice(self.words(*id));
                 renumbered[*id as usize] = table.intern_scratch(self.degree(*id));
             }
@@ -166,34 +168,32 @@ impl Table {
         Ok(self.combine(a, b, degree, |layout, a, b| b + layout.excess(a, b)))
     }
 
-    /// Appends the products of `multiplier` by `factors`, whose degrees are at most `degree`.
-    pub(super) fn products(
-        &mut self,
-        multiplier: Id,
-        factors: &[Id],
-        degree: u32,
-        products: &mut Vec<Id>,
-    ) -> Result<(), Stopped> {
-        self.make_room(self.degree(multiplier) + degree)?;
-        let start = products.len();
+    /// The products of `multiplier` by `factors`, whose degrees are at most `degree`. Those not yet in the table, or
+    /// perhaps not, are [`UNKNOWN`].
+    pub(super) fn known_products(&self, multiplier: Id, factors: &[Id], degree: u32) -> Vec<Id> {
         match self.layout.words() {
-            1 => self.find_products::<1>(multiplier, factors, products),
-            2 => self.find_products::<2>(multiplier, factors, products),
-            3 => self.find_products::<3>(multiplier, factors, products),
-            4 => self.find_products::<4>(multiplier, factors, products),
-            _ => products.resize(start + factors.len(), EMPTY),
+            _ if self.degree(multiplier) + degree > self.layout.max_degree() => vec![UNKNOWN; factors.len()],
+            1 => self.find_products::<1>(multiplier, factors),
+            2 => self.find_products::<2>(multiplier, factors),
+            3 => self.find_products::<3>(multiplier, factors),
+            4 => self.find_products::<4>(multiplier, factors),
+            _ => {
+                let mut product = vec![0; self.layout.words()];
+                let find = |&factor: &Id| {
+                    let parts = self.words(multiplier).iter().zip(self.words(factor));
+                    product.iter_mut().zip(parts).for_each(|(word, (a, b))| *word = a + b);
+                    self.slots[self.slot(&product)]
+                };
+                factors.iter().map(find).collect()
+            }
         }
-        for (product, &factor) in products[start..].iter_mut().zip(factors).filter(|pair| *pair.0 == EMPTY) {
-            *product = self.product(multiplier, factor)?;
-        }
-        Ok(())
     }
 
-    /// The hot loop of symbolic preprocessing, for monomials of `N` words. A product not yet known gives `EMPTY`.
-    fn find_products<const N: usize>(&self, multiplier: Id, factors: &[Id], products: &mut Vec<Id>) {
+    /// The hot loop of symbolic preprocessing, for monomials of `N` words.
+    fn find_products<const N: usize>(&self, multiplier: Id, factors: &[Id]) -> Vec<Id> {
         let (monomials, _) = self.words.as_chunks::<N>();
         let (multiplier, mask) = (monomials[multiplier as usize], self.slots.len() - 1);
-        products.extend(factors.iter().map(|&factor| {
+        let find = |&factor: &Id| {
             let factor = &monomials[factor as usize];
             let product: [u64; N] = std::array::from_fn(|word| multiplier[word] + factor[word]);
             let mut slot = hash(product.into_iter()) as usize;
@@ -204,7 +204,8 @@ impl Table {
                 }
                 slot = slot.wrapping_add(1);
             }
-        }));
+        };
+        factors.iter().map(find).collect()
     }
 
     /// How a compares with b.
@@ -244,7 +245,11 @@ impl Table {
             (!self.degree(id), self.words(id).iter().rev().fold(0, |key, &word| key << 64 | u128::from(word)), id)
         };
         let mut keys: Vec<(u32, u128, Id)> = ids.iter().map(key).collect();
-        keys.sort_unstable();
+        if worth_threads(keys.len()) {
+            keys.par_sort_unstable()
+        } else {
+            keys.sort_unstable()
+        }
         ids.iter_mut().zip(keys).for_each(|(id, key)| *id = key.2);
     }
 
@@ -286,7 +291,7 @@ impl Table {
     fn slot(&self, words: &[u64]) -> usize {
         let mask = self.slots.len() - 1;
         let mut slot = hash(words.iter().copied()) as usize & mask;
-        while self.slots[slot] != EMPTY && !self.words(self.slots[slot]).iter().eq(words) {
+        while self.slots[slot] != UNKNOWN && !self.words(self.slots[slot]).iter().eq(words) {
             slot = (slot + 1) & mask;
         }
         slot
@@ -294,7 +299,7 @@ impl Table {
 
     fn intern_scratch(&mut self, degree: u32) -> Id {
         let slot = self.slot(&self.scratch);
-        if self.slots[slot] != EMPTY {
+        if self.slots[slot] != UNKNOWN {
             return self.slots[slot];
         }
         let id = self.count() as Id;
@@ -308,7 +313,7 @@ impl Table {
     }
 
     fn rehash(&mut self, size: usize) {
-        self.slots = vec![EMPTY; size];
+        self.slots = vec![UNKNOWN; size];
         for id in 0..self.count() as Id {
             let slot = self.slot(self.words(id));
             self.slots[slot] = id;

@@ -126,7 +126,6 @@ impl<W: Word> Residues<W> {
 
     /// 1 / a, if a and the modulus are coprime.
     pub fn inverse(&self, a: &[W]) -> Option<Vec<W>> {
-        let (gcd, cofactor) = self.ring.gcd_with_cofactor(&self.modulus, &self.reduce(a));
-        (gcd.len() == 1).then(|| self.reduce(&cofactor))
+        self.ring.inverse(a, &self.modulus)
     }
 }

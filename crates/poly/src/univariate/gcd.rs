@@ -28,12 +28,14 @@ impl<W: Word> Univariate<W> {
         self.monic(&cofactor)
     }
 
-    /// The monic greatest common divisor g, and v with v · b ≡ g modulo a.
-    pub(super) fn gcd_with_cofactor(&self, a: &[W], b: &[W]) -> (Vec<W>, Vec<W>) {
+    /// 1 / a modulo `modulus`, if they are coprime.
+    ///
+    /// # Panics
+    /// If the modulus is zero.
+    pub fn inverse(&self, a: &[W], modulus: &[W]) -> Option<Vec<W>> {
         let mut cofactors = [[Vec::new(), vec![W::ONE]]];
-        let gcd = self.euclid(a, b, &mut cofactors);
-        let inverse = gcd.last().map_or(W::ZERO, |&lead| self.field().inv(lead));
-        (self.scale(&gcd, inverse), self.scale(&cofactors[0][0], inverse))
+        let [gcd] = self.euclid(modulus, &self.div_rem(a, modulus).1, &mut cofactors)[..] else { return None };
+        Some(self.scale(&cofactors[0][0], self.field().inv(gcd)))
     }
 
     /// The last nonzero remainder. The `followers` go through the same steps.
@@ -41,7 +43,7 @@ impl<W: Word> Univariate<W> {
         let mut pair = [trimmed(a).to_vec(), trimmed(b).to_vec()];
         while !pair[1].is_empty() {
             self.step(&mut pair, followers);
-            if pair[1].len() > 2 * Self::HALF_GCD_CUTOFF {
+            if pair[1].len() > 8 * Self::HALF_GCD_CUTOFF {
                 let steps = self.half_gcd(&pair, 0);
                 followers.iter_mut().chain([&mut pair]).for_each(|pair| *pair = self.apply(&steps, pair));
             }

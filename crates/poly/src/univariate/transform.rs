@@ -8,8 +8,8 @@ use zerodim_ff::{Field, Word};
 /// Each is 1 modulo 2^`TWOS` and exceeds 2^29. They increase, so a residue of one is a residue of the next.
 const PRIMES: [u64; 6] = [897_581_057, 918_552_577, 935_329_793, 943_718_401, 985_661_441, 998_244_353];
 const TWOS: u32 = 22;
-/// The transform stops at blocks of this length, which vector code multiplies directly.
-const BLOCK: usize = 64;
+/// The transform stops at blocks of at most this length, which vector code multiplies directly.
+const BLOCK: usize = 80;
 
 /// Each prime's engine, with a root of unity of order 2^`TWOS`.
 static ENGINES: LazyLock<[(Engine<u32>, u32); 6]> = LazyLock::new(|| {
@@ -24,7 +24,8 @@ static ENGINES: LazyLock<[(Engine<u32>, u32); 6]> = LazyLock::new(|| {
 pub(super) fn product<W: Word>(engine: Engine<W>, a: &[W], b: &[W], length: usize) -> Vec<W> {
     let field = engine.field();
     let whole = a.len() + b.len() - 1;
-    let size = whole.next_power_of_two().max(2 * BLOCK);
+    let leaves = whole.div_ceil(BLOCK).next_power_of_two();
+    let size = leaves * whole.div_ceil(leaves).next_multiple_of(16);
     let bits = 2 * (field.prime().ilog2() + 1) + a.len().min(b.len()).ilog2() + 1;
 
     // Garner's mixed radix: the product over the integers is Σ digits[i] · PRIMES[0] ⋯ PRIMES[i - 1].
@@ -35,7 +36,7 @@ pub(super) fn product<W: Word>(engine: Engine<W>, a: &[W], b: &[W], length: usiz
             image.iter_mut().zip(factor).for_each(|(image, &c)| *image = engine.field().reduce(c.widen()));
             image
         });
-        Transform::new(engine, root, size).multiply(&mut image, &mut other, 0);
+        Transform::new(engine, root, leaves).multiply(&mut image, &mut other, 0);
         image.truncate(length);
         let radices = radices(engine.field());
         engine.combine(&mut image, Update::Subtract, &radices, &digits);
@@ -65,12 +66,12 @@ struct Transform {
 }
 
 impl Transform {
-    fn new(engine: Engine<u32>, root: u32, size: usize) -> Self {
-        assert!(size / BLOCK <= 1 << TWOS, "a product of more than 2^28 coefficients");
+    fn new(engine: Engine<u32>, root: u32, leaves: usize) -> Self {
+        assert!(leaves <= 1 << TWOS, "a product of more than 2^28 coefficients");
         let field = engine.field();
         let [roots, inverses] = [root, field.inv(root)].map(|root| {
             let mut table = vec![1];
-            while table.len() < size / BLOCK {
+            while table.len() < leaves {
                 let step = field.pow(root, (1 << (TWOS - 1)) / table.len() as u64);
                 table.extend((0..table.len()).map(|index| field.mul(table[index], step)).collect::<Vec<u32>>());
             }
@@ -82,11 +83,11 @@ impl Transform {
     /// Sets `a` to a · b modulo the node's polynomial, and spoils `b`.
     fn multiply(&self, a: &mut [u32], b: &mut [u32], node: usize) {
         let field = self.engine.field();
-        if a.len() == BLOCK {
+        if a.len() <= BLOCK {
             // Coefficients that wrap around are multiplied by the root.
             let mut window = [0; 2 * BLOCK];
-            self.engine.slide(&mut window[..BLOCK], &[self.roots[node]], b);
-            window[BLOCK..].copy_from_slice(b);
+            self.engine.slide(&mut window[..b.len()], &[self.roots[node]], b);
+            window[b.len()..][..b.len()].copy_from_slice(b);
             b.iter_mut().zip(a.iter().rev()).for_each(|(reversed, &c)| *reversed = c);
             return self.engine.slide(a, b, &window[1..]);
         }

@@ -5,12 +5,14 @@
 //! chains grow at once by matrix products, and t falls as chains are used up. So the whole costs about t·D², where
 //! elimination on Krylov vectors costs D³/3. Every step is an exact change of basis: nothing is random.
 
+mod cofactors;
 mod exchange;
 
-use zerodim_poly::{Control, Stopped, Word, tune};
+use zerodim_poly::{Control, Residues, Stopped, Word};
 
 use crate::matrix::{DENSE, Matrix, entry};
 use crate::separation::Relation;
+use cofactors::{Cyclic, split};
 use exchange::Front;
 
 const NONE: u32 = u32::MAX;
@@ -29,6 +31,32 @@ pub(crate) struct Chains<W> {
     control: Control,
 }
 
+/// The quotient, once the minimal polynomial is known.
+pub(crate) struct Merged<W> {
+    chains: Chains<W>,
+    cyclic: Option<Cyclic<W>>,
+    pub(crate) minimal: Vec<W>,
+}
+
+impl<W: Word> Merged<W> {
+    /// For each tracked vector that is a polynomial in T, the residue of `factor` times that.
+    pub(crate) fn express(&self, residues: &Residues<W>, factor: &[W]) -> Vec<Option<Vec<W>>> {
+        let Chains { tracked, closed, .. } = &self.chains;
+        let read = |vector: &Vec<W>| {
+            self.chains.is_spanned(vector).then(|| residues.mul(&residues.reduce(&split(closed, vector)[0]), factor))
+        };
+        match &self.cyclic {
+            Some(cyclic) => cyclic.express(tracked, residues, factor).into_iter().map(Some).collect(),
+            None => tracked.iter().map(read).collect(),
+        }
+    }
+
+    /// The chains, with that of 1 closed, unless the quotient is known to have nothing else.
+    pub(crate) fn rest(&self) -> Option<&Chains<W>> {
+        self.cyclic.is_none().then_some(&self.chains)
+    }
+}
+
 /// What becomes of the part of the quotient that the longest chains do not generate.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Rest {
@@ -38,16 +66,16 @@ pub(crate) enum Rest {
 }
 
 impl<W: Word> Chains<W> {
-    /// Merges the chains of `matrix` and closes that of 1. Returns the minimal polynomial too.
+    /// Merges the chains of `matrix` until the minimal polynomial shows.
     ///
     /// `layers` are the boundaries of the degrees among the slots.
-    pub(crate) fn new(
+    pub(crate) fn merged(
         matrix: Matrix<W>,
         tracked: Vec<Vec<W>>,
         layers: Option<Vec<usize>>,
         rest: Rest,
         control: &Control,
-    ) -> Result<(Self, Vec<W>), Stopped> {
+    ) -> Result<Merged<W>, Stopped> {
         let mut previous = vec![NONE; matrix.size()];
         (0..).zip(&matrix.next).filter(|row| *row.1 != DENSE).for_each(|(slot, &next)| previous[next as usize] = slot);
         let kept = vec![false; matrix.size()];
@@ -56,26 +84,27 @@ impl<W: Word> Chains<W> {
             chains.climb(&layers)?;
         }
         // Wide steps run at the speed of a product, but leave that many chains for the narrower steps to merge.
-        for width in [tune("W1", 48.0) as usize, tune("W2", 12.0) as usize, tune("W3", 4.0) as usize] {
-            if width > 0 && chains.matrix.dense.len() >= 2 * width {
+        let wide: &[usize] = if chains.matrix.size() < 1500 { &[32] } else { &[48, 16] };
+        for &width in wide {
+            if chains.matrix.dense.len() > 2 * width {
                 chains.merge(width, rest)?;
             }
         }
+        if chains.matrix.dense.len() > Cyclic::<W>::MOST_CHAINS {
+            chains.merge(Cyclic::<W>::MOST_CHAINS, rest)?;
+        }
+        if let Some(cyclic) = Cyclic::new(&chains) {
+            return Ok(Merged { chains, minimal: cyclic.minimal.clone(), cyclic: Some(cyclic) });
+        }
         let front = chains.keep_chain_from(0);
         let minimal = chains.close(front)?.into_own();
-        Ok((chains, minimal))
+        Ok(Merged { chains, cyclic: None, minimal })
     }
 
     /// Adds the chain of a tracked vector, which is used up, and returns the relation that ends it.
     pub(crate) fn extend(&mut self, tracked: usize) -> Result<Relation<W>, Stopped> {
         let first = std::mem::take(&mut self.tracked[tracked]);
         self.close(Front { top: NONE, first })
-    }
-
-    /// The polynomial in T that equals a tracked vector, if there is one.
-    pub(crate) fn express(&self, tracked: usize) -> Option<Vec<W>> {
-        let vector = &self.tracked[tracked];
-        self.is_spanned(vector).then(|| self.closed[0].iter().map(|&slot| entry(vector, slot as usize)).collect())
     }
 
     /// A copy that tracks only these vectors.
@@ -144,8 +173,7 @@ impl<W: Word> Chains<W> {
         slots.reverse();
         self.closed.push(slots);
         let row = self.matrix.rows.get(*top as usize).unwrap_or(first);
-        let chains = self.closed.iter().map(|chain| chain.iter().map(|&slot| entry(row, slot as usize)).collect());
-        Ok(Relation::new(self.matrix.engine.field(), chains.collect()))
+        Ok(Relation::new(self.matrix.engine.field(), split(&self.closed, row)))
     }
 
     /// Grows `fronts` until none is left. Each is returned once its next element is in the span of the kept slots.

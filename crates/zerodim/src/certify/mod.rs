@@ -36,8 +36,6 @@ use residues::Table;
 const USUAL_SLACK: u64 = 32;
 /// Equations of one degree share their transforms, as long as their quotients fit in this many bytes.
 const BATCH_BYTES: u64 = 1 << 28;
-/// The limit on one quotient where the caller sets none.
-const DEFAULT_MAX_BYTES: u64 = 1 << 33;
 
 /// Whether every equation, and T = the form, holds at each root of `parametrization`'s f, which must be squarefree.
 pub(crate) fn substitutes_exactly(
@@ -50,7 +48,7 @@ pub(crate) fn substitutes_exactly(
     equations.sort_by_key(|equation| equation.degree);
     let classes = || equations.chunk_by(|a, b| a.degree == b.degree);
     let bytes = classes().map(|alike| quotient_bytes(alike, &point)).max().unwrap_or(0);
-    if bytes > options.max_memory.unwrap_or(DEFAULT_MAX_BYTES) {
+    if options.memory_limit().is_some_and(|limit| bytes > limit) {
         return Err(Error::Limit(format!("exact substitution needs {} MB of memory", bytes.div_ceil(1_000_000))));
     }
     let mut table = Table::new(&point, grid_size(bounds(&equations, &point).0 as usize, &point));

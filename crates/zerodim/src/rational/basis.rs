@@ -88,7 +88,7 @@ impl BasisTask<'_> {
 }
 
 impl Task for BasisTask<'_> {
-    fn image(&self, field: Field<u32>, system: &Polynomials<u32>) -> Result<Option<Vec<u32>>, Error> {
+    fn image<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Vec<W>>, Error> {
         self.record.replay(field, system, &self.run.control)?.map_or(Ok(None), |basis| self.entries(basis))
     }
 

@@ -6,22 +6,25 @@
 
 mod basis;
 mod completeness;
+mod form;
 mod parametrization;
+mod replay;
 #[cfg(test)]
 mod tests;
 
 use std::time::Instant;
 
-use zerodim_ff::{Field, Rng, random_prime};
+use zerodim_dense::Kernel;
+use zerodim_ff::{Field, Rng, Word, random_prime};
 use zerodim_multimod::{Image, Lifted, Problem};
 use zerodim_poly::Polynomials;
 
-use crate::run::Run;
+use crate::run::{Run, in_field};
 use crate::{Error, Stage};
 pub(crate) use basis::basis;
 pub(crate) use parametrization::answer;
 
-/// The size of the primes of a lift. Larger ones lose more to reductions than they gain in bits.
+/// The size of the primes in 32-bit words. Larger ones lose more to reductions than they gain in bits.
 const PRIME_BITS: u32 = 29;
 const ROUNDS: usize = 32;
 
@@ -67,11 +70,16 @@ impl<'a> Primes<'a> {
     /// Lifts a task, starting from its images at the recorded prime and the witness. `None` if the record was unlucky.
     fn lift<T: Task>(&mut self, task: &T, first: Image<()>, witness: Image<()>) -> Result<Option<Lifted<()>>, Error> {
         let (run, mut options) = (self.run, zerodim_multimod::Options::default());
-        (options.seed, options.prime_bits) = (self.random.bits(), PRIME_BITS);
+        options.seed = self.random.bits();
         options.first_primes = self.forced.by_ref().copied().collect();
         run.report(|observer| observer.started(Stage::Images));
         let start = Instant::now();
-        let lifted = match zerodim_multimod::lift(&Lift { run, task, witness }, &options, vec![first]) {
+        let (lift, mut known) = (Lift { run, task, witness }, vec![first]);
+        options.prime_bits = match Kernel::default().wide_prime_bits().filter(|_| options.first_primes.is_empty()) {
+            Some(wide) => lift.quicker_size([PRIME_BITS, wide], &mut self.random, &mut known)?,
+            None => PRIME_BITS,
+        };
+        let lifted = match zerodim_multimod::lift(&lift, &options, known) {
             Ok(lifted) => lifted,
             Err(zerodim_multimod::Error::Unlucky | zerodim_multimod::Error::Rejected) => return Ok(None),
             Err(zerodim_multimod::Error::Problem(error)) => return Err(error),
@@ -104,13 +112,13 @@ fn rounds<'a, T>(
 /// A vector to lift, with the records that its images replay.
 trait Task: Sync {
     /// The image, or `None` if the prime does not fit the records. It depends on nothing but those and its arguments.
-    fn image(&self, field: Field<u32>, system: &Polynomials<u32>) -> Result<Option<Vec<u32>>, Error>;
+    fn image<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Vec<W>>, Error>;
 
     /// The lengths of the runs of entries that share a denominator.
     fn groups(&self) -> Vec<usize>;
 
     /// A last test of a candidate, modulo a prime that had no part in it.
-    fn accepts(&self, _candidate: &Lifted<()>, _field: Field<u32>) -> Result<bool, Error> {
+    fn accepts<W: Word>(&self, _candidate: &Lifted<()>, _field: Field<W>) -> Result<bool, Error> {
         Ok(true)
     }
 }
@@ -121,19 +129,32 @@ struct Lift<'a, T> {
     witness: Image<()>,
 }
 
+impl<T: Task> Lift<'_, T> {
+    fn image(&self, prime: u64) -> Result<Option<Image<()>>, Error> {
+        in_field!(prime, |field| match self.run.reduced(field) {
+            Some(system) => Ok(self.task.image(field, &system)?.map(|residues| Image::new(prime, (), residues))),
+            None => Ok(None),
+        })
+    }
+
+    /// The size of prime that gave more bits a second in one try each. Wide ones win where fixed costs dominate.
+    fn quicker_size(&self, sizes: [u32; 2], rng: &mut Rng, known: &mut Vec<Image<()>>) -> Result<u32, Error> {
+        let mut costs = [0.0; 2];
+        for (cost, bits) in costs.iter_mut().zip(sizes) {
+            let start = Instant::now();
+            known.extend(self.image(random_prime(bits, rng))?);
+            *cost = start.elapsed().as_secs_f64() / f64::from(bits);
+        }
+        Ok(sizes[usize::from(costs[1] < costs[0])])
+    }
+}
+
 impl<T: Task> Problem for Lift<'_, T> {
     type Shape = ();
     type Error = Error;
 
     fn images(&self, primes: &[u64]) -> Result<Vec<Image<()>>, Error> {
-        let mut images = Vec::new();
-        for &prime in primes {
-            let field = Field::new(prime)?;
-            if let Some(system) = self.run.reduced(field) {
-                images.extend(self.task.image(field, &system)?.map(|residues| Image::new(prime, (), residues)));
-            }
-        }
-        Ok(images)
+        primes.iter().filter_map(|&prime| self.image(prime).transpose()).collect()
     }
 
     fn groups(&self, (): &(), _length: usize) -> Vec<usize> {
@@ -141,7 +162,7 @@ impl<T: Task> Problem for Lift<'_, T> {
     }
 
     fn accept(&self, candidate: &Lifted<()>, fresh_prime: u64) -> Result<bool, Error> {
-        Ok(candidate.matches(&self.witness) && self.task.accepts(candidate, Field::new(fresh_prime)?)?)
+        Ok(candidate.matches(&self.witness) && in_field!(fresh_prime, |field| self.task.accepts(candidate, field))?)
     }
 
     fn progress(&self, primes: usize, bits: u64) {

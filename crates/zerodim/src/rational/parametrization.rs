@@ -1,54 +1,30 @@
 //! Parametrizations and points over Q.
 
-use std::sync::Arc;
+use std::time::Instant;
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::{Image, Lifted};
 use zerodim_poly::{Basis, Monomial, Order, Polynomials};
-use zerodim_rur::Quotient;
 use zerodim_text::{Answer, Guarantee, Parametrization};
 
-use super::{Primes, Task, completeness, rounds};
+use super::replay::{Replay, Shape, describe_finite};
+use super::{Primes, Task, completeness, form, rounds};
 use crate::run::{Goal, Run, in_field, residues};
 use crate::{Error, Stage, certify, modular, points};
 
 /// Runs with at most this many solutions and basis elements are confirmed with a large prime.
 const CHEAP_SIZE: usize = 32;
 
-/// What all lucky primes agree on, beside the leading monomials.
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Shape {
-    Empty,
-    Dimension(usize),
-    NotSeparating,
-    /// The vector is f, the factors of f for each multiplicity if there are several, then the numerators.
-    Finite {
-        degree: usize,
-        count: usize,
-        factors: Vec<(usize, usize)>,
-    },
-}
-
 pub(crate) fn answer<'a>(run: &'a Run<'a>, goal: Goal) -> Result<Answer, Error> {
     rounds(run, |primes| round(run, goal, primes))
 }
 
-fn round(run: &Run<'_>, goal: Goal, primes: &mut Primes<'_>) -> Result<Option<Answer>, Error> {
+fn round<'a>(run: &'a Run<'a>, goal: Goal, primes: &mut Primes<'_>) -> Result<Option<Answer>, Error> {
     let (field, system) = primes.recorded()?;
-    let (basis, record) =
-        run.timed(Stage::Basis, || zerodim_gb::record(field, &system, &run.gb_options(Order::DegRevLex, false)))?;
+    let (replay, basis) = Replay::record(run, field, &system, None)?;
     let leads = basis.leading_monomials();
-    let mut task = RurTask {
-        run,
-        goal,
-        record,
-        quotient: None,
-        form: Vec::new(),
-        shape: Shape::Empty,
-        options: run.quiet_rur_options(),
-    };
-    let Some(first) = task.learn(&basis)? else { return Ok(None) };
+    let Some((mut task, first)) = RurTask::learn(run, goal, primes, replay, &basis)? else { return Ok(None) };
 
     let size = if let Shape::Finite { degree, .. } = task.shape { degree.max(leads.len()) } else { leads.len() };
     let prime = primes.witness(size <= CHEAP_SIZE);
@@ -66,8 +42,9 @@ fn round(run: &Run<'_>, goal: Goal, primes: &mut Primes<'_>) -> Result<Option<An
             return Ok(Some(Answer::positive_dimensional(run.system, *dimension, Guarantee::Probable)));
         }
         Shape::NotSeparating => return Err(Error::NotSeparating),
-        Shape::Finite { degree, count, factors } => (*degree, *count, factors),
+        Shape::Finite { degree, count, factors } => (*degree, *count, factors.clone()),
     };
+    task.consider_extending(field, &system, degree)?;
     let Some(lifted) = primes.lift(&task, Image::new(field.prime(), (), first), witness)? else { return Ok(None) };
     let (parametrization, parts) = run.timed(Stage::Reconstruction, || assemble(task.form.clone(), lifted));
 
@@ -113,38 +90,41 @@ fn assemble(form: Vec<Integer>, lifted: Lifted<()>) -> (Parametrization, Vec<Vec
 struct RurTask<'a> {
     run: &'a Run<'a>,
     goal: Goal,
-    options: zerodim_rur::Options,
-    record: zerodim_gb::Record,
-    quotient: Option<Arc<zerodim_rur::Record>>,
+    replay: Replay<'a>,
     form: Vec<Integer>,
     shape: Shape,
 }
 
-impl RurTask<'_> {
-    /// Chooses the form and notes the shape at the recorded prime. Returns its vector, or `None` if no form was found.
-    fn learn(&mut self, basis: &Basis<u32>) -> Result<Option<Vec<u32>>, Error> {
-        let (run, options) = (self.run, self.run.rur_options());
-        let mut found = None;
-        if let Ok(quotient) = Quotient::new(basis, &options) {
+impl<'a> RurTask<'a> {
+    /// Chooses the form. Returns the task and its vector at the recorded prime, or `None` if no form was found there.
+    fn learn(
+        run: &'a Run<'a>,
+        goal: Goal,
+        primes: &mut Primes<'_>,
+        replay: Replay<'a>,
+        basis: &Basis<u32>,
+    ) -> Result<Option<(Self, Vec<u32>)>, Error> {
+        let (field, options) = (*basis.field(), run.rur_options());
+        let (mut form, mut known) = (run.options.form.clone().unwrap_or_default(), None);
+        if let Ok(quotient) = replay.quotient(basis, &options) {
             run.measured(Stage::Matrices, "degree", quotient.degree());
-            self.quotient = Some(quotient.record().clone());
-            self.form = match &run.options.form {
-                Some(form) => form.clone(),
-                None => {
-                    let any = match quotient.search() {
-                        Err(zerodim_rur::Error::NoForm | zerodim_rur::Error::NoFormFound(_)) => return Ok(None),
-                        any => any?,
-                    };
-                    let Some(small) = run.timed(Stage::Form, || any.small_form(&run.control))? else { return Ok(None) };
-                    let form: Vec<Integer> = small.into_iter().map(Integer::from).collect();
-                    found = (any.form() == residues(*basis.field(), &form)).then_some(any);
-                    form
+            if run.options.form.is_none() {
+                let any = match quotient.search() {
+                    Err(zerodim_rur::Error::NoForm | zerodim_rur::Error::NoFormFound(_)) => return Ok(None),
+                    any => any?,
+                };
+                let Some(small) = run.timed(Stage::Form, || form::choose(run, primes, &replay, field.prime(), &any))?
+                else {
+                    return Ok(None);
+                };
+                form = small;
+                if any.form() == residues(field, &form) {
+                    known = Some(describe_finite(field, &quotient, &any, form.len(), goal)?);
                 }
-            };
+            }
         }
-        let (shape, vector) = self.describe(basis, &options, found)?;
-        self.shape = shape;
-        Ok(Some(vector))
+        let (shape, vector) = known.map_or_else(|| replay.describe(basis, &form, goal, &options), Ok)?;
+        Ok(Some((Self { run, goal, replay, form, shape }, vector)))
     }
 
     /// The image by a full run, if it has the recorded shape.
@@ -155,50 +135,41 @@ impl RurTask<'_> {
         if basis.leading_monomials() != leads {
             return Ok(None);
         }
-        let (shape, vector) = self.describe(&basis, &self.run.rur_options(), None)?;
+        let (shape, vector) = self.replay.describe(&basis, &self.form, self.goal, &self.run.rur_options())?;
         Ok((shape == self.shape).then(|| Image::new(field.prime(), (), vector)))
     }
 
-    /// The shape and the vector of a basis, whose parametrization may be `known`.
-    fn describe<W: Word>(
-        &self,
-        basis: &Basis<W>,
-        options: &zerodim_rur::Options,
-        known: Option<zerodim_rur::Parametrization<W>>,
-    ) -> Result<(Shape, Vec<W>), Error> {
-        let quotient = self
-            .quotient
-            .as_ref()
-            .map_or_else(|| Quotient::new(basis, options), |record| Quotient::replay(basis, options, record));
-        let quotient = match quotient {
-            Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
-                return Ok((basis.dimension(&self.run.control)?.map_or(Shape::Empty, Shape::Dimension), Vec::new()));
-            }
-            quotient => quotient?,
-        };
-        let found = match known.map_or_else(|| quotient.parametrize(&residues(*basis.field(), &self.form)), Ok) {
-            Err(zerodim_rur::Error::NotSeparating) => return Ok((Shape::NotSeparating, Vec::new())),
-            found => found?,
-        };
-        let mut factors = if self.goal == Goal::Points {
-            modular::multiplicities(*basis.field(), &quotient, &found)?
-        } else {
-            Vec::new()
-        };
-        if factors.len() == 1 {
-            factors.clear();
+    /// Any form but the last variable has a dense matrix. Where that costs more than the basis, a system with the form
+    /// as a new last variable may be quicker to replay, and is then used. Both give the same images.
+    fn consider_extending(&mut self, field: Field<u32>, system: &Polynomials<u32>, degree: usize) -> Result<(), Error> {
+        const SMALL_DEGREE: usize = 128;
+        if degree < SMALL_DEGREE || self.form.iter().rev().skip(1).all(Integer::is_zero) {
+            return Ok(());
         }
-        let parts = factors.iter().map(|factor| &factor.1).chain(found.numerators()).map(Vec::as_slice);
-        let vector = [found.f()].into_iter().chain(parts).collect::<Vec<&[W]>>().concat();
-        let factors = factors.iter().map(|(multiplicity, factor)| (*multiplicity, factor.len())).collect();
-        Ok((Shape::Finite { degree: quotient.degree(), count: found.count(), factors }, vector))
+        let start = Instant::now();
+        let Some(basis) = self.replay.basis(field, system)? else { return Ok(()) };
+        let basis_time = start.elapsed();
+        self.replay.describe(&basis, &self.form, self.goal, &self.run.quiet_rur_options())?;
+        let plain_time = start.elapsed();
+        if plain_time < 2 * basis_time {
+            return Ok(());
+        }
+        let extended = Replay::record(self.run, field, system, Some(self.form.clone()))?.0;
+        let plain = std::mem::replace(&mut self.replay, extended);
+        // The first image also does the symbolic work, so the second is timed.
+        let (fits, start) = (self.image(field, system)?.is_some(), Instant::now());
+        self.image(field, system)?;
+        if !fits || start.elapsed() > plain_time {
+            self.replay = plain;
+        }
+        Ok(())
     }
 }
 
 impl Task for RurTask<'_> {
-    fn image(&self, field: Field<u32>, system: &Polynomials<u32>) -> Result<Option<Vec<u32>>, Error> {
-        let Some(basis) = self.record.replay(field, system, &self.run.control)? else { return Ok(None) };
-        let (shape, vector) = self.describe(&basis, &self.options, None)?;
+    fn image<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Vec<W>>, Error> {
+        let Some(basis) = self.replay.basis(field, system)? else { return Ok(None) };
+        let (shape, vector) = self.replay.describe(&basis, &self.form, self.goal, &self.run.quiet_rur_options())?;
         Ok((shape == self.shape).then_some(vector))
     }
 
@@ -208,12 +179,12 @@ impl Task for RurTask<'_> {
         [count + 1].into_iter().chain(factors.iter().map(|factor| factor.1)).chain(numerators).collect()
     }
 
-    fn accepts(&self, candidate: &Lifted<()>, field: Field<u32>) -> Result<bool, Error> {
+    fn accepts<W: Word>(&self, candidate: &Lifted<()>, field: Field<W>) -> Result<bool, Error> {
         let Some((system, vector)) = self.run.reduced(field).zip(candidate.residues(Field::new(field.prime())?)) else {
             return Ok(false);
         };
-        let mut entries = vector.into_iter().map(u32::truncate);
-        let groups: Vec<Vec<u32>> =
+        let mut entries = vector.into_iter().map(W::truncate);
+        let groups: Vec<Vec<W>> =
             self.groups().into_iter().map(|length| entries.by_ref().take(length).collect()).collect();
         let numerators = &groups[groups.len() - self.form.len()..];
         let image = zerodim_rur::Parametrization::new(field, &residues(field, &self.form), &groups[0], numerators);
