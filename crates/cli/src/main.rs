@@ -19,10 +19,6 @@ use clap::Parser;
 
 use arguments::Arguments;
 
-/// The solver makes many short-lived rows, and large matrices that gain from huge pages.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let program = words.first().map(Path::new).and_then(Path::file_stem);

@@ -38,12 +38,10 @@ impl Session {
         let reporter = Arc::new(Reporter::new());
         let limits = Limits { time: settings.timeout, memory: settings.max_memory };
         watchdog::start(limits, &reporter).map_err(|error| Failure::io("start a thread", &error))?;
-        if let Some(threads) = settings.threads {
-            // The global pool serves the solver and the writers alike.
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
-            pool.build_global()
-                .map_err(|error| Failure::limit(format_args!("cannot start {threads} threads: {error}")))?;
-        }
+        // The global pool serves the solver and the writers alike. Zero threads means one for each core.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.map_or(0, usize::from));
+        let started = pool.use_current_thread().build_global();
+        started.map_err(|error| Failure::limit(format_args!("cannot start the threads: {error}")))?;
 
         let seed = settings.seed.unwrap_or_else(random_word);
         reporter.set_size("seed", seed);

@@ -106,6 +106,12 @@ impl<W: Word> Engine<W> {
         self.run(Job::Slide { c: y, scalars, window });
     }
 
+    /// Does `count` multiply-adds with no reduction and no result: the yardstick of the benchmarks.
+    #[doc(hidden)]
+    pub fn spin(&self, count: usize) {
+        self.run(Job::Spin { count });
+    }
+
     /// Replaces `(x, y)` with `(m[0] x + m[1] y, m[2] x + m[3] y)`, the butterfly of a transform.
     #[doc(hidden)]
     pub fn mix(&self, x: &mut [W], y: &mut [W], m: [W; 4]) {

@@ -1,21 +1,14 @@
-//! Faugère's F4: reduce all the critical pairs of the lowest degree in one matrix, and repeat.
+//! Faugère's F4: reduce the critical pairs of the lowest degree in one matrix, and repeat.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use zerodim_poly::packed::{Element, Table};
+use zerodim_poly::{Basis, Stopped, Word};
 
-use zerodim_dense::Engine;
-use zerodim_ff::Rng;
-use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
-use zerodim_poly::{Basis, Polynomials, Stopped, Word};
-
-use crate::Options;
-use crate::hilbert::Hilbert;
-use crate::input::Inputs;
 use crate::pairs::{Generator, Pairs};
-use crate::record::{Step, Trace};
-use crate::reduce::{Reduced, Reduction};
+use crate::pool::Pool;
+use crate::record::Trace;
+use crate::selection::Selection;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Goal {
     /// Find the basis of any system.
     Complete,
@@ -23,206 +16,33 @@ pub(crate) enum Goal {
     Reduce,
 }
 
-/// A row to reduce: a multiple of an element with the given leading monomial, or else an input or a tail.
-type Row = (Element, Option<Id>);
-
-pub(crate) struct F4<'a, W> {
-    engine: Engine<W>,
-    options: &'a Options,
-    rng: Rng,
-    table: Table,
-    inputs: Inputs,
-    /// The inputs, then every element ever made.
-    blocks: Vec<Block>,
-    rows: Vec<Rows<W>>,
-    pairs: Pairs,
-    /// The new elements for each row in the last matrix, which predicts the rank of the next.
-    last_yield: f64,
-    /// The steps so far, when recording.
-    steps: Option<Vec<Step>>,
+/// The reduced basis of the pool's inputs.
+pub(crate) fn run<W: Word>(mut pool: Pool<'_, W>, goal: Goal) -> Result<(Basis<W>, Option<Trace>), Stopped> {
+    let minimal = match goal {
+        Goal::Complete => complete(&mut pool)?,
+        Goal::Reduce => pool.step(
+            &[],
+            (0..pool.blocks.len() as u32).map(|block| (Element { block, row: 0 }, None)).collect(),
+            None,
+        )?,
+    };
+    let reduced = pool.reduce_tails(&minimal)?;
+    Ok(pool.finish(reduced))
 }
 
-impl<'a, W: Word> F4<'a, W> {
-    pub(crate) fn new(
-        engine: Engine<W>,
-        mut table: Table,
-        system: &Polynomials<W>,
-        options: &'a Options,
-        record: bool,
-    ) -> Self {
-        let (inputs, blocks) = Inputs::new(&mut table, system);
-        let rows = inputs.rows(engine.field(), system).expect("the blocks were made for this system");
-        let (rng, pairs, steps) = (Rng::new(options.seed), Pairs::default(), record.then(Vec::new));
-        Self { engine, options, rng, table, inputs, blocks, rows, pairs, last_yield: 0.0, steps }
-    }
-
-    pub(crate) fn run(mut self, goal: Goal) -> Result<(Basis<W>, Option<Trace>), Stopped> {
-        // An input waits for its degree, so that the elements of lower degree reduce it.
-        let mut inputs: BTreeMap<u32, Vec<Row>> = BTreeMap::new();
-        for (block, input) in (0..).zip(&self.blocks) {
-            let degree = if goal == Goal::Complete { input.degree } else { 0 };
-            inputs.entry(degree).or_default().push((Element { block, row: 0 }, None));
+/// A minimal Gröbner basis.
+fn complete<W: Word>(pool: &mut Pool<'_, W>) -> Result<Vec<Generator>, Stopped> {
+    let (mut selection, mut pairs) = (Selection::new(&mut pool.table, &pool.blocks), Pairs::default());
+    while let Some((rows, bound)) = selection.next(&mut pool.table, &mut pairs)? {
+        let new = if bound == Some(0) { Vec::new() } else { pool.step(pairs.minimal(), rows, bound)? };
+        if let Some(&one) = new.last().filter(|last| last.lead == Table::ONE) {
+            return Ok(vec![one]);
         }
-        let degrees = self.blocks.iter().filter(|input| !input.support.is_empty()).map(|input| input.degree).collect();
-        let mut hilbert = Hilbert::new(&mut self.table, degrees).filter(|_| goal == Goal::Complete);
-        let (mut previous, mut fell) = (None, false);
-        while let Some(degree) = inputs.keys().next().copied().into_iter().chain(self.pairs.lowest_degree()).min() {
-            if let Some(known) = hilbert.take() {
-                hilbert = known.advance(&mut self.table, self.pairs.minimal(), degree)?;
-            }
-            let bound = hilbert.as_ref().map(Hilbert::surplus);
-            let most = pairs_to_take(self.pairs.count(degree), bound.filter(|_| previous != Some(degree)), fell);
-            let pairs = self.pairs.take(&self.table, degree, most);
-            let mut rows = inputs.remove(&degree).unwrap_or_default();
-            rows.extend(
-                pairs.iter().flat_map(|pair| pair.generators.map(|generator| (generator.element, Some(pair.lcm)))),
-            );
-            let new = if bound == Some(0) { Vec::new() } else { self.step(rows, bound)? };
-
-            hilbert = hilbert.and_then(|known| known.absorb(&self.table, &new));
-            let lowest = new.last().map(|last| self.table.degree(last.lead));
-            fell |= lowest.is_some_and(|lowest| lowest < degree);
-            previous = Some(degree);
-            if lowest == Some(0) {
-                self.pairs.set_minimal(new[new.len() - 1..].to_vec());
-                break;
-            }
-            match goal {
-                Goal::Complete => new.into_iter().try_for_each(|new| {
-                    self.options.control.proceed()?;
-                    self.pairs.insert(&mut self.table, new)
-                })?,
-                Goal::Reduce => self.pairs.set_minimal(new),
-            }
+        selection.observe(&pool.table, &new);
+        for generator in new {
+            pool.options.control.proceed()?;
+            pairs.insert(&mut pool.table, generator)?;
         }
-        let elements = self.reduce_tails()?;
-        Ok(self.finish(elements))
     }
-
-    /// The new elements that `rows` give, by decreasing leading monomial. They are known to be at most `bound`.
-    fn step(&mut self, mut rows: Vec<Row>, bound: Option<usize>) -> Result<Vec<Generator>, Stopped> {
-        let (mut matrix, mut monomials) = self.matrix(&mut rows, self.steps.is_some())?;
-        let expected = bound.unwrap_or((self.last_yield * matrix.row_count() as f64) as usize);
-        let (bound, mut rng) = (bound.unwrap_or(usize::MAX), Rng::new(self.rng.bits()));
-        let echelon = if self.steps.is_some() {
-            let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
-            rows.retain(|_| useful.next() == Some(true));
-            (matrix, monomials) = self.matrix(&mut rows, false)?;
-            self.reduction(&matrix).exactly(bound)?.0
-        } else if self.options.exact {
-            self.reduction(&matrix).exactly(bound)?.0
-        } else {
-            self.reduction(&matrix).by_combinations(expected, bound, &mut rng)?
-        };
-        self.last_yield = echelon.rank() as f64 / matrix.row_count().max(1) as f64;
-        let Reduced { pivots, rows } = echelon.into();
-        let (mut leads, mut columns) = (Vec::new(), Vec::new());
-        for (index, &column) in matrix.free().iter().enumerate() {
-            let list = if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns };
-            list.push(monomials[column as usize]);
-        }
-        Ok(self.store(matrix, Some(pivots), &leads, &columns, rows))
-    }
-
-    /// The matrix that reduces `rows`, and its monomials. The rows are put in its order, less those that are reducers.
-    fn matrix(&mut self, rows: &mut Vec<Row>, smallest_first: bool) -> Result<(Macaulay, Vec<Id>), Stopped> {
-        let reducers: Vec<Element> = self.pairs.minimal().iter().map(|generator| generator.element).collect();
-        let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
-        rows.retain(|&(element, lead)| lead.is_none_or(|lead| symbolic.reducer(lead) != Some(element)));
-        // Multiples of one block by one monomial are loaded together.
-        rows.sort_by_cached_key(|&(element, lead)| {
-            lead.map(|lead| (element.block, symbolic.multiplier(element, lead), element.row))
-        });
-        rows.dedup();
-        if smallest_first {
-            // The rows that a record keeps are the first independent ones, and small ones need few reducers.
-            let table = symbolic.table();
-            rows.sort_by(|a, b| table.compare(a.1.unwrap_or(Table::ONE), b.1.unwrap_or(Table::ONE)));
-        }
-        rows.iter().for_each(|&(element, lead)| symbolic.add_row(element, lead));
-        symbolic.finish()
-    }
-
-    fn reduction<'b>(&'b self, matrix: &'b Macaulay) -> Reduction<'b, W> {
-        Reduction { engine: self.engine, matrix, rows: &self.rows, control: &self.options.control }
-    }
-
-    /// Adds the polynomials that a matrix gave as new blocks, and returns them in the order of `leads`.
-    fn store(
-        &mut self,
-        matrix: Macaulay,
-        pivots: Option<Vec<usize>>,
-        leads: &[Id],
-        columns: &[Id],
-        rows: Vec<Vec<W>>,
-    ) -> Vec<Generator> {
-        let (partition, known) = (Partition::new(self.engine.field(), &rows), self.blocks.len());
-        self.blocks.extend(partition.blocks(&self.table, leads, columns));
-        self.rows.extend(partition.split(rows).expect("the partition was made for these rows"));
-        if let Some(steps) = self.steps.as_mut().filter(|_| !leads.is_empty()) {
-            steps.push(Step { matrix, pivots, partition });
-        }
-        let mut new = Vec::with_capacity(leads.len());
-        for (block, shape) in (0..).zip(&self.blocks).skip(known) {
-            new.extend((0..).zip(&shape.leads).map(|(row, &lead)| Generator { element: Element { block, row }, lead }));
-        }
-        new.sort_by(|a, b| self.table.compare(b.lead, a.lead));
-        new
-    }
-
-    /// The minimal basis with reduced tails, by increasing leading monomial.
-    fn reduce_tails(&mut self) -> Result<Vec<Generator>, Stopped> {
-        let mut basis = self.pairs.minimal().to_vec();
-        basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
-        let divisors = Divisors::new(&self.table, basis.iter().map(|generator| generator.lead).collect());
-        let mut reducible: Vec<Option<bool>> = vec![None; self.table.count()];
-        let mut stale_blocks: Vec<Option<bool>> = vec![None; self.blocks.len()];
-        let is_stale = |generator: &mut Generator| {
-            let block = generator.element.block as usize;
-            let test =
-                |&id: &Id| *reducible[id as usize].get_or_insert_with(|| divisors.find(&self.table, id).is_some());
-            *stale_blocks[block].get_or_insert_with(|| self.blocks[block].support.iter().any(test))
-        };
-        let stale: Vec<Generator> = basis.extract_if(.., is_stale).collect();
-        if !stale.is_empty() {
-            let (mut rows, leads): (Vec<Row>, Vec<Id>) =
-                stale.iter().rev().map(|old| ((old.element, None), old.lead)).unzip();
-            let (matrix, monomials) = self.matrix(&mut rows, false)?;
-            let columns: Vec<Id> = matrix.free().iter().map(|&column| monomials[column as usize]).collect();
-            let tails = self.reduction(&matrix).remainders()?;
-            basis.extend(self.store(matrix, None, &leads, &columns, tails));
-            basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
-        }
-        Ok(basis)
-    }
-
-    /// Keeps the blocks of `basis` alone, with a table of just their monomials.
-    fn finish(mut self, basis: Vec<Generator>) -> (Basis<W>, Option<Trace>) {
-        let mut kept: Vec<u32> = basis.iter().map(|generator| generator.element.block).collect();
-        kept.sort_unstable();
-        kept.dedup();
-        let mut blocks: Vec<Block> =
-            kept.iter().map(|&block| std::mem::take(&mut self.blocks[block as usize])).collect();
-        let table =
-            self.table.extract(blocks.iter_mut().flat_map(|block| block.leads.iter_mut().chain(&mut block.support)));
-        let renumber = |old: &Generator| Element {
-            block: kept.partition_point(|&block| block < old.element.block) as u32,
-            ..old.element
-        };
-        let shape = Arc::new(Shape { table, blocks, elements: basis.iter().map(renumber).collect() });
-        let rows = kept.iter().map(|&block| std::mem::take(&mut self.rows[block as usize])).collect();
-        let trace = self.steps.map(|steps| Trace { inputs: self.inputs, steps, shape: shape.clone(), kept });
-        (Basis::from_parts(self.engine, shape, rows), trace)
-    }
-}
-
-/// How many of the `count` pairs of the lowest degree go in one matrix. Those with a small lcm make a small one.
-fn pairs_to_take(count: usize, bound: Option<usize>, fell: bool) -> usize {
-    match bound {
-        // A few new elements nearly always come from the first pairs, and the bound then discards the others.
-        Some(rank @ 1..=32) if 8 * rank + 32 <= count => 2 * rank + 8,
-        // Where degrees fall, the elements that the first pairs give often make the others useless.
-        None if fell => (count / 8).max(512),
-        _ => count,
-    }
+    Ok(pairs.minimal().to_vec())
 }

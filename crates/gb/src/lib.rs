@@ -5,8 +5,10 @@ mod hilbert;
 mod input;
 mod orders;
 mod pairs;
+mod pool;
 mod record;
 mod reduce;
+mod selection;
 
 pub use record::Record;
 pub use zerodim_poly::{Basis, Control, Field, Monomial, Order, Polynomials, Stopped, Word};

@@ -8,7 +8,8 @@ use zerodim_poly::packed::{Ranking, Table};
 use zerodim_poly::{Basis, Monomial, Order, Polynomials, Stopped, Word};
 
 use crate::Options;
-use crate::f4::{F4, Goal};
+use crate::f4::{self, Goal};
+use crate::pool::Pool;
 use crate::record::Trace;
 
 pub(crate) fn compute<W: Word>(
@@ -19,7 +20,7 @@ pub(crate) fn compute<W: Word>(
 ) -> Result<Basis<W>, Stopped> {
     chain(system, options.order, |system, ranking, goal| {
         let table = Table::ranked(system.variable_count(), ranking);
-        let (basis, trace) = F4::new(engine, table, system, options, traces.is_some()).run(goal)?;
+        let (basis, trace) = f4::run(Pool::new(engine, table, system, options, traces.is_some()), goal)?;
         traces.iter_mut().zip(trace).for_each(|(traces, trace)| traces.push(trace));
         Ok(basis)
     })

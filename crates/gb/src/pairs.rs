@@ -51,10 +51,6 @@ impl Pairs {
         pairs
     }
 
-    pub(crate) fn set_minimal(&mut self, minimal: Vec<Generator>) {
-        self.minimal = minimal;
-    }
-
     /// Adds a generator whose leading monomial no minimal one divides.
     pub(crate) fn insert(&mut self, table: &mut Table, new: Generator) -> Result<(), Stopped> {
         self.drop_chained(table, new.lead);

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use zerodim_poly::{Stopped, Univariate, Word};
 
-use crate::chains::{Chains, Merged, Rest};
+use crate::chains::{Merged, Rest};
 use crate::gauss::Gauss;
 use crate::separation::{Coordinate, Relation};
 use crate::{Error, Method, Parametrization, Quotient, Stage};
@@ -64,7 +64,7 @@ impl<W: Word> Quotient<'_, W> {
     /// The minimal polynomial of `form`.
     pub fn minimal_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
         let matrix = self.matrix(&self.residues(form))?;
-        let merge = || Chains::merged(matrix, Vec::new(), self.layers(), Rest::Drop, &self.options.control);
+        let merge = || Merged::new(matrix, Vec::new(), self.layers(), Rest::Drop, &self.options.control);
         Ok(self.options.timed(Stage::Elimination, merge)?.minimal)
     }
 
@@ -73,7 +73,7 @@ impl<W: Word> Quotient<'_, W> {
     pub fn characteristic_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
         let (matrix, ring) = (self.matrix(&self.residues(form))?, Univariate::new(self.engine()));
         self.options.timed(Stage::Elimination, || {
-            let merged = Chains::merged(matrix, Vec::new(), self.layers(), Rest::Keep, &self.options.control)?;
+            let merged = Merged::new(matrix, Vec::new(), self.layers(), Rest::Keep, &self.options.control)?;
             let Some(mut chains) = merged.rest().cloned() else { return Ok(merged.minimal) };
             let mut product = merged.minimal;
             while let Some(factor) = chains.close_another()? {
@@ -113,7 +113,7 @@ impl<W: Word> Quotient<'_, W> {
             let tracked =
                 (0..powers.variables.len()).flat_map(|index| powers.vectors.iter().map(move |all| all[index].clone()));
             let (matrix, rest) = (self.matrix(form)?, if count == 1 { Rest::Drop } else { Rest::Keep });
-            let merge = || Chains::merged(matrix, tracked.collect(), self.layers(), rest, &self.options.control);
+            let merge = || Merged::new(matrix, tracked.collect(), self.layers(), rest, &self.options.control);
             let merged = self.options.timed(Stage::Elimination, merge)?;
             let minimal = merged.minimal.clone();
             let f = self.squarefree_part(&minimal);

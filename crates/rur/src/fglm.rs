@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use zerodim_poly::packed::{Id, Table};
 use zerodim_poly::{Basis, Monomial, Order, Stopped, Univariate, Word};
 
-use crate::chains::{Chains, Rest};
+use crate::chains::{Merged, Rest};
 use crate::gauss::Gauss;
 use crate::matrix::unit;
 use crate::separation::Relation;
@@ -50,7 +50,7 @@ impl<W: Word> Quotient<'_, W> {
         }
         let (matrix, tracked) =
             (self.matrix(&unit(last))?, (0..last).map(|variable| self.variable(variable)).collect());
-        let merge = || Chains::merged(matrix, tracked, self.layers(), Rest::Drop, &self.options.control);
+        let merge = || Merged::new(matrix, tracked, self.layers(), Rest::Drop, &self.options.control);
         let merged = self.options.timed(Stage::Elimination, merge)?;
         let values = merged.express(&Univariate::new(self.engine()).modulo(&merged.minimal), &[W::ONE]);
         let minimal = merged.minimal;

@@ -36,8 +36,8 @@ impl<W: Word> Parametrization<W> {
             if goal <= reached {
                 continue;
             }
-            // 1, -1, 2, -2, …, and then in steps of a sixteenth, which bounds the tries.
-            let sizes = std::iter::successors(Some(1_i64), |size| Some(size + 1 + size / 16));
+            // 1, -1, 2, -2, …, and then in steps of a quarter, which bounds the tries.
+            let sizes = std::iter::successors(Some(1_i64), |size| Some(size + 1 + size / 4));
             for coefficient in
                 sizes.take_while(|&size| (size as u64) < field.prime().min(1 << 60)).flat_map(|size| [size, -size])
             {

@@ -33,6 +33,8 @@ pub(crate) enum Job<'a, W> {
     },
     /// See [`crate::Band::eliminate`].
     Eliminate { sums: &'a mut [Line], runs: &'a [Run<'a, W>], multipliers: &'a mut [[W; BAND]] },
+    /// See [`crate::Engine::spin`].
+    Spin { count: usize },
     /// Moves these columns of a band into `residues`.
     Drain { sums: &'a mut [Line], columns: &'a [u32], residues: &'a mut [[W; BAND]] },
 }
@@ -57,6 +59,7 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
         Job::Eliminate { sums, runs, multipliers } => {
             scatter::eliminate(lanes, delay, scatter::sums::<L>(sums), runs, multipliers)
         }
+        Job::Spin { count } => spin(lanes, count),
         Job::Drain { sums, columns, residues } => {
             for (&column, residues) in columns.iter().zip(residues) {
                 scatter::take(lanes, scatter::sums::<L>(sums), column, Update::Set, residues);
@@ -195,4 +198,18 @@ fn dot<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, x: &[L::Word], y: &[L::Wo
         total = modulus.field.add(total, part);
     }
     total
+}
+
+#[inline(always)]
+fn spin<L: Lanes>(lanes: L, count: usize) {
+    // Unknown to the compiler, and in L1 like the operands of a product.
+    let words = std::hint::black_box([[L::Word::ONE; 16]; 64]);
+    let mut sums = [lanes.zero(); 8];
+    for _ in 0..count / (words.len() * L::TILE * L::WIDTH) {
+        for words in std::hint::black_box(&words) {
+            let factor = lanes.factor(lanes.load(words));
+            unrolled!(row < L::TILE, sums[row] = lanes.mul_add(sums[row], lanes.splat(words[row]), factor));
+        }
+    }
+    std::hint::black_box(sums);
 }

@@ -164,15 +164,13 @@ impl<W: Word> Reducer<'_, W> {
     fn load(&self, band: &mut Band<W>, seeds: &[Seed], mut multiplier: impl FnMut() -> [W; BAND]) {
         let block = &self.blocks[self.matrix.groups[seeds[0].group as usize].block as usize];
         let (mut rows, mut multipliers) = ([&[][..]; PIECE], [[W::ZERO; BAND]; PIECE]);
-        {
-            for (index, seed) in seeds.iter().enumerate() {
-                (rows[index], multipliers[index]) = (&block[seed.row as usize], multiplier());
-                if let Some(lead) = seed.lead {
-                    band.add_to_column(lead, &multipliers[index]);
-                }
+        for (index, seed) in seeds.iter().enumerate() {
+            (rows[index], multipliers[index]) = (&block[seed.row as usize], multiplier());
+            if let Some(lead) = seed.lead {
+                band.add_to_column(lead, &multipliers[index]);
             }
-            let length = seeds.iter().map(|seed| seed.length).max().unwrap_or(0);
-            band.add(&rows[..seeds.len()], self.matrix.targets(seeds[0].group, length), &multipliers);
         }
+        let length = seeds.iter().map(|seed| seed.length).max().unwrap_or(0);
+        band.add(&rows[..seeds.len()], self.matrix.targets(seeds[0].group, length), &multipliers);
     }
 }

@@ -7,13 +7,15 @@
 
 mod cofactors;
 mod exchange;
+mod merged;
 
-use zerodim_poly::{Control, Residues, Stopped, Word};
+use zerodim_poly::{Control, Stopped, Word};
 
 use crate::matrix::{DENSE, Matrix, entry};
 use crate::separation::Relation;
-use cofactors::{Cyclic, split};
+use cofactors::split;
 use exchange::Front;
+pub(crate) use merged::Merged;
 
 const NONE: u32 = u32::MAX;
 
@@ -31,32 +33,6 @@ pub(crate) struct Chains<W> {
     control: Control,
 }
 
-/// The quotient, once the minimal polynomial is known.
-pub(crate) struct Merged<W> {
-    chains: Chains<W>,
-    cyclic: Option<Cyclic<W>>,
-    pub(crate) minimal: Vec<W>,
-}
-
-impl<W: Word> Merged<W> {
-    /// For each tracked vector that is a polynomial in T, the residue of `factor` times that.
-    pub(crate) fn express(&self, residues: &Residues<W>, factor: &[W]) -> Vec<Option<Vec<W>>> {
-        let Chains { tracked, closed, .. } = &self.chains;
-        let read = |vector: &Vec<W>| {
-            self.chains.is_spanned(vector).then(|| residues.mul(&residues.reduce(&split(closed, vector)[0]), factor))
-        };
-        match &self.cyclic {
-            Some(cyclic) => cyclic.express(tracked, residues, factor).into_iter().map(Some).collect(),
-            None => tracked.iter().map(read).collect(),
-        }
-    }
-
-    /// The chains, with that of 1 closed, unless the quotient is known to have nothing else.
-    pub(crate) fn rest(&self) -> Option<&Chains<W>> {
-        self.cyclic.is_none().then_some(&self.chains)
-    }
-}
-
 /// What becomes of the part of the quotient that the longest chains do not generate.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Rest {
@@ -66,39 +42,11 @@ pub(crate) enum Rest {
 }
 
 impl<W: Word> Chains<W> {
-    /// Merges the chains of `matrix` until the minimal polynomial shows.
-    ///
-    /// `layers` are the boundaries of the degrees among the slots.
-    pub(crate) fn merged(
-        matrix: Matrix<W>,
-        tracked: Vec<Vec<W>>,
-        layers: Option<Vec<usize>>,
-        rest: Rest,
-        control: &Control,
-    ) -> Result<Merged<W>, Stopped> {
+    fn new(matrix: Matrix<W>, tracked: Vec<Vec<W>>, control: &Control) -> Self {
         let mut previous = vec![NONE; matrix.size()];
         (0..).zip(&matrix.next).filter(|row| *row.1 != DENSE).for_each(|(slot, &next)| previous[next as usize] = slot);
         let kept = vec![false; matrix.size()];
-        let mut chains = Self { matrix, tracked, previous, kept, closed: Vec::new(), control: control.clone() };
-        if let Some(layers) = layers.filter(|_| chains.matrix.dense.len() == chains.matrix.size()) {
-            chains.climb(&layers)?;
-        }
-        // Wide steps run at the speed of a product, but leave that many chains for the narrower steps to merge.
-        let wide: &[usize] = if chains.matrix.size() < 1500 { &[32] } else { &[48, 16] };
-        for &width in wide {
-            if chains.matrix.dense.len() > 2 * width {
-                chains.merge(width, rest)?;
-            }
-        }
-        if chains.matrix.dense.len() > Cyclic::<W>::MOST_CHAINS {
-            chains.merge(Cyclic::<W>::MOST_CHAINS, rest)?;
-        }
-        if let Some(cyclic) = Cyclic::new(&chains) {
-            return Ok(Merged { chains, minimal: cyclic.minimal.clone(), cyclic: Some(cyclic) });
-        }
-        let front = chains.keep_chain_from(0);
-        let minimal = chains.close(front)?.into_own();
-        Ok(Merged { chains, cyclic: None, minimal })
+        Self { matrix, tracked, previous, kept, closed: Vec::new(), control: control.clone() }
     }
 
     /// Adds the chain of a tracked vector, which is used up, and returns the relation that ends it.

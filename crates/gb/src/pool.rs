@@ -1,0 +1,173 @@
+//! The polynomials of a run, and the matrices that make new ones from them.
+
+use std::sync::Arc;
+
+use zerodim_dense::Engine;
+use zerodim_ff::Rng;
+use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
+use zerodim_poly::{Basis, Polynomials, Stopped, Word};
+
+use crate::Options;
+use crate::input::Inputs;
+use crate::pairs::Generator;
+use crate::record::{Step, Trace};
+use crate::reduce::{Reduced, Reduction};
+
+/// A row to reduce: a multiple of an element with the given leading monomial, or else an input or a tail.
+pub(crate) type Row = (Element, Option<Id>);
+
+pub(crate) struct Pool<'a, W> {
+    engine: Engine<W>,
+    pub(crate) options: &'a Options,
+    rng: Rng,
+    pub(crate) table: Table,
+    inputs: Inputs,
+    /// The inputs, then every element ever made.
+    pub(crate) blocks: Vec<Block>,
+    rows: Vec<Rows<W>>,
+    /// The new elements for each row in the last matrix, which predicts the rank of the next.
+    last_yield: f64,
+    /// The steps so far, when recording.
+    steps: Option<Vec<Step>>,
+}
+
+impl<'a, W: Word> Pool<'a, W> {
+    pub(crate) fn new(
+        engine: Engine<W>,
+        mut table: Table,
+        system: &Polynomials<W>,
+        options: &'a Options,
+        record: bool,
+    ) -> Self {
+        let (inputs, blocks) = Inputs::new(&mut table, system);
+        let rows = inputs.rows(engine.field(), system).expect("the blocks were made for this system");
+        let (rng, steps) = (Rng::new(options.seed), record.then(Vec::new));
+        Self { engine, options, rng, table, inputs, blocks, rows, last_yield: 0.0, steps }
+    }
+
+    /// The new elements that `rows` give, by decreasing leading monomial. They are known to be at most `bound`.
+    pub(crate) fn step(
+        &mut self,
+        minimal: &[Generator],
+        mut rows: Vec<Row>,
+        bound: Option<usize>,
+    ) -> Result<Vec<Generator>, Stopped> {
+        let (mut matrix, mut monomials) = self.matrix(minimal, &mut rows, self.steps.is_some())?;
+        let expected = bound.unwrap_or((self.last_yield * matrix.row_count() as f64) as usize);
+        let (bound, mut rng) = (bound.unwrap_or(usize::MAX), Rng::new(self.rng.bits()));
+        let echelon = if self.steps.is_some() {
+            let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
+            rows.retain(|_| useful.next() == Some(true));
+            (matrix, monomials) = self.matrix(minimal, &mut rows, false)?;
+            self.reduction(&matrix).exactly(bound)?.0
+        } else if self.options.exact {
+            self.reduction(&matrix).exactly(bound)?.0
+        } else {
+            self.reduction(&matrix).by_combinations(expected, bound, &mut rng)?
+        };
+        self.last_yield = echelon.rank() as f64 / matrix.row_count().max(1) as f64;
+        let Reduced { pivots, rows } = echelon.into();
+        let (mut leads, mut columns) = (Vec::new(), Vec::new());
+        for (index, &column) in matrix.free().iter().enumerate() {
+            let list = if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns };
+            list.push(monomials[column as usize]);
+        }
+        Ok(self.store(matrix, Some(pivots), &leads, &columns, rows))
+    }
+
+    /// The matrix that reduces `rows`, and its monomials. The rows are put in its order, less those that are reducers.
+    fn matrix(
+        &mut self,
+        minimal: &[Generator],
+        rows: &mut Vec<Row>,
+        smallest_first: bool,
+    ) -> Result<(Macaulay, Vec<Id>), Stopped> {
+        let reducers: Vec<Element> = minimal.iter().map(|generator| generator.element).collect();
+        let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
+        rows.retain(|&(element, lead)| lead.is_none_or(|lead| symbolic.reducer(lead) != Some(element)));
+        // Multiples of one block by one monomial are loaded together.
+        rows.sort_by_cached_key(|&(element, lead)| {
+            lead.map(|lead| (element.block, symbolic.multiplier(element, lead), element.row))
+        });
+        rows.dedup();
+        if smallest_first {
+            // The rows that a record keeps are the first independent ones, and small ones need few reducers.
+            let table = symbolic.table();
+            rows.sort_by(|a, b| table.compare(a.1.unwrap_or(Table::ONE), b.1.unwrap_or(Table::ONE)));
+        }
+        rows.iter().for_each(|&(element, lead)| symbolic.add_row(element, lead));
+        symbolic.finish()
+    }
+
+    fn reduction<'b>(&'b self, matrix: &'b Macaulay) -> Reduction<'b, W> {
+        Reduction { engine: self.engine, matrix, rows: &self.rows, control: &self.options.control }
+    }
+
+    /// Adds the polynomials that a matrix gave as new blocks, and returns them in the order of `leads`.
+    fn store(
+        &mut self,
+        matrix: Macaulay,
+        pivots: Option<Vec<usize>>,
+        leads: &[Id],
+        columns: &[Id],
+        rows: Vec<Vec<W>>,
+    ) -> Vec<Generator> {
+        let (partition, known) = (Partition::new(self.engine.field(), &rows), self.blocks.len());
+        self.blocks.extend(partition.blocks(&self.table, leads, columns));
+        self.rows.extend(partition.split(rows).expect("the partition was made for these rows"));
+        if let Some(steps) = self.steps.as_mut().filter(|_| !leads.is_empty()) {
+            steps.push(Step { matrix, pivots, partition });
+        }
+        let mut new = Vec::with_capacity(leads.len());
+        for (block, shape) in (0..).zip(&self.blocks).skip(known) {
+            new.extend((0..).zip(&shape.leads).map(|(row, &lead)| Generator { element: Element { block, row }, lead }));
+        }
+        new.sort_by(|a, b| self.table.compare(b.lead, a.lead));
+        new
+    }
+
+    /// The minimal basis with reduced tails, by increasing leading monomial.
+    pub(crate) fn reduce_tails(&mut self, minimal: &[Generator]) -> Result<Vec<Generator>, Stopped> {
+        let mut basis = minimal.to_vec();
+        basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
+        let divisors = Divisors::new(&self.table, basis.iter().map(|generator| generator.lead).collect());
+        let mut reducible: Vec<Option<bool>> = vec![None; self.table.count()];
+        let mut stale_blocks: Vec<Option<bool>> = vec![None; self.blocks.len()];
+        let is_stale = |generator: &mut Generator| {
+            let block = generator.element.block as usize;
+            let test =
+                |&id: &Id| *reducible[id as usize].get_or_insert_with(|| divisors.find(&self.table, id).is_some());
+            *stale_blocks[block].get_or_insert_with(|| self.blocks[block].support.iter().any(test))
+        };
+        let stale: Vec<Generator> = basis.extract_if(.., is_stale).collect();
+        if !stale.is_empty() {
+            let (mut rows, leads): (Vec<Row>, Vec<Id>) =
+                stale.iter().rev().map(|old| ((old.element, None), old.lead)).unzip();
+            let (matrix, monomials) = self.matrix(minimal, &mut rows, false)?;
+            let columns: Vec<Id> = matrix.free().iter().map(|&column| monomials[column as usize]).collect();
+            let tails = self.reduction(&matrix).remainders()?;
+            basis.extend(self.store(matrix, None, &leads, &columns, tails));
+            basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
+        }
+        Ok(basis)
+    }
+
+    /// Keeps the blocks of `basis` alone, with a table of just their monomials.
+    pub(crate) fn finish(mut self, basis: Vec<Generator>) -> (Basis<W>, Option<Trace>) {
+        let mut kept: Vec<u32> = basis.iter().map(|generator| generator.element.block).collect();
+        kept.sort_unstable();
+        kept.dedup();
+        let mut blocks: Vec<Block> =
+            kept.iter().map(|&block| std::mem::take(&mut self.blocks[block as usize])).collect();
+        let table =
+            self.table.extract(blocks.iter_mut().flat_map(|block| block.leads.iter_mut().chain(&mut block.support)));
+        let renumber = |old: &Generator| Element {
+            block: kept.partition_point(|&block| block < old.element.block) as u32,
+            ..old.element
+        };
+        let shape = Arc::new(Shape { table, blocks, elements: basis.iter().map(renumber).collect() });
+        let rows = kept.iter().map(|&block| std::mem::take(&mut self.rows[block as usize])).collect();
+        let trace = self.steps.map(|steps| Trace { inputs: self.inputs, steps, shape: shape.clone(), kept });
+        (Basis::from_parts(self.engine, shape, rows), trace)
+    }
+}

@@ -1,0 +1,69 @@
+//! Choosing the rows of the next matrix.
+
+use std::collections::BTreeMap;
+
+use zerodim_poly::Stopped;
+use zerodim_poly::packed::{Block, Element, Table};
+
+use crate::hilbert::Hilbert;
+use crate::pairs::{Generator, Pairs};
+use crate::pool::Row;
+
+/// Rows, and the most new elements that they can give if that is known.
+type Batch = (Vec<Row>, Option<usize>);
+
+pub(crate) struct Selection {
+    /// An input waits for its degree, so that the elements of lower degree reduce it.
+    inputs: BTreeMap<u32, Vec<Row>>,
+    hilbert: Option<Hilbert>,
+    /// The degree of the last matrix.
+    degree: Option<u32>,
+    /// Whether, in the last large matrix where degrees fell, many did.
+    falling: bool,
+}
+
+impl Selection {
+    pub(crate) fn new(table: &mut Table, blocks: &[Block]) -> Self {
+        let (mut inputs, mut degrees): (BTreeMap<u32, Vec<Row>>, Vec<u32>) = Default::default();
+        for (block, input) in (0..).zip(blocks).filter(|input| !input.1.support.is_empty()) {
+            inputs.entry(input.degree).or_default().push((Element { block, row: 0 }, None));
+            degrees.push(input.degree);
+        }
+        Self { inputs, hilbert: Hilbert::new(table, degrees), degree: None, falling: false }
+    }
+
+    /// Takes inputs and pairs of the lowest degree, while there are any.
+    pub(crate) fn next(&mut self, table: &mut Table, pairs: &mut Pairs) -> Result<Option<Batch>, Stopped> {
+        let Some(degree) = self.inputs.keys().next().copied().into_iter().chain(pairs.lowest_degree()).min() else {
+            return Ok(None);
+        };
+        if let Some(hilbert) = self.hilbert.take() {
+            self.hilbert = hilbert.advance(table, pairs.minimal(), degree)?;
+        }
+        let (bound, count) = (self.hilbert.as_ref().map(Hilbert::surplus), pairs.count(degree));
+        let is_new_degree = self.degree.replace(degree) != Some(degree);
+        // The pairs with a small lcm come first, and make a small matrix.
+        let most = match bound {
+            // They nearly always give a few last elements, and the bound then discards the other pairs.
+            Some(rank @ 1..=32) if is_new_degree && 8 * rank + 32 <= count => 2 * rank + 8,
+            // Elements of low degree make many of the other pairs useless.
+            None if self.falling => (count / 8).max(512),
+            _ => count,
+        };
+        let mut rows = self.inputs.remove(&degree).unwrap_or_default();
+        for pair in pairs.take(table, degree, most) {
+            rows.extend(pair.generators.map(|generator| (generator.element, Some(pair.lcm))));
+        }
+        Ok(Some((rows, bound)))
+    }
+
+    /// Learns from the elements that the last rows gave.
+    pub(crate) fn observe(&mut self, table: &Table, new: &[Generator]) {
+        const MANY: usize = 32;
+        self.hilbert = self.hilbert.take().and_then(|hilbert| hilbert.absorb(table, new));
+        let fallen = new.iter().filter(|generator| Some(table.degree(generator.lead)) < self.degree).count();
+        if fallen >= MANY || (fallen > 0 && new.len() >= 2 * MANY) {
+            self.falling = fallen >= MANY && 6 * fallen >= new.len();
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! From a multiplication matrix to its minimal polynomial.
+
+use zerodim_poly::{Control, Residues, Stopped, Word};
+
+use super::cofactors::{Cyclic, split};
+use super::{Chains, Rest};
+use crate::matrix::Matrix;
+
+/// The quotient, once the minimal polynomial is known.
+pub(crate) struct Merged<W> {
+    chains: Chains<W>,
+    cyclic: Option<Cyclic<W>>,
+    pub(crate) minimal: Vec<W>,
+}
+
+impl<W: Word> Merged<W> {
+    /// Merges the chains of `matrix` until the minimal polynomial shows.
+    ///
+    /// `layers` are the boundaries of the degrees among the slots.
+    pub(crate) fn new(
+        matrix: Matrix<W>,
+        tracked: Vec<Vec<W>>,
+        layers: Option<Vec<usize>>,
+        rest: Rest,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let mut chains = Chains::new(matrix, tracked, control);
+        if let Some(layers) = layers.filter(|_| chains.matrix.dense.len() == chains.matrix.size()) {
+            chains.climb(&layers)?;
+        }
+        // Wide steps run at the speed of a product, but leave that many chains for the narrower steps to merge.
+        // These widths were the quickest on Zen 4.
+        let wide: &[usize] = if chains.matrix.size() < 1500 { &[32] } else { &[48, 16] };
+        for &width in wide {
+            if chains.matrix.dense.len() > 2 * width {
+                chains.merge(width, rest)?;
+            }
+        }
+        if chains.matrix.dense.len() > Cyclic::<W>::MOST_CHAINS {
+            chains.merge(Cyclic::<W>::MOST_CHAINS, rest)?;
+        }
+        if let Some(cyclic) = Cyclic::new(&chains) {
+            return Ok(Self { chains, minimal: cyclic.minimal.clone(), cyclic: Some(cyclic) });
+        }
+        let front = chains.keep_chain_from(0);
+        let minimal = chains.close(front)?.into_own();
+        Ok(Self { chains, cyclic: None, minimal })
+    }
+
+    /// For each tracked vector that is a polynomial in T, the residue of `factor` times that.
+    pub(crate) fn express(&self, residues: &Residues<W>, factor: &[W]) -> Vec<Option<Vec<W>>> {
+        let Chains { tracked, closed, .. } = &self.chains;
+        let read = |vector: &Vec<W>| {
+            self.chains.is_spanned(vector).then(|| residues.mul(&residues.reduce(&split(closed, vector)[0]), factor))
+        };
+        match &self.cyclic {
+            Some(cyclic) => cyclic.express(tracked, residues, factor).into_iter().map(Some).collect(),
+            None => tracked.iter().map(read).collect(),
+        }
+    }
+
+    /// The chains, with that of 1 closed, unless the quotient is known to have nothing else.
+    pub(crate) fn rest(&self) -> Option<&Chains<W>> {
+        self.cyclic.is_none().then_some(&self.chains)
+    }
+}
