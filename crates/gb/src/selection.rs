@@ -18,7 +18,7 @@ pub(crate) struct Selection {
     hilbert: Option<Hilbert>,
     /// The degree of the last matrix.
     degree: Option<u32>,
-    /// Whether, in the last large matrix where degrees fell, many did.
+    /// Whether the last fall in degree was by more than a quarter.
     falling: bool,
 }
 
@@ -59,11 +59,10 @@ impl Selection {
 
     /// Learns from the elements that the last rows gave.
     pub(crate) fn observe(&mut self, table: &Table, new: &[Generator]) {
-        const MANY: usize = 32;
         self.hilbert = self.hilbert.take().and_then(|hilbert| hilbert.absorb(table, new));
-        let fallen = new.iter().filter(|generator| Some(table.degree(generator.lead)) < self.degree).count();
-        if fallen >= MANY || (fallen > 0 && new.len() >= 2 * MANY) {
-            self.falling = fallen >= MANY && 6 * fallen >= new.len();
+        let degrees = new.last().map(|lowest| table.degree(lowest.lead)).zip(self.degree);
+        if let Some((lowest, degree)) = degrees.filter(|(lowest, degree)| lowest < degree) {
+            self.falling = degree - lowest > degree / 4;
         }
     }
 }
