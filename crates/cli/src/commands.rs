@@ -90,6 +90,9 @@ fn check(command: &Check, session: &Session) -> Result<ExitCode, Failure> {
     let verdict = zerodim::check(&system, &answer, &session.options)?;
     let holds = matches!(verdict, Verdict::Holds(_));
     let line = match (verdict, session.settings.format) {
+        (Verdict::Holds(guarantee), Format::Text) if answer.parametrization().is_some() => {
+            format!("ok: each point of the result is a solution. Guarantee: {guarantee}.")
+        }
         (Verdict::Holds(guarantee), Format::Text) => format!("ok: the result holds. Guarantee: {guarantee}."),
         (Verdict::Holds(guarantee), _) => format!(r#"{{"schema": 1, "holds": true, "guarantee": "{guarantee}"}}"#),
         (Verdict::Wrong(reason), Format::Text) => format!("wrong: {reason}"),

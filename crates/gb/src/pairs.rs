@@ -10,6 +10,8 @@ use zerodim_poly::packed::{Element, Id, Table};
 pub(crate) struct Generator {
     pub(crate) element: Element,
     pub(crate) lead: Id,
+    /// Whether it has no other term.
+    pub(crate) is_monomial: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +57,7 @@ impl Pairs {
     pub(crate) fn insert(&mut self, table: &mut Table, new: Generator) -> Result<(), Stopped> {
         self.drop_chained(table, new.lead);
         let degree = table.degree(new.lead);
-        let (partners, some_redundant) = self.partners(table, new.lead);
+        let (partners, some_redundant) = self.partners(table, new);
         for old in partners {
             let lcm = table.lcm(old.lead, new.lead)?;
             self.by_degree.entry(table.degree(lcm)).or_default().push(Pair { lcm, generators: [old, new] });
@@ -78,9 +80,9 @@ impl Pairs {
         }
     }
 
-    /// One generator for each minimal lcm with `lead`, unless a coprime one has that lcm; and whether `lead` divides
-    /// some leading monomial.
-    fn partners(&mut self, table: &Table, lead: Id) -> (Vec<Generator>, bool) {
+    /// One generator for each minimal lcm with the newest, unless a pair with that lcm plainly reduces to zero; and
+    /// whether the newest makes some generator redundant.
+    fn partners(&mut self, table: &Table, Generator { lead, is_monomial, .. }: Generator) -> (Vec<Generator>, bool) {
         let (layout, new) = (table.layout(), table.words(lead));
         // Most cofactors are multiples of one that is a single variable, which a mask of those variables shows.
         let mut variables = vec![0; new.len()];
@@ -99,14 +101,18 @@ impl Pairs {
             }
             let old_degree = table.degree(old.lead);
             some_redundant |= degree + table.degree(lead) == old_degree;
-            if covered == 0 || degree == old_degree {
-                candidates.push((degree, degree != old_degree, !index));
+            let needed = degree != old_degree && !(is_monomial && old.is_monomial);
+            if covered == 0 || !needed {
+                candidates.push((degree, needed, !index));
             }
             if degree == 1 {
                 variables.iter_mut().zip(&*cofactor).for_each(|(mask, &word)| *mask |= layout.spread(word));
             }
         }
 
+        if candidates.iter().all(|candidate| !candidate.1) {
+            return (Vec::new(), some_redundant);
+        }
         let cofactor = |index: usize| &self.cofactors[index * new.len()..][..new.len()];
         candidates.retain(|&(degree, _, index)| {
             degree == 1 || cofactor(!index).iter().zip(&variables).all(|(a, b)| a & b == 0)
@@ -114,7 +120,7 @@ impl Pairs {
         candidates.sort_unstable();
         let (mut kept, mut partners): (Vec<usize>, Vec<Generator>) = Default::default();
         for (_, needed, index) in candidates {
-            if !kept.iter().any(|&smaller| layout.divides(cofactor(smaller), cofactor(!index))) {
+            if !needed || !kept.iter().any(|&smaller| layout.divides(cofactor(smaller), cofactor(!index))) {
                 kept.push(!index);
                 partners.extend(needed.then_some(self.minimal[!index]));
             }

@@ -120,7 +120,12 @@ impl<'a, W: Word> Pool<'a, W> {
         }
         let mut new = Vec::with_capacity(leads.len());
         for (block, shape) in (0..).zip(&self.blocks).skip(known) {
-            new.extend((0..).zip(&shape.leads).map(|(row, &lead)| Generator { element: Element { block, row }, lead }));
+            let is_monomial = shape.support.is_empty();
+            new.extend((0..).zip(&shape.leads).map(|(row, &lead)| Generator {
+                element: Element { block, row },
+                lead,
+                is_monomial,
+            }));
         }
         new.sort_by(|a, b| self.table.compare(b.lead, a.lead));
         new

@@ -1,7 +1,7 @@
 //! The result.
 
-use zerodim_dense::Engine;
-use zerodim_poly::{Field, Univariate, Word};
+use zerodim_dense::{Engine, Update};
+use zerodim_poly::{Control, Field, Stopped, Univariate, Word};
 
 /// A rational univariate representation modulo a prime.
 ///
@@ -67,17 +67,21 @@ impl<W: Word> Parametrization<W> {
     }
 
     /// The solutions whose coordinates lie in the field, each after its value of T.
-    pub fn points(&self) -> Vec<(W, Vec<W>)> {
+    pub fn points(&self, control: &Control) -> Result<Vec<(W, Vec<W>)>, Stopped> {
         let (ring, field) = (Univariate::new(self.engine), self.engine.field());
         let derivative = ring.derivative(&self.f);
+        let mut powers = vec![W::ONE; self.count().next_power_of_two()];
         let point = |root: W| {
-            let powers: Vec<W> =
-                std::iter::successors(Some(W::ONE), |&power| Some(field.mul(power, root))).take(self.count()).collect();
+            control.proceed()?;
+            for half in (0..powers.len().ilog2()).map(|level| 1 << level) {
+                let (known, next) = powers[..2 * half].split_at_mut(half);
+                self.engine.combine(next, Update::Set, &[field.mul(known[half - 1], root)], &[known]);
+            }
             let scale = field.inv(self.engine.dot(&derivative, &powers));
-            (
+            Ok((
                 root,
                 self.numerators.iter().map(|numerator| field.mul(scale, self.engine.dot(numerator, &powers))).collect(),
-            )
+            ))
         };
         ring.roots(&self.f).into_iter().map(point).collect()
     }

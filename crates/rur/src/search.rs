@@ -1,7 +1,7 @@
 //! The search for a separating form. The sequence is fixed, so the form depends on the ideal alone.
 
 use zerodim_ff::Rng;
-use zerodim_poly::Word;
+use zerodim_poly::{Univariate, Word};
 
 use crate::attempt::{Effort, Outcome};
 use crate::matrix::unit;
@@ -33,23 +33,44 @@ impl<W: Word> Quotient<'_, W> {
 
     fn search_dense(&self, effort: Effort) -> Result<Parametrization<W>, Error> {
         let (prime, variables) = (self.engine().field().prime(), self.essential_variables());
-        // Some seconds' worth of tries.
-        let budget = ((1 << 36) / (self.degree().pow(3) + (1 << 22))).max(12);
+        if self.has_more_rational_points_than_the_field(&variables)? {
+            return Err(Error::NoForm);
+        }
+        // A few seconds' worth of tries.
+        let budget = ((1 << 34) / (self.degree().pow(3) + (1 << 21))).max(12);
         let all = u32::try_from(variables.len()).ok().and_then(|count| prime.checked_pow(count));
         let exhaustive = all.filter(|all| (all - 1) / (prime - 1) <= budget as u64);
         let (forms, effort): (Box<dyn Iterator<Item = Vec<u64>>>, Effort) = match exhaustive {
             Some(_) => (Box::new(every_form(prime, variables.len())), Effort::Decide),
-            None => (Box::new(scattered_forms(prime, variables.len()).take(budget)), effort),
+            None => (Box::new(likely_forms(prime, variables.len(), budget)), effort),
         };
-        for (tried, coefficients) in forms.enumerate() {
+        let mut tried = 1;
+        for coefficients in forms {
+            tried += 1;
             let mut form = vec![W::ZERO; self.variable_count()];
             variables.iter().zip(coefficients).for_each(|(&variable, c)| form[variable] = W::truncate(c));
             if let Outcome::Separates(parametrization) = self.attempt(&form, effort)? {
-                self.options.measured(Stage::Coordinates, "forms tried", || tried + 2);
+                self.options.measured(Stage::Coordinates, "forms tried", || tried);
                 return Ok(parametrization);
             }
         }
-        Err(if exhaustive.is_some() { Error::NoForm } else { Error::NoFormFound(budget + 1) })
+        Err(if exhaustive.is_some() { Error::NoForm } else { Error::NoFormFound(tried) })
+    }
+
+    /// Whether there are more than p solutions, all simple and with coordinates in the field, as in a Boolean system.
+    fn has_more_rational_points_than_the_field(&self, variables: &[usize]) -> Result<bool, Error> {
+        if self.degree() as u64 <= self.engine().field().prime() {
+            return Ok(false);
+        }
+        for &variable in variables.iter().rev() {
+            let mut form = unit(variable);
+            form.resize(self.variable_count(), W::ZERO);
+            let minimal = self.minimal_polynomial(&form)?;
+            if Univariate::new(self.engine()).roots(&minimal).len() + 1 < minimal.len() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 
@@ -63,11 +84,11 @@ fn every_form(prime: u64, count: usize) -> impl Iterator<Item = Vec<u64>> {
     })
 }
 
-/// A fixed pseudorandom sequence. The first form has coefficients of four digits at most.
-fn scattered_forms(prime: u64, count: usize) -> impl Iterator<Item = Vec<u64>> {
+/// A pseudorandom form with short coefficients, each variable alone, then `budget` pseudorandom forms. Where the field
+/// has fewer elements than the square of the rational points, a variable may do although no random form does.
+fn likely_forms(prime: u64, count: usize, budget: usize) -> impl Iterator<Item = Vec<u64>> {
     let mut rng = Rng::new(0);
-    [10_000]
-        .into_iter()
-        .chain(std::iter::repeat(prime))
-        .map(move |bound| (0..count).map(|_| rng.below(bound) % prime).collect())
+    let mut scattered = move |bound: u64| (0..count).map(|_| rng.below(bound) % prime).collect();
+    let alone = (0..count).rev().map(move |variable| (0..count).map(|other| u64::from(other == variable)).collect());
+    [scattered(10_000)].into_iter().chain(alone).chain((0..budget).map(move |_| scattered(prime)))
 }

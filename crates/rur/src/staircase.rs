@@ -45,6 +45,9 @@ impl Staircase {
 
         let divisors = Divisors::new(&table, shape.leads().collect());
         let standard: Vec<Id> = variables.iter().copied().filter(|&id| divisors.find(&table, id).is_none()).collect();
+        if has_huge_box(&mut table, &divisors, &standard)? {
+            return Err(Error::TooManySolutions);
+        }
         // Each monomial is met once, by multiplying its variables in order.
         let (mut monomials, mut pending) = (vec![Table::ONE], vec![(Table::ONE, 0)]);
         while let Some((monomial, first)) = pending.pop() {
@@ -96,4 +99,22 @@ impl Staircase {
             starts
         })
     }
+}
+
+/// Whether a greedily chosen standard monomial has too many divisors, which spares listing them to find that out.
+fn has_huge_box(table: &mut Table, divisors: &Divisors, variables: &[Id]) -> Result<bool, Stopped> {
+    let (mut corner, mut size) = (Table::ONE, 1);
+    for &variable in variables {
+        let (mut step, mut exponent) = (variable, 0);
+        while size * (exponent + 1) <= MAX_DEGREE {
+            let further = table.product(corner, step)?;
+            if divisors.find(table, further).is_some() {
+                break;
+            }
+            (corner, exponent) = (further, exponent + table.degree(step) as usize);
+            step = table.product(step, if exponent > 1 { step } else { Table::ONE })?;
+        }
+        size *= exponent + 1;
+    }
+    Ok(size > MAX_DEGREE)
 }

@@ -70,7 +70,10 @@ fn assert_recovers<W: Word>(field: &Field<W>, quotient: &Quotient<W>, found: &Pa
     let ring = Univariate::new(Engine::new(*field));
     let expected: BTreeMap<W, Vec<W>> =
         points.keys().map(|point| (value(field, found.form(), point), point.clone())).collect();
-    assert_eq!((found.count(), found.points()), (points.len(), expected.into_iter().collect()));
+    assert_eq!(
+        (found.count(), found.points(&Default::default()).unwrap()),
+        (points.len(), expected.into_iter().collect())
+    );
     let characteristic = points.iter().fold(vec![W::ONE], |product, (point, exponents)| {
         let root = [field.neg(value(field, found.form(), point)), W::ONE];
         ring.mul(&product, &ring.pow(&root, exponents.iter().product::<u32>().into()))

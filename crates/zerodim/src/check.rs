@@ -3,10 +3,10 @@
 use zerodim_ff::{Field, Rng, Word, random_prime};
 use zerodim_poly::Polynomials;
 use zerodim_rur::Failure;
-use zerodim_text::{Answer, Coordinate, Guarantee, Parametrization, Solution, Status};
+use zerodim_text::{Answer, Coordinate, Guarantee, Interval, Parametrization, Solution, Status};
 
 use crate::run::{Goal, Run, in_field, residues};
-use crate::{Error, Stage, certify, modular};
+use crate::{Error, Stage, certify, modular, points};
 
 /// What [`check`](crate::check) found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,8 +38,16 @@ pub(crate) fn check(run: &Run<'_>, answer: &Answer) -> Result<Verdict, Error> {
         });
     }
     let (failure, guarantee) = match (stored, answer.parametrization()) {
-        (0, Some(parametrization)) => over_rationals(run, parametrization)?,
-        (0, None) => (Some("it has no parametrization".to_owned()), Guarantee::Probable),
+        (0, Some(parametrization)) => match (over_rationals(run, parametrization)?, answer.solutions()) {
+            ((None, guarantee), Some(solutions)) => (stray_box(run, parametrization, solutions)?, guarantee),
+            (outcome, _) => outcome,
+        },
+        (_, None) => {
+            let outline =
+                |answer: &Answer| (answer.degree(), answer.count(), answer.solutions().map(<[Solution]>::to_vec));
+            let differs = outline(&run.answer(stored, Goal::Points)?) != outline(answer);
+            (differs.then(|| "solving the system again gives other solutions".to_owned()), Guarantee::Verified)
+        }
         (prime, _) => (in_field!(prime, |field| modulo(run, field, answer))?, Guarantee::Verified),
     };
     Ok(failure.map_or(Verdict::Holds(guarantee), Verdict::Wrong))
@@ -97,6 +105,37 @@ fn over_rationals(run: &Run<'_>, parametrization: &Parametrization) -> Result<(O
         }
     }
     Ok((Some(failure), Guarantee::Probable))
+}
+
+/// Finds the points again, more finely than the stored boxes, and names the first box that meets no new point.
+fn stray_box(
+    run: &Run<'_>,
+    parametrization: &Parametrization,
+    solutions: &[Solution],
+) -> Result<Option<String>, Error> {
+    let mut options = run.options.clone();
+    let ends = solutions.iter().flat_map(intervals).filter(|side| side.lo() != side.hi()).map(Interval::lo);
+    options.precision = ends.map(|end| end.denom().significant_bits()).fold(options.precision, u32::max);
+    options.complex = !solutions.iter().all(Solution::is_real);
+    let locate = || points::locate(parametrization, &[(1, parametrization.f().to_vec())], &options);
+    let mut found = run.timed(Stage::Points, locate)?;
+    let mut claim = |stored: &Solution| {
+        let meets = |new: &Solution| {
+            new.is_real() == stored.is_real()
+                && intervals(new).zip(intervals(stored)).all(|(a, b)| a.lo() <= b.hi() && b.lo() <= a.hi())
+        };
+        found.iter().position(meets).map(|position| found.remove(position))
+    };
+    let stray = solutions.iter().position(|stored| claim(stored).is_none());
+    Ok(stray.map(|position| format!("the box of solution {} holds no point of its own", position + 1)))
+}
+
+fn intervals(solution: &Solution) -> impl Iterator<Item = &Interval> {
+    solution.coordinates().iter().flat_map(|coordinate| match coordinate {
+        Coordinate::Real(real) => vec![real],
+        Coordinate::Complex(real, imaginary) => vec![real, imaginary],
+        _ => Vec::new(),
+    })
 }
 
 /// The parametrization modulo the prime, unless that divides a denominator or the leading coefficient.

@@ -47,7 +47,7 @@ pub fn groebner_basis(system: &System, options: &Options) -> Result<Basis, Error
 
 /// Whether the points of a stored answer are distinct solutions of `system`.
 ///
-/// That none is missing is not checked, except that an answer of no solution or infinitely many is computed again.
+/// That none is missing is not checked, nor are multiplicities. An answer without a parametrization is computed again.
 pub fn check(system: &System, answer: &Answer, options: &Options) -> Result<Verdict, Error> {
     Run::start(system, options, |run| check::check(run, answer))
 }

@@ -130,3 +130,29 @@ fn limits_and_cancellation_are_errors() {
         assert!(matches!(&error, Error::Limit(message) if message.contains("needs")), "{error}");
     }
 }
+
+#[test]
+fn a_variable_is_found_where_random_forms_collide() {
+    // The 250 units of the field are the values of x.
+    let crowded = system("x, y, z\n251\nx^250 - 1, y - x^7 - x^3, z - x^4 - x^10");
+    assert_eq!(zerodim::rur(&crowded, &Options::default()).unwrap().parametrization().unwrap().form(), [1, 0, 0]);
+    let everything = zerodim::rur(&system("x, y\n101\nx^101 - x, y^101 - y"), &Options::default());
+    assert!(matches!(everything, Err(Error::FieldTooSmall(message)) if message.contains("no linear form")));
+}
+
+#[test]
+fn check_looks_at_the_listed_points() {
+    let (two, three) = (system("x^2 - 2, y^2 + 1 - x"), system("x^2 - 3, y^2 + 1 - x"));
+    let solve = |system: &System| zerodim::solve(system, &options(|o| o.complex = true)).unwrap();
+    let verdict = |solutions: &[zerodim::Solution]| {
+        zerodim::check(&two, &solve(&two).with_solutions(solutions.to_vec()), &Options::default()).unwrap()
+    };
+    let right = solve(&two).solutions().unwrap().to_vec();
+    assert_eq!(verdict(&right), Verdict::Holds(Guarantee::Probable));
+    assert!(matches!(verdict(&[right[0].clone(), right[0].clone()]), Verdict::Wrong(_)));
+    assert!(matches!(verdict(solve(&three).solutions().unwrap()), Verdict::Wrong(_)));
+
+    let modular = system("x\n7\nx^2 - 2");
+    let invented = Answer::finite_without_form(&modular, 50, 50, Guarantee::Proved).with_solutions(Vec::new());
+    assert!(matches!(zerodim::check(&modular, &invented, &Options::default()), Ok(Verdict::Wrong(_))));
+}

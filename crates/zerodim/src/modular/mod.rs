@@ -88,7 +88,7 @@ fn attempt<W: Word>(
         let factor = factors.iter().find(|factor| ring.evaluate(&factor.1, root) == W::ZERO);
         (point, factor.map_or(1, |factor| factor.0))
     };
-    let points = run.timed(Stage::Points, || found.points().into_iter().map(with_multiplicity).collect());
+    let points = run.timed(Stage::Points, || found.points(&run.control))?.into_iter().map(with_multiplicity).collect();
     Ok(Some(answer.with_solutions(solutions(points))))
 }
 
