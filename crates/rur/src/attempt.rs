@@ -7,6 +7,7 @@ use zerodim_poly::{Stopped, Univariate, Word};
 
 use crate::chains::{Merged, Rest};
 use crate::gauss::Gauss;
+use crate::matrix::entry;
 use crate::separation::{Coordinate, Relation};
 use crate::{Error, Method, Parametrization, Quotient, Stage};
 
@@ -25,11 +26,11 @@ pub(crate) enum Outcome<W> {
     Unlikely(usize),
 }
 
-/// The numerators of the essential variables.
-enum Numerators<W> {
-    Found(Vec<Vec<W>>),
+/// Why the numerator of a variable was not found.
+enum Halt {
     Fails,
     NeedMorePowers,
+    Stopped(Stopped),
 }
 
 /// The vectors of x, x², … for some variables.
@@ -122,52 +123,34 @@ impl<W: Word> Quotient<'_, W> {
             }
             // The next form, or the next prime, will need as many powers if the ideal is not radical.
             self.record.powers.store(if minimal.len() > f.len() { count } else { 1 }, Ordering::Relaxed);
-            match self
-                .options
-                .timed(Stage::Coordinates, || self.read_chains(&merged, &f, powers.variables.len(), count))?
-            {
-                Numerators::Found(numerators) => {
-                    return Ok(self.assemble(form, minimal, f, &powers.variables, numerators));
-                }
-                Numerators::Fails => return Ok(Outcome::Fails),
-                Numerators::NeedMorePowers => {
-                    count = (count * if count == 1 { 8 } else { 4 }).min(self.degree() + 2 - minimal.len())
-                }
+            let read = || self.read_chains(&merged, &f, powers.variables.len(), count);
+            match self.options.timed(Stage::Coordinates, read) {
+                Ok(numerators) => return Ok(self.assemble(form, minimal, f, &powers.variables, numerators)),
+                Err(Halt::Fails) => return Ok(Outcome::Fails),
+                Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
+                // Each power that is not the last adds to the span, which bounds how many are needed.
+                Err(Halt::NeedMorePowers) => count = (4 * count).max(8).min(self.degree() + 2 - minimal.len()),
             }
         }
     }
 
-    /// `merged` tracks `count` powers of each of `variables` variables.
-    fn read_chains(
-        &self,
-        merged: &Merged<W>,
-        f: &[W],
-        variables: usize,
-        count: usize,
-    ) -> Result<Numerators<W>, Stopped> {
+    /// The numerators, when `merged` tracks `count` powers of each of `variables` variables.
+    fn read_chains(&self, merged: &Merged<W>, f: &[W], variables: usize, count: usize) -> Result<Vec<Vec<W>>, Halt> {
         let ring = Univariate::new(self.engine());
         let numerators = merged.express(&ring.modulo(f), &ring.derivative(f));
-        let read = |index: usize| -> Result<Numerators<W>, Stopped> {
+        let read = |index: usize| {
             if let Some(numerator) = &numerators[index * count] {
-                return Ok(Numerators::Found(vec![numerator.clone()]));
+                return Ok(numerator.clone());
             }
-            let Some(chains) = merged.rest().filter(|_| count > 1) else { return Ok(Numerators::NeedMorePowers) };
+            let chains = merged.rest().filter(|_| count > 1).ok_or(Halt::NeedMorePowers)?;
             let mut branch = chains.branch(index * count..(index + 1) * count);
             self.read_variable(f, count, |power| branch.extend(power))
         };
-        let parts: Vec<Numerators<W>> = if count > 1 && self.degree() >= 512 && rayon::current_num_threads() > 1 {
-            (0..variables).into_par_iter().map(read).collect::<Result<_, _>>()?
+        if count > 1 && self.degree() >= 512 && rayon::current_num_threads() > 1 {
+            (0..variables).into_par_iter().map(read).collect()
         } else {
-            (0..variables).map(read).collect::<Result<_, _>>()?
-        };
-        Ok(parts.into_iter().fold(Numerators::Found(Vec::new()), |all, part| match (all, part) {
-            (Numerators::Found(mut all), Numerators::Found(part)) => {
-                all.extend(part);
-                Numerators::Found(all)
-            }
-            (Numerators::Fails, _) | (_, Numerators::Fails) => Numerators::Fails,
-            _ => Numerators::NeedMorePowers,
-        }))
+            (0..variables).map(read).collect()
+        }
     }
 
     /// Runs the test on the relations of x, x², …, which are numbered from 0, for at most `count` of them.
@@ -176,17 +159,17 @@ impl<W: Word> Quotient<'_, W> {
         f: &[W],
         count: usize,
         mut relation: impl FnMut(usize) -> Result<Relation<W>, Stopped>,
-    ) -> Result<Numerators<W>, Stopped> {
+    ) -> Result<Vec<W>, Halt> {
         let mut coordinate = Coordinate::new(self.engine(), f);
         for power in 0..count {
-            if !coordinate.refine(&relation(power)?) {
-                return Ok(Numerators::Fails);
+            if !coordinate.refine(&relation(power).map_err(Halt::Stopped)?) {
+                return Err(Halt::Fails);
             }
             if let Some(numerator) = coordinate.numerator() {
-                return Ok(Numerators::Found(vec![numerator]));
+                return Ok(numerator);
             }
         }
-        Ok(Numerators::NeedMorePowers)
+        Err(Halt::NeedMorePowers)
     }
 
     fn attempt_by_gauss(&self, form: &[W], effort: Effort, powers: &mut Powers<W>) -> Result<Outcome<W>, Error> {
@@ -203,10 +186,11 @@ impl<W: Word> Quotient<'_, W> {
                 powers.reach(self, power + 1)?;
                 gauss.extend(&powers.vectors[power][index])
             };
-            let Numerators::Found(numerator) = self.read_variable(&f, usize::MAX, relation)? else {
-                return Ok(Outcome::Fails);
-            };
-            numerators.extend(numerator);
+            match self.read_variable(&f, usize::MAX, relation) {
+                Ok(numerator) => numerators.push(numerator),
+                Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
+                Err(_) => return Ok(Outcome::Fails),
+            }
         }
         Ok(self.assemble(form, minimal, f, &powers.variables, numerators))
     }
@@ -239,7 +223,7 @@ impl<W: Word> Quotient<'_, W> {
         let (slots, known): (Vec<usize>, Vec<Vec<W>>) = by_slot.into_iter().unzip();
         let affine = |variable: usize| {
             let vector = self.variable(variable);
-            ring.combine(&slots.iter().map(|&slot| crate::matrix::entry(&vector, slot)).collect::<Vec<W>>(), &known)
+            ring.combine(&slots.iter().map(|&slot| entry(&vector, slot)).collect::<Vec<W>>(), &known)
         };
         let numerators = all.into_iter().enumerate().map(|(variable, known)| known.unwrap_or_else(|| affine(variable)));
         Outcome::Separates(Parametrization::assemble(self.engine(), form.to_vec(), f, numerators.collect(), minimal))

@@ -1,26 +1,15 @@
 //! Interned monomials.
 
-use std::cmp::Ordering;
-use std::ops::Range;
+mod ranking;
 
-use rayon::prelude::*;
-
-use super::{Layout, worth_threads};
+use super::Layout;
 use crate::{Monomial, Order, Stopped};
+pub use ranking::Ranking;
 
 /// A monomial's number in its [`Table`].
 pub type Id = u32;
 
 pub(super) const UNKNOWN: Id = Id::MAX;
-
-/// An [`Order`] on the first variables. A last one that it does not cover breaks ties, to homogenize with.
-#[derive(Clone, Copy, Debug)]
-pub struct Ranking {
-    /// The order.
-    pub order: Order,
-    /// How many variables it covers.
-    pub covered: usize,
-}
 
 /// Numbers each distinct monomial, and widens the exponents as degrees grow.
 #[derive(Clone, Debug)]
@@ -206,55 +195,6 @@ impl Table {
             }
         };
         factors.iter().map(find).collect()
-    }
-
-    /// How a compares with b.
-    #[inline]
-    pub fn compare(&self, a: Id, b: Id) -> Ordering {
-        if self.is_degrevlex() {
-            let reversed = |id: Id| self.words(id).iter().rev();
-            return self.degree(a).cmp(&self.degree(b)).then_with(|| reversed(b).cmp(reversed(a)));
-        }
-        self.compare_unpacked(a, b)
-    }
-
-    fn compare_unpacked(&self, a: Id, b: Id) -> Ordering {
-        let exponents = |id: Id, block: Range<usize>| block.map(move |variable| self.exponent(id, variable));
-        let degree = |block: Range<usize>| exponents(a, block.clone()).sum::<u32>().cmp(&exponents(b, block).sum());
-        let lex = |block: Range<usize>| exponents(a, block.clone()).cmp(exponents(b, block));
-        let degrevlex = |block: Range<usize>| {
-            degree(block.clone()).then_with(|| exponents(b, block.clone()).rev().cmp(exponents(a, block).rev()))
-        };
-        let end = self.ranking.covered;
-        let covered = match self.ranking.order {
-            Order::DegRevLex => degrevlex(0..end),
-            Order::DegLex => degree(0..end).then_with(|| lex(0..end)),
-            Order::Lex => lex(0..end),
-            Order::Block(split) => degrevlex(0..split.min(end)).then_with(|| degrevlex(split..end)),
-        };
-        covered.then_with(|| lex(end..self.variable_count))
-    }
-
-    /// Sorts from the largest monomial down.
-    pub fn sort_decreasing(&self, ids: &mut [Id]) {
-        if !self.is_degrevlex() || self.layout.words() > 2 {
-            return ids.sort_unstable_by(|&a, &b| self.compare(b, a));
-        }
-        // Keys that travel with the numbers spare the sort its cache misses.
-        let key = |&id: &Id| {
-            (!self.degree(id), self.words(id).iter().rev().fold(0, |key, &word| key << 64 | u128::from(word)), id)
-        };
-        let mut keys: Vec<(u32, u128, Id)> = ids.iter().map(key).collect();
-        if worth_threads(keys.len()) {
-            keys.par_sort_unstable()
-        } else {
-            keys.sort_unstable()
-        }
-        ids.iter_mut().zip(keys).for_each(|(id, key)| *id = key.2);
-    }
-
-    fn is_degrevlex(&self) -> bool {
-        self.ranking.order == Order::DegRevLex && self.ranking.covered == self.variable_count
     }
 
     fn make_room(&mut self, degree: u32) -> Result<u32, Stopped> {
