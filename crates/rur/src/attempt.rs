@@ -226,6 +226,12 @@ impl<W: Word> Quotient<'_, W> {
             ring.combine(&slots.iter().map(|&slot| entry(&vector, slot)).collect::<Vec<W>>(), &known)
         };
         let numerators = all.into_iter().enumerate().map(|(variable, known)| known.unwrap_or_else(|| affine(variable)));
-        Outcome::Separates(Parametrization::assemble(self.engine(), form.to_vec(), f, numerators.collect(), minimal))
+        Outcome::Separates(Parametrization::assemble(
+            self.engine(),
+            form.to_vec(),
+            f,
+            numerators.collect(),
+            Some(minimal),
+        ))
     }
 }

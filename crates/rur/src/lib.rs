@@ -14,10 +14,13 @@ mod separation;
 mod small_form;
 mod staircase;
 mod substitution;
+mod traces;
 
 pub use options::{Event, Method, Options, Stage};
 pub use parametrization::Parametrization;
 pub use quotient::{Quotient, Record};
+#[doc(hidden)]
+pub use search::second_form;
 pub use substitution::Failure;
 pub use zerodim_poly::{Basis, Control, Field, Monomial, Order, Polynomials, Stopped, Word};
 

@@ -24,10 +24,7 @@ impl<W: Word> Parametrization<W> {
         let fits =
             f.last() == Some(&W::ONE) && form.len() == numerators.len() && numerators.iter().all(|n| n.len() < f.len());
         let numerators = numerators.iter().map(|numerator| reduce(numerator)).collect();
-        fits.then(|| Self {
-            minimal: None,
-            ..Self::assemble(Engine::new(field), reduce(form), reduce(f), numerators, Vec::new())
-        })
+        fits.then(|| Self::assemble(Engine::new(field), reduce(form), reduce(f), numerators, None))
     }
 
     pub(crate) fn assemble(
@@ -35,10 +32,10 @@ impl<W: Word> Parametrization<W> {
         form: Vec<W>,
         f: Vec<W>,
         mut numerators: Vec<Vec<W>>,
-        minimal: Vec<W>,
+        minimal: Option<Vec<W>>,
     ) -> Self {
         numerators.iter_mut().for_each(|numerator| numerator.resize(f.len() - 1, W::ZERO));
-        Self { engine, form, f, numerators, minimal: Some(minimal) }
+        Self { engine, form, f, numerators, minimal }
     }
 
     /// The coefficient of each variable in T.
@@ -61,7 +58,7 @@ impl<W: Word> Parametrization<W> {
         self.f.len() - 1
     }
 
-    /// The minimal polynomial of T in the quotient, unless this is a stored representation.
+    /// The minimal polynomial of T in the quotient, if this came straight from one.
     pub fn minimal_polynomial(&self) -> Option<&[W]> {
         self.minimal.as_deref()
     }

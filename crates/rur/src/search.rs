@@ -1,7 +1,7 @@
 //! The search for a separating form. The sequence is fixed, so the form depends on the ideal alone.
 
 use zerodim_ff::Rng;
-use zerodim_poly::{Univariate, Word};
+use zerodim_poly::{Field, Univariate, Word};
 
 use crate::attempt::{Effort, Outcome};
 use crate::matrix::unit;
@@ -40,15 +40,18 @@ impl<W: Word> Quotient<'_, W> {
         let budget = ((1 << 34) / (self.degree().pow(3) + (1 << 21))).max(12);
         let all = u32::try_from(variables.len()).ok().and_then(|count| prime.checked_pow(count));
         let exhaustive = all.filter(|all| (all - 1) / (prime - 1) <= budget as u64);
+        let spread = |coefficients: Vec<u64>| {
+            let mut form = vec![W::ZERO; self.variable_count()];
+            variables.iter().zip(coefficients).for_each(|(&variable, c)| form[variable] = W::truncate(c));
+            form
+        };
         let (forms, effort): (Box<dyn Iterator<Item = Vec<u64>>>, Effort) = match exhaustive {
             Some(_) => (Box::new(every_form(prime, variables.len())), Effort::Decide),
             None => (Box::new(likely_forms(prime, variables.len(), budget)), effort),
         };
         let mut tried = 1;
-        for coefficients in forms {
+        for form in [second_form(self.engine().field(), self.variable_count())].into_iter().chain(forms.map(spread)) {
             tried += 1;
-            let mut form = vec![W::ZERO; self.variable_count()];
-            variables.iter().zip(coefficients).for_each(|(&variable, c)| form[variable] = W::truncate(c));
             if let Outcome::Separates(parametrization) = self.attempt(&form, effort)? {
                 self.options.measured(Stage::Coordinates, "forms tried", || tried);
                 return Ok(parametrization);
@@ -84,11 +87,16 @@ fn every_form(prime: u64, count: usize) -> impl Iterator<Item = Vec<u64>> {
     })
 }
 
-/// A pseudorandom form with short coefficients, each variable alone, then `budget` pseudorandom forms. Where the field
-/// has fewer elements than the square of the rational points, a variable may do although no random form does.
-fn likely_forms(prime: u64, count: usize, budget: usize) -> impl Iterator<Item = Vec<u64>> {
+/// The form that the search tries after the last variable: pseudorandom, with coefficients of four digits at most.
+pub fn second_form<W: Word>(field: &Field<W>, variable_count: usize) -> Vec<W> {
     let mut rng = Rng::new(0);
-    let mut scattered = move |bound: u64| (0..count).map(|_| rng.below(bound) % prime).collect();
+    (0..variable_count).map(|_| field.reduce(rng.below(10_000))).collect()
+}
+
+/// Each variable alone, then `budget` pseudorandom forms. Where the field has fewer elements than the square of the
+/// rational points, a variable may do although no random form does.
+fn likely_forms(prime: u64, count: usize, budget: usize) -> impl Iterator<Item = Vec<u64>> {
+    let mut rng = Rng::new(1);
     let alone = (0..count).rev().map(move |variable| (0..count).map(|other| u64::from(other == variable)).collect());
-    [scattered(10_000)].into_iter().chain(alone).chain((0..budget).map(move |_| scattered(prime)))
+    alone.chain((0..budget).map(move |_| (0..count).map(|_| rng.below(prime)).collect()))
 }

@@ -1,9 +1,9 @@
 //! Judging other forms once one parametrization is known, inside k\[T\]/f, where a try is cheap.
 
-use zerodim_dense::Engine;
-use zerodim_poly::{Control, Residues, Stopped, Univariate, Word};
+use zerodim_poly::{Control, Stopped, Univariate, Word};
 
 use crate::Parametrization;
+use crate::traces::Traces;
 
 impl<W: Word> Parametrization<W> {
     /// A sparse separating form with small integer coefficients, in `variables`, which are in order of preference. It
@@ -19,8 +19,9 @@ impl<W: Word> Parametrization<W> {
         let Some(coordinates) = self.coordinates().filter(|_| field.prime() > self.count() as u64) else {
             return Ok(None);
         };
-        let judge = Judge::new(self.engine, self.f());
-        let values = |element: &[W]| control.proceed().map(|()| judge.values(element));
+        let values = |element: &[W]| {
+            Ok::<usize, Stopped>(Traces::new(self, element, 2 * self.count(), control)?.recurrence()?.len() - 1)
+        };
         let mut form = vec![0; coordinates.len()];
         for (variable, coordinate) in variables.iter().map(|&variable| (variable, &coordinates[variable])) {
             if self.is_by(variable) || values(coordinate)? == self.count() {
@@ -58,41 +59,5 @@ impl<W: Word> Parametrization<W> {
     /// Whether the form is this variable.
     fn is_by(&self, variable: usize) -> bool {
         self.form().iter().enumerate().all(|(index, &c)| c == if index == variable { W::ONE } else { W::ZERO })
-    }
-}
-
-struct Judge<W> {
-    engine: Engine<W>,
-    residues: Residues<W>,
-    degree: usize,
-    derivative: Vec<W>,
-    /// The series 1 / f, in powers of 1 / T.
-    reciprocal: Vec<W>,
-}
-
-impl<W: Word> Judge<W> {
-    fn new(engine: Engine<W>, f: &[W]) -> Self {
-        let ring = Univariate::new(engine);
-        let reciprocal = ring.reciprocal(&f.iter().rev().copied().collect::<Vec<W>>(), f.len());
-        Self { engine, residues: ring.modulo(f), degree: f.len() - 1, derivative: ring.derivative(f), reciprocal }
-    }
-
-    /// The number of distinct values of `element`: the order of the recurrence of its power sums. These come from baby
-    /// steps and giant steps, as in Shoup's power projection.
-    fn values(&self, element: &[W]) -> usize {
-        let ring = Univariate::new(self.engine);
-        let steps = self.degree.isqrt() * 3 / 2 + 1;
-        let powers = |first: Vec<W>, ratio: Vec<W>| {
-            std::iter::successors(Some(first), move |power| Some(self.residues.mul(power, &ratio)))
-        };
-        let mut babies: Vec<Vec<W>> = powers(vec![W::ONE], element.to_vec()).take(steps + 1).collect();
-        let giants = powers(self.derivative.clone(), babies.pop().unwrap_or_default());
-        let sums = giants.take((2 * self.degree).div_ceil(steps)).flat_map(|mut giant| {
-            // The traces of g · Tᵏ are the coefficients of (g · f′ mod f) / f.
-            giant.resize(self.degree, W::ZERO);
-            giant.reverse();
-            self.engine.apply(&babies, &ring.mul_low(&giant, &self.reciprocal, self.degree))
-        });
-        ring.recurrence(&sums.take(2 * self.degree).collect::<Vec<W>>()).len() - 1
     }
 }

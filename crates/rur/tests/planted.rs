@@ -109,6 +109,13 @@ fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) 
             let found = quotient.search()?;
             assert_recovers(&field, &quotient, &found, &points);
             assert_eq!(found.first_failure(&system, &options.control), Ok(None));
+            for form in &forms {
+                let parts = |by: Parametrization<W>| (by.f().to_vec(), by.numerators().to_vec());
+                assert_eq!(
+                    found.with_form(form, &options.control).unwrap().map(parts),
+                    quotient.parametrize(form).ok().map(parts)
+                );
+            }
             if let Some(small) = found.small_form(&[1, 0, variables - 1], &options.control).unwrap() {
                 assert!(separates(&field, &small.iter().map(|&c| field.reduce_signed(c)).collect::<Vec<W>>(), &points));
             }

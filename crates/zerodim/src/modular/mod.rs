@@ -1,6 +1,7 @@
 //! Systems modulo a prime.
 
 mod formless;
+mod generic;
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
@@ -11,6 +12,22 @@ use zerodim_text::{Answer, Basis, Coordinate, Elements, Guarantee, Parametrizati
 use crate::ordering::Route;
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Stage};
+use generic::Trial;
+pub(crate) use generic::{extend, last_variable};
+
+/// Coordinates in the field, and a multiplicity.
+type Point<W> = (Vec<W>, usize);
+
+/// What the algebra gave, before the substitution.
+enum Found<W> {
+    /// The dimension, or `None` for no solution.
+    NotFinite(Option<usize>),
+    Finite {
+        degree: usize,
+        parametrization: zerodim_rur::Parametrization<W>,
+        points: Option<Vec<Point<W>>>,
+    },
+}
 
 pub(crate) fn basis<W: Word>(run: &Run<'_>, field: Field<W>) -> Result<Basis, Error> {
     let (system, exact) = (reduced(run, field)?, run.options.certify);
@@ -28,7 +45,13 @@ pub(crate) fn basis<W: Word>(run: &Run<'_>, field: Field<W>) -> Result<Basis, Er
 pub(crate) fn answer<W: Word>(run: &Run<'_>, field: Field<W>, goal: Goal) -> Result<Answer, Error> {
     let system = reduced(run, field)?;
     for exact in [run.options.certify, true] {
-        if let Some(answer) = attempt(run, field, &system, goal, exact)? {
+        let found = match find(run, field, &system, goal, exact) {
+            Err(Error::FieldTooSmall(_)) if goal == Goal::Points => {
+                return run.timed(Stage::Points, || formless::answer(run, field, &system));
+            }
+            found => found?,
+        };
+        if let Some(answer) = conclude(run, &system, found, goal, exact)? {
             return Ok(answer);
         }
     }
@@ -39,57 +62,84 @@ pub(crate) fn reduced<W: Word>(run: &Run<'_>, field: Field<W>) -> Result<Polynom
     run.reduced(field).ok_or_else(|| Error::Invalid(format!("the system divides by a multiple of {}", field.prime())))
 }
 
-/// `None` if the substitution fails, which shows that F4 missed an element.
-fn attempt<W: Word>(
+fn find<W: Word>(
     run: &Run<'_>,
     field: Field<W>,
     system: &Polynomials<W>,
     goal: Goal,
     exact: bool,
-) -> Result<Option<Answer>, Error> {
-    let basis = run
-        .timed(Stage::Basis, || zerodim_gb::groebner_basis(field, system, &run.gb_options(Order::DegRevLex, exact)))?;
+) -> Result<Found<W>, Error> {
+    let f4 = || zerodim_gb::groebner_basis(field, system, &run.gb_options(Order::DegRevLex, exact));
+    let basis = match generic::attempt(run, field, system, goal, exact)? {
+        Trial::Solved(found) => return Ok(found),
+        Trial::Easy(basis) => basis,
+        Trial::Undecided => run.timed(Stage::Basis, f4)?,
+    };
     let options = run.rur_options();
     let quotient = match Quotient::new(&basis, &options) {
         Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
-            let guarantee = if exact { Guarantee::Proved } else { Guarantee::Probable };
-            return Ok(Some(match basis.dimension(&run.control)? {
-                Some(dimension) => Answer::positive_dimensional(run.system, dimension, guarantee),
-                None => empty(run, goal, Guarantee::Proved),
-            }));
+            return Ok(Found::NotFinite(basis.dimension(&run.control)?));
         }
         quotient => quotient?,
     };
     run.measured(Stage::Matrices, "degree", quotient.degree());
-    let found = match &run.options.form {
-        Some(form) => quotient.parametrize(&residues(field, form)),
-        None => quotient.search(),
+    let parametrization = match &run.options.form {
+        Some(form) => quotient.parametrize(&residues(field, form))?,
+        None => quotient.search()?,
     };
-    let found = match found {
-        Err(zerodim_rur::Error::NoForm | zerodim_rur::Error::NoFormFound(_)) if goal == Goal::Points => {
-            return run.timed(Stage::Points, || formless::answer(run, field, system)).map(Some);
+    let points = points(run, field, &quotient, &parametrization, goal)?;
+    Ok(Found::Finite { degree: quotient.degree(), parametrization, points })
+}
+
+/// The points with coordinates in the field, if they are wanted.
+fn points<W: Word>(
+    run: &Run<'_>,
+    field: Field<W>,
+    quotient: &Quotient<'_, W>,
+    found: &zerodim_rur::Parametrization<W>,
+    goal: Goal,
+) -> Result<Option<Vec<Point<W>>>, Error> {
+    if goal == Goal::Parametrization {
+        return Ok(None);
+    }
+    let (factors, ring) = (multiplicities(field, quotient, found)?, Univariate::new(Engine::new(field)));
+    let with_multiplicity = |(root, point): (W, Vec<W>)| {
+        // Each root is that of one factor, so the last needs no test.
+        let index =
+            factors[..factors.len() - 1].iter().take_while(|factor| ring.evaluate(&factor.1, root) != W::ZERO).count();
+        (point, factors[index].0)
+    };
+    Ok(Some(run.timed(Stage::Points, || found.points(&run.control))?.into_iter().map(with_multiplicity).collect()))
+}
+
+/// The answer. `None` if the substitution fails, which shows that F4 missed an element.
+fn conclude<W: Word>(
+    run: &Run<'_>,
+    system: &Polynomials<W>,
+    found: Found<W>,
+    goal: Goal,
+    exact: bool,
+) -> Result<Option<Answer>, Error> {
+    let (degree, found, points) = match found {
+        Found::NotFinite(None) => return Ok(Some(empty(run, goal, Guarantee::Proved))),
+        Found::NotFinite(Some(dimension)) => {
+            let guarantee = if exact { Guarantee::Proved } else { Guarantee::Probable };
+            return Ok(Some(Answer::positive_dimensional(run.system, dimension, guarantee)));
         }
-        found => found?,
+        Found::Finite { degree, parametrization, points } => (degree, parametrization, points),
     };
     if run.timed(Stage::Check, || found.first_failure(system, &run.control))?.is_some() {
         return Ok(None);
     }
-
     let integers = |list: &[W]| -> Vec<Integer> { list.iter().map(|residue| Integer::from(residue.widen())).collect() };
     let numerators = found.numerators().iter().map(|numerator| integers(numerator)).collect();
     let ones = vec![Integer::from(1); found.form().len()];
     let parametrization = Parametrization::new(integers(found.form()), integers(found.f()), numerators, ones);
-    let answer = Answer::finite(run.system, quotient.degree(), parametrization, Guarantee::Proved);
-    if goal == Goal::Parametrization {
-        return Ok(Some(answer));
-    }
-    let (factors, ring) = (multiplicities(field, &quotient, &found)?, Univariate::new(Engine::new(field)));
-    let with_multiplicity = |(root, point): (W, Vec<W>)| {
-        let factor = factors.iter().find(|factor| ring.evaluate(&factor.1, root) == W::ZERO);
-        (point, factor.map_or(1, |factor| factor.0))
-    };
-    let points = run.timed(Stage::Points, || found.points(&run.control))?.into_iter().map(with_multiplicity).collect();
-    Ok(Some(answer.with_solutions(solutions(points))))
+    let answer = Answer::finite(run.system, degree, parametrization, Guarantee::Proved);
+    Ok(Some(match points {
+        Some(points) => answer.with_solutions(solutions(points)),
+        None => answer,
+    }))
 }
 
 pub(crate) fn empty(run: &Run<'_>, goal: Goal, guarantee: Guarantee) -> Answer {
@@ -114,7 +164,7 @@ pub(crate) fn multiplicities<W: Word>(
 }
 
 /// Points with their multiplicities, sorted by their coordinates.
-fn solutions<W: Word>(mut points: Vec<(Vec<W>, usize)>) -> Vec<Solution> {
+fn solutions<W: Word>(mut points: Vec<Point<W>>) -> Vec<Solution> {
     points.sort_unstable();
     let coordinates = |point: Vec<W>| point.into_iter().map(|residue| Coordinate::Residue(residue.widen())).collect();
     points.into_iter().map(|(point, multiplicity)| Solution::new(multiplicity, coordinates(point))).collect()

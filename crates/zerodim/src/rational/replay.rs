@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
-use zerodim_poly::{Basis, Monomial, Order, Polynomials};
+use zerodim_poly::{Basis, Order, Polynomials};
 use zerodim_rur::Quotient;
 
+use crate::modular::{extend, last_variable};
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Stage, modular};
 
@@ -45,7 +46,7 @@ impl<'a> Replay<'a> {
         system: &Polynomials<u32>,
         extension: Option<Vec<Integer>>,
     ) -> Result<(Self, Basis<u32>), Error> {
-        let extended = extension.as_ref().map(|form| extend(field, system, form));
+        let extended = extension.as_ref().map(|form| extend(field, system, &residues(field, form)));
         let options = run.gb_options(Order::DegRevLex, false);
         let (basis, record) =
             run.timed(Stage::Basis, || zerodim_gb::record(field, extended.as_ref().unwrap_or(system), &options))?;
@@ -55,7 +56,7 @@ impl<'a> Replay<'a> {
 
     /// The basis modulo another prime, if that fits the record.
     pub(super) fn basis<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Basis<W>>, Error> {
-        let extended = self.extension.as_ref().map(|form| extend(field, system, form));
+        let extended = self.extension.as_ref().map(|form| extend(field, system, &residues(field, form)));
         Ok(self.basis.replay(field, extended.as_ref().unwrap_or(system), &self.run.control)?)
     }
 
@@ -84,11 +85,7 @@ impl<'a> Replay<'a> {
             }
             quotient => quotient?,
         };
-        let form = if basis.variable_count() == count {
-            residues(field, form)
-        } else {
-            [vec![W::ZERO; count], vec![W::ONE]].concat()
-        };
+        let form = if basis.variable_count() == count { residues(field, form) } else { last_variable(count + 1) };
         match quotient.parametrize(&form) {
             Err(zerodim_rur::Error::NotSeparating) => Ok((Shape::NotSeparating, Vec::new())),
             found => describe_finite(field, &quotient, &found?, count, goal),
@@ -112,11 +109,4 @@ pub(super) fn describe_finite<W: Word>(
     let vector = [found.f()].into_iter().chain(parts).collect::<Vec<&[W]>>().concat();
     let factors = factors.iter().map(|(multiplicity, factor)| (*multiplicity, factor.len())).collect();
     Ok((Shape::Finite { degree: quotient.degree(), count: found.count(), factors }, vector))
-}
-
-fn extend<W: Word>(field: Field<W>, system: &Polynomials<W>, form: &[Integer]) -> Polynomials<W> {
-    let coefficients = residues(field, form).into_iter().chain([field.neg(W::ONE)]);
-    let definition = (0..).map(Monomial::variable).zip(coefficients).collect();
-    let terms = |index: usize| system.terms(index).map(|(monomial, &c)| (monomial.clone(), c)).collect::<Vec<_>>();
-    Polynomials::new(form.len() + 1, (0..system.len()).map(terms).chain([definition]))
 }
