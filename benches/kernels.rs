@@ -1,4 +1,4 @@
-//! Each dense operation on every kernel that runs here. An element is one multiply-add.
+//! Each dense operation on every kernel that runs here, on one thread. An element is one multiply-add.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -36,6 +36,7 @@ fn operations<W: Word>(criterion: &mut Criterion, kernel: Kernel, prime: u64) {
 }
 
 fn main() {
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let brief = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(200));
     let mut criterion = brief.measurement_time(Duration::from_secs(1)).configure_from_args();
     for kernel in Kernel::available() {
