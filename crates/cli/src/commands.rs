@@ -9,17 +9,17 @@ use zerodim::{Answer, Verdict};
 
 use crate::arguments::{Arguments, Check, Command, Format, Gb, Input, Order, Solve};
 use crate::failure::{Failure, WRONG};
+use crate::invocation::Invocation;
 use crate::msolve;
 use crate::output::Output;
 use crate::plot::Plot;
-use crate::session::Session;
 
 pub(crate) fn run(Arguments { command, settings }: Arguments) -> Result<ExitCode, Failure> {
     match command {
-        Command::Solve(command) => solve(&command, Session::start(settings)?)?,
-        Command::Rur(input) => rur(&input, &Session::start(settings)?)?,
-        Command::Gb(command) => gb(&command, Session::start(settings)?)?,
-        Command::Check(command) => return check(&command, &Session::start(settings)?),
+        Command::Solve(command) => solve(&command, Invocation::start(settings)?)?,
+        Command::Rur(input) => rur(&input, &Invocation::start(settings)?)?,
+        Command::Gb(command) => gb(&command, Invocation::start(settings)?)?,
+        Command::Check(command) => return check(&command, &Invocation::start(settings)?),
         Command::Msolve { .. } => return Err(Failure::usage("options go after `msolve`: see `zerodim msolve --help`")),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -30,66 +30,66 @@ pub(crate) fn run(Arguments { command, settings }: Arguments) -> Result<ExitCode
     Ok(ExitCode::SUCCESS)
 }
 
-fn solve(command: &Solve, mut session: Session) -> Result<(), Failure> {
-    let is_msolve = session.settings.format == Format::Msolve;
+fn solve(command: &Solve, mut invocation: Invocation) -> Result<(), Failure> {
+    let is_msolve = invocation.settings.format == Format::Msolve;
     if is_msolve && command.complex {
         return Err(Failure::usage("msolve's format has no place for --complex solutions: use --format json"));
     }
-    session.options.complex = command.complex;
-    let system = session.read_system(&command.input.file)?;
+    invocation.options.complex = command.complex;
+    let system = invocation.read_system(&command.input.file)?;
     let plot = Plot::requested(command, &system)?;
     let answer = if is_msolve {
-        msolve::solutions(&system, &session.options)?
+        msolve::solutions(&system, &invocation.options)?
     } else {
-        zerodim::solve(&system, &session.options)?
+        zerodim::solve(&system, &invocation.options)?
     };
     if let Some(plot) = plot {
         plot.draw(&answer)?;
     }
-    write_answer(&session, answer)
+    write_answer(&invocation, answer)
 }
 
-fn rur(input: &Input, session: &Session) -> Result<(), Failure> {
-    let system = session.read_system(&input.file)?;
-    write_answer(session, zerodim::rur(&system, &session.options)?)
+fn rur(input: &Input, invocation: &Invocation) -> Result<(), Failure> {
+    let system = invocation.read_system(&input.file)?;
+    write_answer(invocation, zerodim::rur(&system, &invocation.options)?)
 }
 
-fn write_answer(session: &Session, answer: Answer) -> Result<(), Failure> {
-    match session.settings.format {
-        Format::Text => session.write_text(answer, |answer, out, extent| answer.write_text(out, extent)),
-        Format::Json => session.write(answer, |answer, out| answer.write_json(out)),
-        Format::Msolve => msolve::write_answer(session, answer, false),
+fn write_answer(invocation: &Invocation, answer: Answer) -> Result<(), Failure> {
+    match invocation.settings.format {
+        Format::Text => invocation.write_text(answer, |answer, out, extent| answer.write_text(out, extent)),
+        Format::Json => invocation.write(answer, |answer, out| answer.write_json(out)),
+        Format::Msolve => msolve::write_answer(invocation, answer, false),
     }
 }
 
-fn gb(command: &Gb, mut session: Session) -> Result<(), Failure> {
-    let system = session.read_system(&command.input.file)?;
-    let format = session.settings.format;
+fn gb(command: &Gb, mut invocation: Invocation) -> Result<(), Failure> {
+    let system = invocation.read_system(&command.input.file)?;
+    let format = invocation.settings.format;
     if format == Format::Msolve && command.order == Order::Degrevlex {
-        return msolve::write_basis(&session, &system, command.eliminate, MsolveTerms::All);
+        return msolve::write_basis(&invocation, &system, command.eliminate, MsolveTerms::All);
     }
-    session.options.order = command.order.into();
-    session.options.eliminate = command.eliminate;
-    let basis = zerodim::groebner_basis(&system, &session.options)?;
+    invocation.options.order = command.order.into();
+    invocation.options.eliminate = command.eliminate;
+    let basis = zerodim::groebner_basis(&system, &invocation.options)?;
     match format {
-        Format::Text => session.write_text(basis, |basis, out, extent| basis.write_text(out, extent)),
-        Format::Json => session.write(basis, |basis, out| basis.write_json(out)),
-        Format::Msolve => session.write(basis, |basis, out| basis.write_msolve(out, MsolveTerms::All)),
+        Format::Text => invocation.write_text(basis, |basis, out, extent| basis.write_text(out, extent)),
+        Format::Json => invocation.write(basis, |basis, out| basis.write_json(out)),
+        Format::Msolve => invocation.write(basis, |basis, out| basis.write_msolve(out, MsolveTerms::All)),
     }
 }
 
-fn check(command: &Check, session: &Session) -> Result<ExitCode, Failure> {
-    if session.settings.format == Format::Msolve {
+fn check(command: &Check, invocation: &Invocation) -> Result<ExitCode, Failure> {
+    if invocation.settings.format == Format::Msolve {
         return Err(Failure::usage("msolve has no format for a check: use text or json"));
     }
     if [&command.input.file, &command.result] == [Path::new("-"); 2] {
         return Err(Failure::usage("only one of the system and the result can come from standard input"));
     }
-    let system = session.read_system(&command.input.file)?;
-    let answer = session.read(&command.result, |bytes| Answer::from_json(bytes))?;
-    let verdict = zerodim::check(&system, &answer, &session.options)?;
+    let system = invocation.read_system(&command.input.file)?;
+    let answer = invocation.read(&command.result, |bytes| Answer::from_json(bytes))?;
+    let verdict = zerodim::check(&system, &answer, &invocation.options)?;
     let holds = matches!(verdict, Verdict::Holds(_));
-    let line = match (verdict, session.settings.format) {
+    let line = match (verdict, invocation.settings.format) {
         (Verdict::Holds(guarantee), Format::Text) if answer.parametrization().is_some() => {
             format!("ok: each point of the result is a solution. Guarantee: {guarantee}.")
         }
@@ -101,6 +101,6 @@ fn check(command: &Check, session: &Session) -> Result<ExitCode, Failure> {
         }
         _ => return Err(Failure::usage("the check reached no verdict")),
     };
-    session.write(answer, |_, out| writeln!(out, "{line}"))?;
+    invocation.write(answer, |_, out| writeln!(out, "{line}"))?;
     Ok(if holds { ExitCode::SUCCESS } else { WRONG.into() })
 }

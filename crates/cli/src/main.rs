@@ -3,11 +3,11 @@
 mod arguments;
 mod commands;
 mod failure;
+mod invocation;
 mod msolve;
 mod output;
 mod plot;
 mod report;
-mod session;
 mod values;
 mod watchdog;
 

@@ -127,7 +127,7 @@ fn replace(target: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>
 /// A new file beside `target`, since only a rename within one file system is atomic.
 fn create_draft(target: &Path) -> io::Result<(File, PathBuf)> {
     let mut unfinished = Unfinished::lock();
-    let draft = target.with_file_name(format!(".zerodim-{:016x}.tmp", crate::session::random_word()));
+    let draft = target.with_file_name(format!(".zerodim-{:016x}.tmp", crate::invocation::random_word()));
     let file = File::create_new(&draft)?;
     unfinished.draft = Some(draft.clone());
     Ok((file, draft))

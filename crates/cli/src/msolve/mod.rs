@@ -11,7 +11,7 @@ use zerodim::text::{Coordinate, Interval, MsolveTerms};
 use zerodim::{Answer, Error, Options, Order, Status, System};
 
 use crate::failure::{Failure, tell};
-use crate::session::Session;
+use crate::invocation::Invocation;
 use arguments::Arguments;
 
 /// The bits added to the precision at first, which spare most systems a second run.
@@ -22,19 +22,19 @@ pub(crate) fn run(words: &[OsString]) -> Result<ExitCode, Failure> {
     let arguments = Arguments::parse_from(std::iter::once(&OsString::from("zerodim")).chain(words));
     let settings = arguments.settings()?;
     let file = arguments.file.ok_or_else(|| Failure::usage("no input file: give one with -f FILE"))?;
-    let session = Session::start(settings)?;
-    let system = session.read_system(&file)?;
+    let invocation = Invocation::start(settings)?;
+    let system = invocation.read_system(&file)?;
     match (arguments.groebner_basis, arguments.elimination, arguments.parametrization) {
         (0, 0, level) if level == 2 || system.characteristic() > 0 => {
-            write_answer(&session, zerodim::rur(&system, &session.options)?, true)?;
+            write_answer(&invocation, zerodim::rur(&system, &invocation.options)?, true)?;
         }
-        (0, 0, level) => write_answer(&session, solutions(&system, &session.options)?, level == 1)?,
-        (1, eliminate, _) => write_basis(&session, &system, eliminate, MsolveTerms::Leading)?,
+        (0, 0, level) => write_answer(&invocation, solutions(&system, &invocation.options)?, level == 1)?,
+        (1, eliminate, _) => write_basis(&invocation, &system, eliminate, MsolveTerms::Leading)?,
         (level, eliminate, _) => {
             if level == 0 {
                 tell("note: -e gives a Gröbner basis, as with -g 2");
             }
-            write_basis(&session, &system, eliminate, MsolveTerms::All)?;
+            write_basis(&invocation, &system, eliminate, MsolveTerms::All)?;
         }
     }
     Ok(ExitCode::SUCCESS)
@@ -43,7 +43,7 @@ pub(crate) fn run(words: &[OsString]) -> Result<ExitCode, Failure> {
 /// Computes and writes a basis. With `eliminate`, msolve prints the whole basis of the block order mod p,
 /// but over Q only the part that is free of the first block.
 pub(crate) fn write_basis(
-    session: &Session,
+    invocation: &Invocation,
     system: &System,
     eliminate: usize,
     terms: MsolveTerms,
@@ -52,19 +52,19 @@ pub(crate) fn write_basis(
     if eliminate >= count {
         return Err(Failure::usage(format_args!("cannot eliminate {eliminate} of {count} variables: one must remain")));
     }
-    let mut options = session.options.clone();
+    let mut options = invocation.options.clone();
     if system.characteristic() > 0 && eliminate > 0 {
         options.order = Order::Block(eliminate);
     } else {
         options.eliminate = eliminate;
     }
-    session.write(zerodim::groebner_basis(system, &options)?, |basis, out| basis.write_msolve(out, terms))
+    invocation.write(zerodim::groebner_basis(system, &options)?, |basis, out| basis.write_msolve(out, terms))
 }
 
 /// Writes the solutions if `answer` has them, after the parametrization if that is wanted too.
-pub(crate) fn write_answer(session: &Session, answer: Answer, parametrized: bool) -> Result<(), Failure> {
-    session.write(answer, |answer, out| match answer.solutions() {
-        Some(_) => answer.write_msolve_solutions(out, session.options.precision + SPARE_BITS, parametrized),
+pub(crate) fn write_answer(invocation: &Invocation, answer: Answer, parametrized: bool) -> Result<(), Failure> {
+    invocation.write(answer, |answer, out| match answer.solutions() {
+        Some(_) => answer.write_msolve_solutions(out, invocation.options.precision + SPARE_BITS, parametrized),
         None => answer.write_msolve_parametrization(out),
     })
 }

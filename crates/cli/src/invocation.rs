@@ -19,7 +19,7 @@ use crate::watchdog::{self, Limits};
 /// The longest input, which also bounds an endless stream.
 const MAX_INPUT_BYTES: u64 = 1 << 32;
 
-pub(crate) struct Session {
+pub(crate) struct Invocation {
     pub(crate) settings: Settings,
     pub(crate) options: Options,
     output: Output,
@@ -31,7 +31,7 @@ pub(crate) fn random_word() -> u64 {
     RandomState::new().hash_one(())
 }
 
-impl Session {
+impl Invocation {
     pub(crate) fn start(settings: Settings) -> Result<Self, Failure> {
         let start = Instant::now();
         Kernel::from_environment().map_err(|error| Failure::usage(format_args!("ZERODIM_KERNEL: {error}")))?;
@@ -105,7 +105,7 @@ impl Session {
 }
 
 /// However a command ends, the progress line goes and the statistics come.
-impl Drop for Session {
+impl Drop for Invocation {
     fn drop(&mut self) {
         self.reporter.clear_progress();
         if self.settings.stats {
