@@ -3,6 +3,7 @@
 mod certify;
 mod check;
 mod error;
+mod extension;
 mod modular;
 mod observer;
 mod options;

@@ -7,7 +7,7 @@ use std::time::Instant;
 use rug::Integer;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Reducer;
-use zerodim_poly::{Control, Order, Polynomials};
+use zerodim_poly::{Basis, Control, Order, Polynomials, Stopped};
 use zerodim_rur::Event;
 use zerodim_text::{Answer, System};
 
@@ -98,6 +98,17 @@ impl<'a> Run<'a> {
         let mut options = zerodim_gb::Options::default();
         (options.order, options.exact, options.seed, options.control) = (order, exact, self.seed, self.control.clone());
         options
+    }
+
+    /// A timed run of F4.
+    pub(crate) fn basis<W: Word>(
+        &self,
+        field: Field<W>,
+        system: &Polynomials<W>,
+        order: Order,
+        exact: bool,
+    ) -> Result<Basis<W>, Stopped> {
+        self.timed(Stage::Basis, || zerodim_gb::groebner_basis(field, system, &self.gb_options(order, exact)))
     }
 
     /// Options that report nothing, for the many images of a lift.

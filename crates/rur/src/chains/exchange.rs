@@ -29,36 +29,32 @@ impl<W: Word> Chains<W> {
 
     /// As many pivots as there are among `candidates`, the earlier ones preferred.
     pub(super) fn pivots(&self, fronts: &[Front<W>], candidates: &[u32]) -> Pivots<W> {
-        let engine = self.matrix.engine;
-        let gather = |front: usize, slots: &[u32]| -> Vec<W> {
-            let row = self.next_element(&fronts[front]);
-            slots.iter().map(|&slot| entry(row, slot as usize)).collect()
-        };
-        // Reducing [A | -I] leaves minus the inverse beside the pivots that fall in A.
-        let augmented = (0..fronts.len()).map(|front| {
-            let mut row = gather(front, candidates);
-            row.resize(candidates.len() + fronts.len(), W::ZERO);
-            row[candidates.len() + front] = engine.field().neg(W::ONE);
-            row
-        });
-        let mut echelon = Echelon::new(engine, candidates.len() + fronts.len());
-        echelon.extend(augmented.collect());
+        let mut echelon = self.beside_identity(&fronts.iter().collect::<Vec<_>>(), candidates);
         let columns: Vec<usize> = echelon.pivots().collect();
         let chosen: Vec<usize> = (0..fronts.len()).filter(|&front| columns[front] < candidates.len()).collect();
         let slots: Vec<u32> = chosen.iter().map(|&front| candidates[columns[front]]).collect();
         if chosen.len() < fronts.len() {
-            echelon = Echelon::new(engine, 2 * chosen.len());
-            let augmented = chosen.iter().enumerate().map(|(index, &front)| {
-                let mut row = gather(front, &slots);
-                row.resize(2 * chosen.len(), W::ZERO);
-                row[chosen.len() + index] = engine.field().neg(W::ONE);
-                row
-            });
-            echelon.extend(augmented.collect());
+            echelon = self.beside_identity(&chosen.iter().map(|&front| &fronts[front]).collect::<Vec<_>>(), &slots);
         }
         let mut inverse = echelon.into_reduced();
         inverse.iter_mut().for_each(|row| drop(row.drain(..row.len() - chosen.len())));
         Pivots { fronts: chosen, slots, inverse }
+    }
+
+    /// The echelon form of [A | -I], where A is the next elements of `fronts` on `slots`. Once reduced, it has minus
+    /// the inverse beside the pivots that fall in A.
+    fn beside_identity(&self, fronts: &[&Front<W>], slots: &[u32]) -> Echelon<W> {
+        let (engine, width) = (self.matrix.engine, slots.len() + fronts.len());
+        let augmented = fronts.iter().enumerate().map(|(index, front)| {
+            let next = self.next_element(front);
+            let mut row: Vec<W> = slots.iter().map(|&slot| entry(next, slot as usize)).collect();
+            row.resize(width, W::ZERO);
+            row[slots.len() + index] = engine.field().neg(W::ONE);
+            row
+        });
+        let mut echelon = Echelon::new(engine, width);
+        echelon.extend(augmented.collect());
+        echelon
     }
 
     /// Puts the next element of each pivot's front in the pivot's slot, and rewrites every vector in the new basis.

@@ -6,6 +6,7 @@ use zerodim_rur::Quotient;
 use zerodim_text::{Answer, Guarantee};
 
 use crate::Error;
+use crate::extension::{variable_form, with_equation};
 use crate::run::Run;
 
 /// Every basis here is exact, since no substitution follows.
@@ -45,8 +46,7 @@ impl<W: Word> Splitter<'_, W> {
 
     /// The squarefree factors of a variable's minimal polynomial.
     fn factors(&self, basis: &Basis<W>, variable: usize) -> Result<Vec<(usize, Vec<W>)>, Error> {
-        let mut form = vec![W::ZERO; basis.variable_count()];
-        form[variable] = W::ONE;
+        let form = variable_form(variable, basis.variable_count());
         Ok(self.ring.squarefree_factors(&Quotient::new(basis, &self.options)?.minimal_polynomial(&form)?))
     }
 
@@ -64,7 +64,6 @@ impl<W: Word> Splitter<'_, W> {
 
     /// The basis of the ideal with one more polynomial, in `variable` alone.
     fn with(&self, basis: &Basis<W>, variable: usize, polynomial: &[W]) -> Result<Basis<W>, Error> {
-        let old = basis.polynomials();
         let term = |(&c, power): (&W, u32)| Ok((Monomial::from_powers([(variable, power)]).ok_or(Stopped::Degree)?, c));
         let new = polynomial
             .iter()
@@ -72,8 +71,7 @@ impl<W: Word> Splitter<'_, W> {
             .filter(|term| *term.0 != W::ZERO)
             .map(term)
             .collect::<Result<Vec<_>, Stopped>>()?;
-        let terms = (0..old.len()).map(|index| old.terms(index).map(|(monomial, &c)| (monomial.clone(), c)).collect());
-        let system = Polynomials::new(old.variable_count(), terms.chain([new]));
+        let system = with_equation(&basis.polynomials(), basis.variable_count(), new);
         Ok(zerodim_gb::groebner_basis(*basis.field(), &system, &self.run.gb_options(Order::DegRevLex, true))?)
     }
 }

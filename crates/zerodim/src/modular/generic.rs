@@ -5,10 +5,11 @@
 //! taken back to the last variable if that separates, so the answer is that of the plain route.
 
 use zerodim_ff::{Field, Word};
-use zerodim_poly::{Basis, Monomial, Order, Polynomials, Stopped};
+use zerodim_poly::{Basis, Order, Polynomials, Stopped};
 use zerodim_rur::{Parametrization, Quotient};
 
 use super::Found;
+use crate::extension::{extend, variable_form};
 use crate::run::{Goal, Run};
 use crate::{Error, Method, Stage};
 
@@ -75,10 +76,7 @@ fn solve<W: Word>(
 ) -> Result<Option<Found<W>>, Error> {
     let (count, options) = (system.variable_count(), run.rur_options());
     let form = zerodim_rur::second_form(&field, count);
-    let extended = extend(field, system, &form);
-    let basis = run.timed(Stage::Basis, || {
-        zerodim_gb::groebner_basis(field, &extended, &run.gb_options(Order::DegRevLex, exact))
-    })?;
+    let basis = run.basis(field, &extend(field, system, &form), Order::DegRevLex, exact)?;
     let quotient = match Quotient::new(&basis, &options) {
         Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
             return Ok(Some(Found::NotFinite(basis.dimension(&run.control)?)));
@@ -86,7 +84,7 @@ fn solve<W: Word>(
         quotient => quotient?,
     };
     run.measured(Stage::Matrices, "degree", quotient.degree());
-    let by_form = match quotient.parametrize(&last_variable(count + 1)) {
+    let by_form = match quotient.parametrize(&variable_form(count, count + 1)) {
         Err(zerodim_rur::Error::NotSeparating) => return Ok(None),
         found => found?,
     };
@@ -95,20 +93,8 @@ fn solve<W: Word>(
     let Some(by_form) = Parametrization::new(field, &form, by_form.f(), &by_form.numerators()[..count]) else {
         return Ok(None);
     };
-    let by_last = run.timed(Stage::Form, || by_form.with_form(&last_variable(count), &run.control))?;
+    let by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
     Ok(Some(Found::Finite { degree: quotient.degree(), parametrization: by_last.unwrap_or(by_form), points }))
-}
-
-pub(crate) fn last_variable<W: Word>(count: usize) -> Vec<W> {
-    (1..=count).map(|number| if number == count { W::ONE } else { W::ZERO }).collect()
-}
-
-/// The system with one more variable, last, equal to `form`.
-pub(crate) fn extend<W: Word>(field: Field<W>, system: &Polynomials<W>, form: &[W]) -> Polynomials<W> {
-    let coefficients = form.iter().copied().chain([field.neg(W::ONE)]);
-    let definition = (0..).map(Monomial::variable).zip(coefficients).collect();
-    let terms = |index: usize| system.terms(index).map(|(monomial, &c)| (monomial.clone(), c)).collect::<Vec<_>>();
-    Polynomials::new(form.len() + 1, (0..system.len()).map(terms).chain([definition]))
 }
 
 #[cfg(test)]

@@ -13,7 +13,6 @@ use crate::ordering::Route;
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Stage};
 use generic::Trial;
-pub(crate) use generic::{extend, last_variable};
 
 /// Coordinates in the field, and a multiplicity.
 type Point<W> = (Vec<W>, usize);
@@ -69,11 +68,10 @@ fn find<W: Word>(
     goal: Goal,
     exact: bool,
 ) -> Result<Found<W>, Error> {
-    let f4 = || zerodim_gb::groebner_basis(field, system, &run.gb_options(Order::DegRevLex, exact));
     let basis = match generic::attempt(run, field, system, goal, exact)? {
         Trial::Solved(found) => return Ok(found),
         Trial::Easy(basis) => basis,
-        Trial::Undecided => run.timed(Stage::Basis, f4)?,
+        Trial::Undecided => run.basis(field, system, Order::DegRevLex, exact)?,
     };
     let options = run.rur_options();
     let quotient = match Quotient::new(&basis, &options) {

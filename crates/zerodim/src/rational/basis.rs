@@ -57,8 +57,7 @@ struct BasisTask<'a> {
 impl BasisTask<'_> {
     fn witness<W: Word>(&self, field: Field<W>) -> Result<Option<Image<()>>, Error> {
         let Some(system) = self.run.reduced(field) else { return Ok(None) };
-        let options = self.run.gb_options(self.route.first, false);
-        let basis = self.run.timed(Stage::Basis, || zerodim_gb::groebner_basis(field, &system, &options))?;
+        let basis = self.run.basis(field, &system, self.route.first, false)?;
         Ok(self.entries(basis)?.map(|entries| Image::new(field.prime(), (), entries)))
     }
 

@@ -130,8 +130,7 @@ impl<'a> RurTask<'a> {
     /// The image by a full run, if it has the recorded shape.
     fn witness<W: Word>(&self, field: Field<W>, leads: &[Monomial]) -> Result<Option<Image<()>>, Error> {
         let Some(system) = self.run.reduced(field) else { return Ok(None) };
-        let options = self.run.gb_options(Order::DegRevLex, false);
-        let basis = self.run.timed(Stage::Basis, || zerodim_gb::groebner_basis(field, &system, &options))?;
+        let basis = self.run.basis(field, &system, Order::DegRevLex, false)?;
         if basis.leading_monomials() != leads {
             return Ok(None);
         }

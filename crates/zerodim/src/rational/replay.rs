@@ -7,7 +7,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_poly::{Basis, Order, Polynomials};
 use zerodim_rur::Quotient;
 
-use crate::modular::{extend, last_variable};
+use crate::extension::{extend, variable_form};
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Stage, modular};
 
@@ -85,7 +85,8 @@ impl<'a> Replay<'a> {
             }
             quotient => quotient?,
         };
-        let form = if basis.variable_count() == count { residues(field, form) } else { last_variable(count + 1) };
+        let form =
+            if basis.variable_count() == count { residues(field, form) } else { variable_form(count, count + 1) };
         match quotient.parametrize(&form) {
             Err(zerodim_rur::Error::NotSeparating) => Ok((Shape::NotSeparating, Vec::new())),
             found => describe_finite(field, &quotient, &found?, count, goal),

@@ -1,0 +1,25 @@
+//! Adding an equation to a system.
+
+use zerodim_ff::{Field, Word};
+use zerodim_poly::{Monomial, Polynomials};
+
+/// The system and one more polynomial, in `variable_count` variables.
+pub(crate) fn with_equation<W: Word>(
+    system: &Polynomials<W>,
+    variable_count: usize,
+    equation: Vec<(Monomial, W)>,
+) -> Polynomials<W> {
+    let terms = |index: usize| system.terms(index).map(|(monomial, &c)| (monomial.clone(), c)).collect();
+    Polynomials::new(variable_count, (0..system.len()).map(terms).chain([equation]))
+}
+
+/// The system with one more variable, last, equal to `form`.
+pub(crate) fn extend<W: Word>(field: Field<W>, system: &Polynomials<W>, form: &[W]) -> Polynomials<W> {
+    let coefficients = form.iter().copied().chain([field.neg(W::ONE)]);
+    with_equation(system, form.len() + 1, (0..).map(Monomial::variable).zip(coefficients).collect())
+}
+
+/// The form that is `variable` alone, among `count`.
+pub(crate) fn variable_form<W: Word>(variable: usize, count: usize) -> Vec<W> {
+    (0..count).map(|index| if index == variable { W::ONE } else { W::ZERO }).collect()
+}
