@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use zerodim_ff::{Field, Word};
 
-use crate::kernel::{Job, Runner};
+use crate::kernel::{Job, NarrowJob, Runner};
 use crate::product::worth_threads;
 use crate::{Kernel, Update};
 
@@ -25,6 +25,12 @@ impl<W: Word> Engine<W> {
     /// The field.
     pub fn field(&self) -> &Field<W> {
         self.0.field()
+    }
+
+    /// The same engine, if its words have 32 bits.
+    #[doc(hidden)]
+    pub fn narrow(&self) -> Option<&Engine<u32>> {
+        (self as &dyn std::any::Any).downcast_ref()
     }
 
     pub(crate) fn run(&self, job: Job<'_, W>) {
@@ -111,10 +117,10 @@ impl<W: Word> Engine<W> {
     pub fn spin(&self, count: usize) {
         self.run(Job::Spin { count });
     }
+}
 
-    /// Replaces `(x, y)` with `(m[0] x + m[1] y, m[2] x + m[3] y)`, the butterfly of a transform.
-    #[doc(hidden)]
-    pub fn mix(&self, x: &mut [W], y: &mut [W], m: [W; 4]) {
-        self.run(Job::Mix { x, y, m });
+impl Engine<u32> {
+    pub(crate) fn run_narrow(&self, job: NarrowJob<'_>) {
+        self.0.run_narrow(job);
     }
 }

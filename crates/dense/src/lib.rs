@@ -1,17 +1,27 @@
 #![doc = include_str!("../README.md")]
 
+mod aligned;
 mod band;
 mod echelon;
 mod engine;
 #[allow(unsafe_code)]
 mod kernel;
 mod product;
+mod series;
+#[doc(hidden)]
+pub mod threads;
+mod transform;
 mod triangular;
 
-#[doc(hidden)]
-pub use band::{BAND, Band, Run};
 pub use echelon::Echelon;
 pub use engine::Engine;
 pub use kernel::{Kernel, KernelError};
 pub use product::Update;
 pub use zerodim_ff::{Field, Word};
+#[doc(hidden)]
+pub use {
+    aligned::Aligned,
+    band::{BAND, Band, Run},
+    series::{Series, Sum},
+    transform::{LEAST_SIZE, Transform},
+};

@@ -24,9 +24,9 @@ const BLOCK_BYTES: usize = 256 << 10;
 const FEW_ROWS: usize = 24;
 const L1_BYTES: usize = 16 << 10;
 
-/// Whether this many multiply-adds, about 40 µs of them, pay for waking other threads.
+/// Whether this many multiply-adds at the speed of a product pay for waking other threads.
 pub(crate) fn worth_threads(work: usize) -> bool {
-    work >= 1 << 20 && rayon::current_num_threads() > 1
+    crate::threads::worth_threads(work / 16)
 }
 
 impl<W: Word> Engine<W> {

@@ -64,13 +64,11 @@ fn vector_operations<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let field = engine.field();
     for n in [0, 1, 7, 16, 33, 100, 5000] {
         let rows = matrix(field, rng, 2, n);
-        let m: [W; 4] = matrix(field, rng, 1, 4)[0].clone().try_into().unwrap();
-        let scalars = [m[..2].to_vec(), m[2..].to_vec(), vec![W::ONE, m[0]], vec![m[1], W::ZERO]];
-        let mut results = [&rows[0], &rows[1], &rows[0], &rows[0]].map(Vec::clone);
-        let [x, y, sum, scaled] = &mut results;
-        engine.mix(x, y, m);
-        engine.axpy(sum, m[0], &rows[1]);
-        engine.scale(scaled, m[1]);
+        let m = matrix(field, rng, 1, 2).concat();
+        let scalars = [vec![W::ONE, m[0]], vec![m[1], W::ZERO]];
+        let mut results = [&rows[0], &rows[0]].map(Vec::clone);
+        engine.axpy(&mut results[0], m[0], &rows[1]);
+        engine.scale(&mut results[1], m[1]);
         assert_eq!(results.to_vec(), naive_product(field, &scalars, &rows, n));
 
         let column: Matrix<W> = rows[1].iter().map(|&entry| vec![entry]).collect();

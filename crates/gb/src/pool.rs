@@ -13,6 +13,9 @@ use crate::pairs::Generator;
 use crate::record::{Step, Trace};
 use crate::reduce::{Reduced, Reduction};
 
+/// Reducing this many rows costs less than finding their rank first.
+const FEW_ROWS: usize = 64;
+
 /// A row to reduce: a multiple of an element with the given leading monomial, or else an input or a tail.
 pub(crate) type Row = (Element, Option<Id>);
 
@@ -56,6 +59,13 @@ impl<'a, W: Word> Pool<'a, W> {
         let expected = bound.unwrap_or((self.last_yield * matrix.row_count() as f64) as usize);
         let (bound, mut rng) = (bound.unwrap_or(usize::MAX), Rng::new(self.rng.bits()));
         let echelon = if self.steps.is_some() {
+            // With the rank known, the rows after the last useful one need no reducing.
+            let is_open = bound == usize::MAX && !self.options.exact && rows.len() > FEW_ROWS;
+            let bound = if is_open {
+                self.reduction(&matrix).by_combinations(expected, bound, &mut rng)?.rank()
+            } else {
+                bound
+            };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
             (matrix, monomials) = self.matrix(minimal, &mut rows, false)?;

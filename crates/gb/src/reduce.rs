@@ -88,14 +88,14 @@ impl<W: Word> Reduction<'_, W> {
             let mut bands = self.bands(reducer)?;
             let (count, mut panel, mut wanted) = (self.matrix.row_count(), Vec::new(), receive(Vec::new()));
             for first in (0..count).step_by(BAND * bands.len()) {
+                if wanted == 0 {
+                    break;
+                }
                 self.control.proceed()?;
                 bands.truncate((count - first).div_ceil(BAND));
                 panel.extend(each_band(&mut bands, |index, band| reducer.reduce_rows(band, first + index * BAND)));
                 if panel.len() >= PANEL.min(wanted) {
                     wanted = receive(std::mem::take(&mut panel));
-                }
-                if wanted == 0 {
-                    break;
                 }
             }
             receive(panel);

@@ -1,42 +1,55 @@
 //! Chinese remaindering by a product tree.
 //!
 //! With M the product of the primes, the answer is Σ rᵢ wᵢ M/pᵢ mod M for the weights wᵢ = (M/pᵢ)⁻¹ mod pᵢ. A leaf
-//! sums its share as a matrix–vector product on words, with the weights already in the matrix.
+//! sums its share as a matrix–vector product on words, with the weights already in the matrix. A power of a prime
+//! takes a column for each two digits of its residue.
 
 use rug::integer::Order;
+use rug::ops::Pow;
 use rug::{Assign, Integer};
-use zerodim_ff::Field;
+use zerodim_ff::is_prime;
 
-use crate::Reducer;
 use crate::image::Sample;
 use crate::reduce::WideSum;
 
-/// The most primes in a leaf.
+/// The most columns in a leaf of several primes.
 const LEAF: usize = 32;
+
+/// A prime and its exponent.
+type Power = (u64, usize);
+
+fn column_count(powers: &[Power]) -> usize {
+    powers.iter().map(|power| power.1.div_ceil(2)).sum()
+}
 
 /// Chinese remaindering for a fixed list of primes, in quasi-linear time.
 #[derive(Clone, Debug)]
 pub struct Crt {
     root: Node,
-    primes: usize,
+    columns: usize,
 }
 
 impl Crt {
     /// Prepares for `primes`, or gives `None` if one is repeated or not prime.
     pub fn new(primes: &[u64]) -> Option<Self> {
-        let fields: Vec<_> = primes.iter().map(|&prime| Field::new(prime).ok()).collect::<Option<_>>()?;
         let distinct = primes.iter().collect::<std::collections::HashSet<_>>().len() == primes.len();
-        distinct.then(|| Self::of_fields(&fields))
+        let powers: Vec<Power> = primes.iter().map(|&prime| (prime, 1)).collect();
+        (distinct && primes.iter().all(|&prime| is_prime(prime))).then(|| Self::of_powers(&powers))
     }
 
     pub(crate) fn of_samples(samples: &[Sample]) -> Self {
-        Self::of_fields(&samples.iter().map(|sample| sample.field).collect::<Vec<_>>())
+        Self::of_powers(&samples.iter().map(|sample| (sample.field.prime(), sample.digits.len())).collect::<Vec<_>>())
     }
 
-    fn of_fields(fields: &[Field<u64>]) -> Self {
-        let mut root = Node::new(fields);
+    fn of_powers(powers: &[Power]) -> Self {
+        let mut root = Node::new(powers);
         root.find_weights(Integer::ONE);
-        Self { root, primes: fields.len() }
+        Self { root, columns: column_count(powers) }
+    }
+
+    /// How many words the residues of one integer take.
+    pub(crate) fn columns(&self) -> usize {
+        self.columns
     }
 
     /// The product of the primes.
@@ -49,14 +62,14 @@ impl Crt {
     /// # Panics
     /// Unless there is one residue for each prime.
     pub fn combine(&self, residues: &[u64]) -> Integer {
-        assert_eq!(residues.len(), self.primes, "each prime needs one residue");
+        assert_eq!(residues.len(), self.columns, "each prime needs one residue");
         self.combine_with(residues, &mut Scratch::default())
     }
 
     pub(crate) fn combine_with(&self, residues: &[u64], scratch: &mut Scratch) -> Integer {
-        let Scratch { sum, levels } = scratch;
-        levels.resize(self.primes.max(1).ilog2() as usize + 1, Integer::new());
-        self.root.sum(residues, sum, levels);
+        let Scratch { sum, levels, words } = scratch;
+        levels.resize(self.columns.max(1).ilog2() as usize + 1, Integer::new());
+        self.root.sum(residues, sum, levels, words);
         balance(sum, self.modulus());
         sum.clone()
     }
@@ -85,6 +98,7 @@ pub(crate) fn balance(value: &mut Integer, modulus: &Integer) {
 pub(crate) struct Scratch {
     sum: Integer,
     levels: Vec<Integer>,
+    words: Vec<u64>,
 }
 
 #[derive(Clone, Debug)]
@@ -96,7 +110,7 @@ struct Node {
 #[derive(Clone, Debug)]
 enum Kind {
     Leaf(Leaf),
-    /// The first child has `split` primes.
+    /// The first child has `split` columns.
     Fork {
         split: usize,
         children: Box<[Node; 2]>,
@@ -104,16 +118,16 @@ enum Kind {
 }
 
 impl Node {
-    fn new(fields: &[Field<u64>]) -> Self {
-        if fields.len() <= LEAF {
-            let product = fields.iter().fold(Integer::from(1), |product, field| product * field.prime());
-            return Self { kind: Kind::Leaf(Leaf::new(fields, &product)), product };
+    fn new(powers: &[Power]) -> Self {
+        if powers.len() == 1 || column_count(powers) <= LEAF {
+            let (leaf, product) = Leaf::new(powers);
+            return Self { kind: Kind::Leaf(leaf), product };
         }
-        let split = fields.len() / 2;
-        let children = Box::new([Self::new(&fields[..split]), Self::new(&fields[split..])]);
+        let (first, second) = powers.split_at(powers.len() / 2);
+        let children = Box::new([Self::new(first), Self::new(second)]);
         Self {
             product: Integer::from(&children[0].product * &children[1].product),
-            kind: Kind::Fork { split, children },
+            kind: Kind::Fork { split: column_count(first), children },
         }
     }
 
@@ -139,14 +153,14 @@ impl Node {
     }
 
     /// Sets `sum` to Σ rᵢ wᵢ `product`/pᵢ.
-    fn sum(&self, residues: &[u64], sum: &mut Integer, levels: &mut [Integer]) {
+    fn sum(&self, residues: &[u64], sum: &mut Integer, levels: &mut [Integer], words: &mut Vec<u64>) {
         match &self.kind {
-            Kind::Leaf(leaf) => leaf.sum(residues, sum),
+            Kind::Leaf(leaf) => leaf.sum(residues, sum, words),
             Kind::Fork { split, children } => {
                 let (part, levels) = levels.split_first_mut().expect("there is a buffer for each level");
-                children[0].sum(&residues[..*split], part, levels);
+                children[0].sum(&residues[..*split], part, levels, words);
                 sum.assign(&*part * &children[1].product);
-                children[1].sum(&residues[*split..], part, levels);
+                children[1].sum(&residues[*split..], part, levels, words);
                 *sum += &*part * &children[0].product;
             }
         }
@@ -155,58 +169,70 @@ impl Node {
 
 #[derive(Clone, Debug)]
 struct Leaf {
-    primes: Vec<LeafPrime>,
+    moduli: Vec<LeafModulus>,
     /// The words in the leaf's product.
     words: usize,
-    /// Row j holds word j of each prime's weighted cofactor.
+    /// Row j holds word j of each column's weighted cofactor.
     matrix: Vec<u64>,
 }
 
 #[derive(Clone, Debug)]
-struct LeafPrime {
-    field: Field<u64>,
-    /// The product of the leaf's other primes.
+struct LeafModulus {
+    power: Power,
+    value: Integer,
+    /// The product of the leaf's other moduli.
     cofactor: Integer,
-    weight: u64,
+    weight: Integer,
 }
 
 impl Leaf {
-    fn new(fields: &[Field<u64>], product: &Integer) -> Self {
-        let prime = |&field: &Field<u64>| LeafPrime { field, cofactor: (product / field.prime()).into(), weight: 0 };
-        let words = product.significant_digits::<u64>();
-        Self { primes: fields.iter().map(prime).collect(), words, matrix: vec![0; words * fields.len()] }
+    /// The leaf and its product.
+    fn new(powers: &[Power]) -> (Self, Integer) {
+        let values: Vec<Integer> = powers.iter().map(|power| Integer::from(power.0).pow(power.1 as u32)).collect();
+        let product: Integer = values.iter().product();
+        let modulus = |(&power, value): (&Power, Integer)| LeafModulus {
+            power,
+            cofactor: product.div_exact_ref(&value).into(),
+            value,
+            weight: Integer::new(),
+        };
+        let (moduli, words) = (powers.iter().zip(values).map(modulus).collect(), product.significant_digits::<u64>());
+        (Self { moduli, words, matrix: vec![0; words * column_count(powers)] }, product)
     }
 
     fn find_weights(&mut self, outside: &Integer) {
-        for LeafPrime { field, cofactor, weight } in &mut self.primes {
-            *weight = field.inv(field.mul(residue(outside, field), residue(cofactor, field)));
+        for LeafModulus { value, cofactor, weight, .. } in &mut self.moduli {
+            *weight = Integer::from(outside * &*cofactor).invert(value).expect("the moduli are coprime");
         }
         self.set_factor(Integer::ONE);
     }
 
     fn set_factor(&mut self, factor: &Integer) {
-        let (mut column, mut words) = (Integer::new(), [0_u64; LEAF]);
-        for (index, LeafPrime { field, cofactor, weight }) in self.primes.iter().enumerate() {
-            column.assign(cofactor * field.mul(*weight, residue(factor, field)));
-            column.write_digits(&mut words[..self.words], Order::Lsf);
-            self.matrix.chunks_mut(self.primes.len()).zip(words).for_each(|(row, word)| row[index] = word);
+        let (mut weighted, mut column, mut words) = (Integer::new(), Integer::new(), vec![0_u64; self.words]);
+        let (columns, mut index) = (self.matrix.len() / self.words, 0);
+        for LeafModulus { power, value, cofactor, weight } in &self.moduli {
+            weighted.assign(factor * weight);
+            for place in 0..power.1.div_ceil(2) {
+                if place > 0 {
+                    weighted *= power.0 * power.0;
+                }
+                weighted.modulo_mut(value);
+                column.assign(cofactor * &weighted);
+                column.write_digits(&mut words, Order::Lsf);
+                self.matrix.chunks_mut(columns).zip(&words).for_each(|(row, &word)| row[index] = word);
+                index += 1;
+            }
         }
     }
 
-    fn sum(&self, residues: &[u64], sum: &mut Integer) {
-        let (mut words, mut carry) = ([0; LEAF + 2], WideSum::default());
-        for (word, row) in words.iter_mut().zip(self.matrix.chunks_exact(residues.len().max(1))) {
+    fn sum(&self, residues: &[u64], sum: &mut Integer, words: &mut Vec<u64>) {
+        let mut carry = WideSum::default();
+        words.clear();
+        for row in self.matrix.chunks_exact(residues.len().max(1)) {
             row.iter().zip(residues).for_each(|(&entry, &residue)| carry.add(entry, residue));
-            *word = carry.pop();
+            words.push(carry.pop());
         }
-        words[self.words..self.words + 2].fill_with(|| carry.pop());
-        sum.assign_digits(&words[..self.words + 2], Order::Lsf);
-    }
-}
-
-fn residue(value: &Integer, field: &Field<u64>) -> u64 {
-    match u32::try_from(field.prime()) {
-        Ok(prime) => value.mod_u(prime).into(),
-        Err(_) => Reducer::new(*field).reduce(value),
+        words.extend([carry.pop(), carry.pop()]);
+        sum.assign_digits(words, Order::Lsf);
     }
 }

@@ -1,13 +1,16 @@
 //! The loop over primes.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::Receiver;
+use rayon::prelude::*;
 use zerodim_ff::Rng;
 
+use crate::image::digit_count;
 use crate::primes::Primes;
 use crate::reconstruction::Reconstruction;
+use crate::supply::{Delivery, Supply};
 use crate::votes::Votes;
 use crate::{Error, Image, Lifted, Options, Problem};
 
@@ -30,21 +33,22 @@ pub fn lift<P: Problem>(
     known: Vec<Image<P::Shape>>,
 ) -> Result<Lifted<P::Shape>, Error<P::Error>> {
     let mut rng = Rng::new(options.seed);
-    let primes = Primes::new(options, known.iter().map(|image| image.prime).collect(), Rng::new(rng.bits()))?;
+    let taken: Vec<u64> = known.iter().map(|image| image.prime).collect();
+    let supply = Supply::new(Primes::new(options, taken.iter().copied().collect(), Rng::new(rng.bits()))?, taken);
     let is_long = known.iter().any(|image| image.residues.len() >= LONG_IMAGE);
     let mut driver = Driver {
         problem,
-        primes,
+        supply: &supply,
         rng,
         votes: Votes::new(),
         reconstruction: None,
         random_primes: 0,
         rejections: 0,
-        least_primes: 0,
+        least_digits: 0,
         solo_until: Instant::now() + if is_long { Duration::ZERO } else { SOLO_TIME },
         reconstruction_time: Duration::ZERO,
     };
-    driver.record(known, 0)?;
+    driver.record(Delivery::Images { images: known, random_primes: 0 })?;
     loop {
         driver.gather()?;
         if let Some(lifted) = driver.conclude()? {
@@ -55,7 +59,7 @@ pub fn lift<P: Problem>(
 
 struct Driver<'a, P: Problem> {
     problem: &'a P,
-    primes: Primes,
+    supply: &'a Supply,
     rng: Rng,
     votes: Votes<P::Shape>,
     /// The work so far on the leading shape.
@@ -63,8 +67,8 @@ struct Driver<'a, P: Problem> {
     /// How many random primes have been tried.
     random_primes: usize,
     rejections: usize,
-    /// No candidate is formed from fewer primes.
-    least_primes: usize,
+    /// No candidate is formed from fewer digits.
+    least_digits: usize,
     solo_until: Instant,
     reconstruction_time: Duration,
 }
@@ -73,62 +77,49 @@ impl<P: Problem> Driver<'_, P> {
     /// Adds images until they seem to suffice.
     fn gather(&mut self) -> Outcome<(), P> {
         while !self.is_promising()? {
-            let forced = self.primes.has_forced();
-            if !forced && Instant::now() >= self.solo_until && rayon::current_num_threads() > 1 {
+            if !self.supply.has_forced() && Instant::now() >= self.solo_until && rayon::current_num_threads() > 1 {
                 return self.gather_in_parallel();
             }
-            let primes = self.primes.batch()?;
-            let images = self.problem.images(&primes).map_err(Error::Problem)?;
-            self.record(images, if forced { 0 } else { primes.len() })?;
+            self.supply.work(self.problem, |delivery| self.record(delivery))?;
         }
         Ok(())
     }
 
-    /// Each task computes one batch and has a place kept for it in the channel. So no task ever blocks, which would
-    /// deadlock if rayon ran it inside another's parallel loop.
+    /// Every thread computes images. Whichever finds the driver free takes in what has been delivered, so none waits.
     fn gather_in_parallel(&mut self) -> Outcome<(), P> {
-        let (problem, places) = (self.problem, 2 * rayon::current_num_threads());
-        let (sender, receiver) = crossbeam_channel::bounded(places);
-        let enough = AtomicBool::new(false);
-        let work = |primes: Vec<u64>| {
-            if !enough.load(Ordering::Relaxed) {
-                let images = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| problem.images(&primes)));
-                sender.send((images, primes.len())).expect("the receiver outlives the tasks");
+        let (problem, supply, (sender, receiver)) = (self.problem, self.supply, crossbeam_channel::unbounded());
+        let (driver, enough) = (Mutex::new(&mut *self), AtomicBool::new(false));
+        let work = |_| {
+            let _stop_the_others = SetOnDrop(&enough);
+            while !enough.load(Ordering::Relaxed) {
+                supply.work(problem, |delivery| Ok(sender.send(delivery).expect("the receiver outlives the tasks")))?;
+                if let Ok(mut driver) = driver.try_lock() {
+                    receiver.try_iter().try_for_each(|delivery| driver.record(delivery))?;
+                    if driver.is_promising()? {
+                        break;
+                    }
+                }
             }
+            Ok(())
         };
-        rayon::scope_fifo(|scope| {
-            let mut vacant = places;
-            let mut coordinate = || loop {
-                for _ in 0..std::mem::replace(&mut vacant, 1) {
-                    let primes = self.primes.batch()?;
-                    scope.spawn_fifo(|_| work(primes));
-                }
-                self.record_delivery(work_until_delivery(&receiver))?;
-                if self.is_promising()? {
-                    return Ok(());
-                }
-            };
-            let outcome = coordinate();
-            enough.store(true, Ordering::Relaxed);
-            outcome
-        })?;
-        receiver.try_iter().try_for_each(|delivery| self.record_delivery(delivery))
+        (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(work)?;
+        receiver.try_iter().try_for_each(|delivery| self.record(delivery))
     }
 
-    fn record_delivery(&mut self, (images, primes): Delivery<P>) -> Outcome<(), P> {
-        let images = images.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        self.record(images.map_err(Error::Problem)?, primes)
-    }
-
-    fn record(&mut self, images: Vec<Image<P::Shape>>, random_primes: usize) -> Outcome<(), P> {
-        for image in images {
-            if self.votes.cast(image)? {
-                (self.reconstruction, self.least_primes) = (None, 0);
+    fn record(&mut self, delivery: Delivery<P::Shape>) -> Outcome<(), P> {
+        match delivery {
+            Delivery::Digits { prime, digits } => self.votes.deepen(prime, digits)?,
+            Delivery::Images { images, random_primes } => {
+                self.random_primes += random_primes;
+                for image in images {
+                    if self.votes.cast(image)? {
+                        (self.reconstruction, self.least_digits) = (None, 0);
+                    }
+                }
             }
         }
         let (agreeing, bits) = self.votes.leader().map_or((0, 0.0), |leader| (leader.samples.len(), leader.bits));
         self.problem.progress(agreeing, bits.ceil() as u64);
-        self.random_primes += random_primes;
         if self.random_primes >= FAIR_TRIAL && 4 * agreeing < self.random_primes {
             return Err(Error::Unlucky);
         }
@@ -139,14 +130,15 @@ impl<P: Problem> Driver<'_, P> {
         if self.problem.cancelled() {
             return Err(Error::Cancelled);
         }
-        let Some(winner) = self.votes.winner().filter(|winner| winner.samples.len() >= self.least_primes) else {
+        let Some(winner) = self.votes.winner().filter(|winner| digit_count(&winner.samples) >= self.least_digits)
+        else {
             return Ok(false);
         };
         let (problem, start) = (self.problem, Instant::now());
         let reconstruction = match &mut self.reconstruction {
             Some(reconstruction) => reconstruction,
             vacant => {
-                let length = winner.samples[0].residues.len();
+                let length = winner.samples[0].len();
                 let lengths = problem.groups(&winner.shape, length);
                 if lengths.iter().try_fold(length, |rest, &group| rest.checked_sub(group)) != Some(0) {
                     return Err(Error::Invalid("the groups do not add up to the length of the vector"));
@@ -162,12 +154,13 @@ impl<P: Problem> Driver<'_, P> {
     /// The answer, if a candidate comes out and is accepted.
     fn conclude(&mut self) -> Outcome<Option<Lifted<P::Shape>>, P> {
         let Some(candidate) = self.candidate() else { return Ok(None) };
-        if self.problem.accept(&candidate, self.primes.random()?).map_err(Error::Problem)? {
+        if self.problem.accept(&candidate, self.supply.random_prime()?).map_err(Error::Problem)? {
             return Ok(Some(candidate));
         }
         self.rejections += 1;
         self.reconstruction = None;
-        self.least_primes = candidate.primes + self.rejections.max(candidate.primes / 32);
+        let digits = self.votes.leader().map_or(0, |leader| digit_count(&leader.samples));
+        self.least_digits = digits + self.rejections.max(digits / 32);
         if self.rejections < MAX_REJECTIONS { Ok(None) } else { Err(Error::Rejected) }
     }
 
@@ -180,11 +173,11 @@ impl<P: Problem> Driver<'_, P> {
     }
 }
 
-/// What came of a batch, a panic included, and how many primes it had.
-type Delivery<P> = (std::thread::Result<Result<Vec<Image<<P as Problem>::Shape>>, <P as Problem>::Error>>, usize);
+/// Sets a flag however its owner ends, by a panic too.
+struct SetOnDrop<'a>(&'a AtomicBool);
 
-/// Runs waiting tasks on this thread, and sleeps only when all have been taken by others.
-fn work_until_delivery<T>(receiver: &Receiver<T>) -> T {
-    while receiver.is_empty() && rayon::yield_now() == Some(rayon::Yield::Executed) {}
-    receiver.recv().expect("the sender outlives the tasks")
+impl Drop for SetOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
 }

@@ -49,8 +49,21 @@ impl Residues {
     }
 }
 
-/// An image that has been filed under its shape.
+/// An image that has been filed under its shape, and may have been deepened to a power of its prime.
 pub(crate) struct Sample {
     pub(crate) field: Field<u64>,
-    pub(crate) residues: Residues,
+    /// In base p, least significant first.
+    pub(crate) digits: Vec<Residues>,
+}
+
+impl Sample {
+    /// The number of entries.
+    pub(crate) fn len(&self) -> usize {
+        self.digits[0].len()
+    }
+}
+
+/// The digits in all the `samples`.
+pub(crate) fn digit_count(samples: &[Sample]) -> usize {
+    samples.iter().map(|sample| sample.digits.len()).sum()
 }

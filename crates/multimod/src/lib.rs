@@ -13,6 +13,7 @@ mod problem;
 mod rational;
 mod reconstruction;
 mod reduce;
+mod supply;
 mod votes;
 
 pub use crt::Crt;

@@ -5,14 +5,14 @@ use std::ops::Range;
 use rug::Integer;
 use zerodim_ff::{Rng, Word};
 
-use crate::image::{Residues, Sample};
+use crate::image::{Residues, Sample, digit_count};
 use crate::lattice::Relations;
 use crate::{Crt, Group};
 
 /// A prime q drops out of the denominators of this many combinations with probability q⁻³.
 const SCREEN_WIDTH: usize = 3;
-/// With fewer primes than this, a lattice saves none.
-const LATTICE_PRIMES: usize = 5;
+/// With fewer digits than this, a lattice saves none.
+const LATTICE_DIGITS: usize = 5;
 
 /// Random combinations of a group's entries, which have about its height and its denominator.
 pub(crate) struct Combinations {
@@ -28,23 +28,36 @@ impl Combinations {
     /// The denominator of a few combinations, if they can be reconstructed starting from `guess`.
     pub(crate) fn screen(&self, samples: &[Sample], crt: &mut Crt, guess: &Integer) -> Option<Integer> {
         let width = SCREEN_WIDTH.min(self.entries.len());
-        let rows: Vec<Vec<u64>> = samples.iter().map(|sample| self.residues(sample, width)).collect();
+        let mut words = vec![Vec::with_capacity(crt.columns()); width];
+        for sample in samples {
+            for pair in self.digits(sample, width).chunks(2) {
+                for (index, words) in words.iter_mut().enumerate() {
+                    words.push(pair.iter().rev().fold(0, |word, digit| word * sample.field.prime() + digit[index]));
+                }
+            }
+        }
         crt.set_factor(guess);
-        let scaled = (0..width).map(|index| crt.combine(&rows.iter().map(|row| row[index]).collect::<Vec<_>>()));
+        let scaled = words.iter().map(|words| crt.combine(words));
         Some(Group::from_scaled(scaled.collect(), guess, crt.modulus())?.into_parts().1)
     }
 
-    /// Combination j of `count` takes entries j, j + `count`, and so on.
-    fn residues(&self, sample: &Sample, count: usize) -> Vec<u64> {
-        let combination = |first: usize| {
-            let (entries, multipliers) = (self.entries.start + first..self.entries.end, &self.multipliers[first..]);
-            match &sample.residues {
-                Residues::Narrow(residues) => strided_dot(&residues[entries], multipliers, count),
-                Residues::Wide(residues) => strided_dot(&residues[entries], multipliers, count),
-            }
+    /// Each digit of `count` combinations. Combination j takes entries j, j + `count`, and so on.
+    fn digits(&self, sample: &Sample, count: usize) -> Vec<Vec<u64>> {
+        let (prime, mut carries) = (u128::from(sample.field.prime()), vec![0; count]);
+        let digit = |digit: &Residues| {
+            let combination = |(first, carry): (usize, &mut u128)| {
+                let (entries, multipliers) = (self.entries.start + first..self.entries.end, &self.multipliers[first..]);
+                let sum = *carry
+                    + match digit {
+                        Residues::Narrow(residues) => strided_dot(&residues[entries], multipliers, count),
+                        Residues::Wide(residues) => strided_dot(&residues[entries], multipliers, count),
+                    };
+                *carry = sum / prime;
+                (sum - *carry * prime) as u64
+            };
+            carries.iter_mut().enumerate().map(combination).collect()
         };
-        let reduce = |sum: u128| sample.field.reduce_pair(sample.field.reduce((sum >> 64) as u64), sum as u64);
-        (0..count).map(combination).map(reduce).collect()
+        sample.digits.iter().map(digit).collect()
     }
 }
 
@@ -53,17 +66,17 @@ fn strided_dot<W: Word>(residues: &[W], multipliers: &[u8], stride: usize) -> u1
     terms.map(|(residue, &multiplier)| u128::from(residue.widen()) * u128::from(multiplier)).sum()
 }
 
-/// Watches one group as primes arrive.
+/// Watches one group as digits arrive.
 ///
-/// A lattice follows every prime. Plain reconstruction wins where the denominator is short or the entries are few,
+/// A lattice follows every digit. Plain reconstruction wins where the denominator is short or the entries are few,
 /// and is tried at geometric intervals.
 pub(crate) struct Probe {
     combinations: Combinations,
     width: usize,
     relations: Option<Relations>,
-    /// How many samples `relations` has seen.
-    seen: usize,
-    /// The numbers of samples at which each method is next consulted.
+    /// How many digits of each sample `relations` has seen.
+    seen: Vec<usize>,
+    /// The numbers of digits at which each method is next consulted.
     lattice_due: usize,
     plain_due: usize,
 }
@@ -72,7 +85,7 @@ impl Probe {
     /// A probe with a lattice on up to `width` combinations.
     pub(crate) fn new(combinations: Combinations, width: usize) -> Self {
         let width = width.min(combinations.entries.len());
-        Self { combinations, width, relations: None, seen: 0, lattice_due: 0, plain_due: 0 }
+        Self { combinations, width, relations: None, seen: Vec::new(), lattice_due: 0, plain_due: 0 }
     }
 
     /// The group's likely denominator, if `samples` seem to suffice. Each call has the samples of the last, or more.
@@ -81,25 +94,30 @@ impl Probe {
     }
 
     fn try_plain(&mut self, samples: &[Sample]) -> Option<Integer> {
-        if samples.len() < self.plain_due {
+        let digits = digit_count(samples);
+        if digits < self.plain_due {
             return None;
         }
-        self.plain_due = samples.len() + 1 + samples.len() / if self.width < 8 { 24 } else { 4 };
+        self.plain_due = digits + 1 + digits / if self.width < 8 { 24 } else { 4 };
         self.combinations.screen(samples, &mut Crt::of_samples(samples), Integer::ONE)
     }
 
     fn try_lattice(&mut self, samples: &[Sample], cancelled: &dyn Fn() -> bool) -> Option<Integer> {
-        if self.width < 2 || samples.len() < LATTICE_PRIMES {
+        let digits = digit_count(samples);
+        if self.width < 2 || digits < LATTICE_DIGITS {
             return None;
         }
         let relations = self.relations.get_or_insert_with(|| Relations::new(self.width));
-        for sample in samples[self.seen..].iter().take_while(|_| !cancelled()) {
-            relations.restrict(&sample.field, &self.combinations.residues(sample, self.width));
-            self.seen += 1;
-            if self.seen >= self.lattice_due
+        self.seen.resize(samples.len(), 0);
+        let mut total: usize = self.seen.iter().sum();
+        let unseen = samples.iter().zip(&mut self.seen).filter(|(sample, seen)| **seen < sample.digits.len());
+        for (sample, seen) in unseen.take_while(|_| !cancelled()) {
+            relations.restrict(&sample.field, &self.combinations.digits(sample, self.width), *seen);
+            total += sample.digits.len() - std::mem::replace(seen, sample.digits.len());
+            if total >= self.lattice_due
                 && let Some(denominator) = relations.denominator()
             {
-                self.lattice_due = samples.len().min(2 * self.seen) + 1 + self.seen / 32;
+                self.lattice_due = digits.min(2 * total) + 1 + total / 32;
                 return Some(denominator);
             }
         }

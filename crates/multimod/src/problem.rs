@@ -14,6 +14,13 @@ pub trait Problem: Sync {
     /// There are at most [`Options::batch`] primes, and several threads may call this at once.
     fn images(&self, primes: &[u64]) -> Result<Vec<Image<Self::Shape>>, Self::Error>;
 
+    /// Up to `count` further digits in base `prime` of each entry, for a prime below 2^32 that gave an image. Giving
+    /// none, which is the default, ends the use of that prime. Calls for one prime never overlap.
+    #[doc(hidden)]
+    fn deepen(&self, _prime: u64, _count: usize) -> Result<Vec<Vec<u32>>, Self::Error> {
+        Ok(Vec::new())
+    }
+
     /// The lengths of the consecutive groups that split a vector of `length` entries. By default there is one.
     ///
     /// Each group is put over one denominator, so entries with unrelated denominators belong in different groups.
@@ -29,7 +36,7 @@ pub trait Problem: Sync {
         Ok(self.images(&[fresh_prime])?.iter().any(|image| candidate.matches(image)))
     }
 
-    /// Told after each batch how many primes agree on the leading shape, and the bits of their product.
+    /// Told after each batch how many primes agree on the leading shape, and the bits of the modulus.
     fn progress(&self, _primes: usize, _bits: u64) {}
 
     /// Asked often. The answer `true` stops the lift with [`Error::Cancelled`].

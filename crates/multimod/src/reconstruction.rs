@@ -45,7 +45,7 @@ impl Reconstruction {
         if self.found.is_none() {
             let probe = self.probe.get_or_insert_with(|| {
                 self.probes_started += 1;
-                let width = lattice_width(samples[0].residues.len() / self.probes_started);
+                let width = lattice_width(samples[0].len() / self.probes_started);
                 Probe::new(Combinations::new(entries.clone(), &mut self.rng), width)
             });
             self.found = probe.denominator(samples, cancelled);
@@ -110,15 +110,19 @@ impl Combiner<'_> {
 
     /// Combines the entries from `start` on, unless the lift is cancelled.
     fn fill(&self, start: usize, chunk: &mut [Integer]) -> Option<()> {
-        let primes = self.samples.len();
-        let mut residues = vec![0; chunk.len() * primes];
-        for (column, sample) in self.samples.iter().enumerate() {
-            sample
-                .residues
-                .for_each(start..start + chunk.len(), |row, residue| residues[row * primes + column] = residue);
+        let (columns, mut column) = (self.crt.columns(), 0);
+        let mut residues = vec![0; chunk.len() * columns];
+        for Sample { field, digits } in self.samples {
+            for pair in digits.chunks(2) {
+                for (digit, worth) in pair.iter().zip([1, field.prime()]) {
+                    let add = |row: usize, residue: u64| residues[row * columns + column] += worth * residue;
+                    digit.for_each(start..start + chunk.len(), add);
+                }
+                column += 1;
+            }
         }
         let mut scratch = Scratch::default();
-        for (entry, residues) in chunk.iter_mut().zip(residues.chunks(primes)) {
+        for (entry, residues) in chunk.iter_mut().zip(residues.chunks(columns)) {
             *entry = self.crt.combine_with(residues, &mut scratch);
         }
         (!(self.cancelled)()).then_some(())

@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use zerodim_ff::Field;
 
-use crate::image::Sample;
+use crate::image::{Residues, Sample};
 use crate::{Error, Image};
 
 /// The images of one shape and length.
 pub(crate) struct Party<S> {
     pub(crate) shape: S,
     pub(crate) samples: Vec<Sample>,
-    /// The binary logarithm of the product of the primes.
+    /// The binary logarithm of the product of the moduli.
     pub(crate) bits: f64,
 }
 
@@ -33,17 +33,31 @@ impl<S: Eq> Votes<S> {
         if !self.voters.insert(prime) {
             return Err(Error::Invalid("two images have the same prime"));
         }
-        let fits = |party: &Party<S>| party.samples[0].residues.len() == residues.len() && party.shape == shape;
+        let fits = |party: &Party<S>| party.samples[0].len() == residues.len() && party.shape == shape;
         let index = self.parties.iter().position(fits).unwrap_or_else(|| {
             self.parties.push(Party { shape, samples: Vec::new(), bits: 0.0 });
             self.parties.len() - 1
         });
-        self.parties[index].samples.push(Sample { field, residues });
+        self.parties[index].samples.push(Sample { field, digits: vec![residues] });
         self.parties[index].bits += (prime as f64).log2();
         let size = self.parties[index].samples.len();
         let rank = self.parties[..index].partition_point(|party| party.samples.len() >= size);
         self.parties.swap(rank, index);
         Ok(rank == 0 && index != 0)
+    }
+
+    /// Adds further digits to the image of `prime`.
+    pub(crate) fn deepen<E>(&mut self, prime: u64, digits: Vec<Vec<u32>>) -> Result<(), Error<E>> {
+        for Party { samples, bits, .. } in &mut self.parties {
+            let Some(sample) = samples.iter_mut().rfind(|sample| sample.field.prime() == prime) else { continue };
+            if prime >> 32 != 0 || digits.iter().any(|digit| digit.len() != sample.len()) {
+                return Err(Error::Invalid("further digits do not fit their image"));
+            }
+            *bits += digits.len() as f64 * (prime as f64).log2();
+            sample.digits.extend(digits.into_iter().map(|digit| Residues::Narrow(digit.into())));
+            break;
+        }
+        Ok(())
     }
 
     pub(crate) fn leader(&self) -> Option<&Party<S>> {

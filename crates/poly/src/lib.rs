@@ -15,6 +15,8 @@ pub use control::{Control, Stopped};
 pub use monomial::Monomial;
 pub use order::Order;
 pub use polynomials::Polynomials;
+#[doc(hidden)]
+pub use univariate::{Barrett, Multiplier, Plan, Spectrum};
 pub use univariate::{Residues, Univariate};
 pub use zerodim_dense::Engine;
 pub use zerodim_ff::{Field, Word};

@@ -4,6 +4,8 @@ mod attempt;
 mod chains;
 mod fglm;
 mod gauss;
+#[doc(hidden)]
+pub mod hensel;
 mod matrix;
 mod options;
 mod parametrization;

@@ -1,7 +1,10 @@
 //! The result.
 
+use std::sync::OnceLock;
+
+use zerodim_dense::threads::map_all;
 use zerodim_dense::{Engine, Update};
-use zerodim_poly::{Control, Field, Stopped, Univariate, Word};
+use zerodim_poly::{Control, Field, Residues, Stopped, Univariate, Word};
 
 /// A rational univariate representation modulo a prime.
 ///
@@ -14,6 +17,7 @@ pub struct Parametrization<W> {
     f: Vec<W>,
     numerators: Vec<Vec<W>>,
     minimal: Option<Vec<W>>,
+    coordinates: OnceLock<Option<Vec<Vec<W>>>>,
 }
 
 impl<W: Word> Parametrization<W> {
@@ -35,7 +39,7 @@ impl<W: Word> Parametrization<W> {
         minimal: Option<Vec<W>>,
     ) -> Self {
         numerators.iter_mut().for_each(|numerator| numerator.resize(f.len() - 1, W::ZERO));
-        Self { engine, form, f, numerators, minimal }
+        Self { engine, form, f, numerators, minimal, coordinates: OnceLock::new() }
     }
 
     /// The coefficient of each variable in T.
@@ -84,10 +88,20 @@ impl<W: Word> Parametrization<W> {
     }
 
     /// Each variable as a polynomial in T modulo f. `None` if f is not squarefree.
-    pub(crate) fn coordinates(&self) -> Option<Vec<Vec<W>>> {
+    pub(crate) fn coordinates(&self) -> Option<&[Vec<W>]> {
+        // The work is done outside the cell, which must not be held while this thread runs other tasks.
+        if self.coordinates.get().is_none() {
+            let coordinates = self.divide_by_derivative();
+            self.coordinates.get_or_init(|| coordinates);
+        }
+        self.coordinates.get()?.as_deref()
+    }
+
+    fn divide_by_derivative(&self) -> Option<Vec<Vec<W>>> {
         let ring = Univariate::new(self.engine);
         let residues = ring.modulo(&self.f);
         let inverse = residues.inverse(&ring.derivative(&self.f))?;
-        Some(self.numerators.iter().map(|numerator| residues.mul(numerator, &inverse)).collect())
+        let time = Residues::<W>::NANOSECONDS * self.count() * self.numerators.len();
+        Some(map_all(self.numerators.iter().collect(), time, |numerator| residues.mul(numerator, &inverse)))
     }
 }

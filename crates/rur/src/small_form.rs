@@ -1,6 +1,8 @@
 //! Judging other forms once one parametrization is known, inside k\[T\]/f, where a try is cheap.
 
-use zerodim_poly::{Control, Stopped, Univariate, Word};
+use rayon::current_num_threads;
+use zerodim_dense::threads::{map_all, worth_threads};
+use zerodim_poly::{Barrett, Control, Residues, Stopped, Univariate, Word};
 
 use crate::Parametrization;
 use crate::traces::Traces;
@@ -16,18 +18,24 @@ impl<W: Word> Parametrization<W> {
     /// If a variable is out of range.
     pub fn small_form(&self, variables: &[usize], control: &Control) -> Result<Option<Vec<i64>>, Stopped> {
         let (ring, field) = (Univariate::new(self.engine), self.engine.field());
-        let Some(coordinates) = self.coordinates().filter(|_| field.prime() > self.count() as u64) else {
+        let Some(coordinates) = self.coordinates().filter(|_| (1..field.prime()).contains(&(self.count() as u64)))
+        else {
             return Ok(None);
         };
+        if let Some(&first) = variables.first().filter(|&&first| self.is_by(first)) {
+            return Ok(Some((0..self.form().len()).map(|variable| i64::from(variable == first)).collect()));
+        }
+        let barrett = Barrett::new(ring, self.f(), 1);
         let values = |element: &[W]| {
-            Ok::<usize, Stopped>(Traces::new(self, element, 2 * self.count(), control)?.recurrence()?.len() - 1)
+            let traces = Traces::new(self.engine, &barrett, element, 2 * self.count(), control)?;
+            Ok::<usize, Stopped>(traces.recurrence(self.f())?.len() - 1)
         };
         let mut form = vec![0; coordinates.len()];
-        for (variable, coordinate) in variables.iter().map(|&variable| (variable, &coordinates[variable])) {
-            if self.is_by(variable) || values(coordinate)? == self.count() {
-                form[variable] = 1;
-                return Ok(Some(form));
-            }
+        let alone =
+            |variable: usize| if self.is_by(variable) { Ok(self.count()) } else { values(&coordinates[variable]) };
+        if let Some((variable, _)) = self.first_to_reach(self.count(), variables.iter().copied(), alone)? {
+            form[variable] = 1;
+            return Ok(Some(form));
         }
         let (mut element, mut reached) = (Vec::new(), 1);
         let mut rng = zerodim_ff::Rng::new(0);
@@ -39,21 +47,41 @@ impl<W: Word> Parametrization<W> {
             }
             // 1, -1, 2, -2, …, and then in steps of a quarter, which bounds the tries.
             let sizes = std::iter::successors(Some(1_i64), |size| Some(size + 1 + size / 4));
-            for coefficient in
-                sizes.take_while(|&size| (size as u64) < field.prime().min(1 << 60)).flat_map(|size| [size, -size])
+            let sizes = sizes.take_while(|&size| (size as u64) < field.prime().min(1 << 60));
+            let count = |coefficient: i64| values(&with(field.reduce_signed(coefficient)));
+            if let Some((coefficient, count)) =
+                self.first_to_reach(goal, sizes.flat_map(|size| [size, -size]), count)?
             {
-                let candidate = with(field.reduce_signed(coefficient));
-                let count = values(&candidate)?;
-                if count >= goal {
-                    (form[variable], element, reached) = (coefficient, candidate, count);
-                    break;
-                }
+                (form[variable], element, reached) = (coefficient, with(field.reduce_signed(coefficient)), count);
             }
             if reached == self.count() {
                 return Ok(Some(form));
             }
         }
         Ok((self.count() == 1).then_some(form))
+    }
+
+    /// The first of `candidates` that takes `goal` values or more, and their number. Each thread tries one at a time.
+    fn first_to_reach<C: Copy + Send>(
+        &self,
+        goal: usize,
+        candidates: impl Iterator<Item = C>,
+        values: impl Fn(C) -> Result<usize, Stopped> + Sync,
+    ) -> Result<Option<(C, usize)>, Stopped> {
+        let time = Residues::<W>::NANOSECONDS * self.count() * self.count().isqrt();
+        let (mut candidates, batch) =
+            (candidates.peekable(), if worth_threads(time) { current_num_threads() } else { 1 });
+        while candidates.peek().is_some() {
+            let tried =
+                map_all(candidates.by_ref().take(batch).collect(), time, |candidate| (candidate, values(candidate)));
+            for (candidate, count) in tried {
+                let count = count?;
+                if count >= goal {
+                    return Ok(Some((candidate, count)));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// Whether the form is this variable.

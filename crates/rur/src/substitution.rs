@@ -30,7 +30,7 @@ impl<W: Word> Parametrization<W> {
         let ring = Univariate::new(self.engine);
         let residues = ring.modulo(self.f());
         let Some(coordinates) = self.coordinates() else { return Ok(Some(Failure::NotSquarefree)) };
-        if ring.combine(self.form(), &coordinates) != residues.reduce(&[W::ZERO, W::ONE]) {
+        if ring.combine(self.form(), coordinates) != residues.reduce(&[W::ZERO, W::ONE]) {
             return Ok(Some(Failure::Form));
         }
 
@@ -45,8 +45,7 @@ impl<W: Word> Parametrization<W> {
         monomials.retain(|uses| !uses.1.is_empty());
         monomials.sort_unstable_by(|a, b| a.0.cmp(&b.0));
 
-        let evaluator =
-            Evaluator { ring, residues: &residues, coordinates: &coordinates, equations: system.len(), control };
+        let evaluator = Evaluator { ring, residues: &residues, coordinates, equations: system.len(), control };
         let threads = if self.count() >= 256 { rayon::current_num_threads() } else { 1 };
         let shares: Vec<Vec<Vec<W>>> = match threads {
             1 => vec![evaluator.sums(&monomials)?],

@@ -1,7 +1,8 @@
 //! Traces in k\[T\]/f, which tell of other forms once one parametrization is known.
 
 use zerodim_dense::Engine;
-use zerodim_poly::{Control, Residues, Stopped, Univariate, Word};
+use zerodim_dense::threads::{map_all, worth_threads};
+use zerodim_poly::{Barrett, Control, Multiplier, Stopped, Univariate, Word};
 
 use crate::Parametrization;
 
@@ -11,80 +12,118 @@ impl<W: Word> Parametrization<W> {
     /// It takes about 2·√(n·count) products modulo f, far less than starting again from the quotient.
     pub fn with_form(&self, form: &[W], control: &Control) -> Result<Option<Self>, Stopped> {
         let (ring, count) = (Univariate::new(self.engine), self.count());
-        let Some(coordinates) = self.coordinates().filter(|_| form.len() == self.form().len()) else { return Ok(None) };
         let form: Vec<W> = form.iter().map(|c| self.engine.field().reduce(c.widen())).collect();
-        let traces = Traces::new(self, &ring.combine(&form, &coordinates), (form.len() + 2) * count, control)?;
+        if form == self.form() {
+            return Ok(Some(self.clone()));
+        }
+        let Some(coordinates) = self.coordinates().filter(|_| form.len() == self.form().len() && count > 0) else {
+            return Ok(None);
+        };
+        let (barrett, u) = (Barrett::new(ring, self.f(), 1), ring.combine(&form, coordinates));
+        let traces = Traces::new(self.engine, &barrett, &u, (form.len() + 2) * count, control)?;
         // If the form separates, its power sums have a recurrence of full order in any characteristic.
-        let f = traces.recurrence()?;
+        let time = traces.nanoseconds(form.len() * count);
+        let sums = || map_all(self.numerators().iter().collect(), time, |old| traces.sums(old, count));
+        let (f, sums) = if worth_threads(time) {
+            rayon::join(|| traces.recurrence(self.f()), sums)
+        } else {
+            (traces.recurrence(self.f()), sums())
+        };
+        let f = f?;
         if f.len() <= count {
             return Ok(None);
         }
         // Σ Tr(x·uᵏ) / Tᵏ⁺¹ is the sum of x / (T - u) over the points: the new numerator over the new f.
-        let numerator = |old: &Vec<W>| {
-            let series: Vec<W> = traces.sums(old, count)?.into_iter().rev().collect();
+        let numerator = |sums: Result<Vec<W>, Stopped>| {
+            let series: Vec<W> = sums?.into_iter().rev().collect();
             Ok(ring.mul(&series, &f).get(count..).unwrap_or_default().to_vec())
         };
-        let numerators = self.numerators().iter().map(numerator).collect::<Result<_, Stopped>>()?;
+        let numerators = map_all(sums, time / 16, numerator).into_iter().collect::<Result<_, Stopped>>()?;
         Ok(Some(Self::assemble(self.engine, form, f, numerators, None)))
     }
 }
 
 /// The traces of multiples of the powers of one element u, by baby steps and giant steps as in Shoup's power projection.
+///
+/// The trace of a / f′ is the coefficient of 1 / T in a / f. So that of a · uᵏ / f′ is the inner product of a with the
+/// series uᵏ / f.
 pub(crate) struct Traces<'a, W> {
     engine: Engine<W>,
     control: &'a Control,
-    f: &'a [W],
-    residues: Residues<W>,
-    /// The series 1 / f, in powers of 1 / T.
-    reciprocal: Vec<W>,
-    /// The first powers of u, and the next.
-    babies: Vec<Vec<W>>,
-    giant: Vec<W>,
+    barrett: &'a Barrett<W>,
+    /// The series of the first `stride` powers of u, one in each column, and the next power.
+    babies: Vec<W>,
+    stride: usize,
+    giant: Multiplier,
 }
 
 impl<'a, W: Word> Traces<'a, W> {
     /// The steps are balanced for this many `terms` in all.
     pub(crate) fn new(
-        points: &'a Parametrization<W>,
+        engine: Engine<W>,
+        barrett: &'a Barrett<W>,
         u: &[W],
         terms: usize,
         control: &'a Control,
     ) -> Result<Self, Stopped> {
-        let (engine, f) = (points.engine, points.f());
-        let ring = Univariate::new(engine);
-        let (residues, reciprocal) =
-            (ring.modulo(f), ring.reciprocal(&f.iter().rev().copied().collect::<Vec<W>>(), f.len()));
-        let (mut babies, mut giant) = (Vec::new(), vec![W::ONE]);
-        for _ in 0..=(3 * terms / 2).isqrt() {
-            control.proceed()?;
-            let next = residues.mul(&giant, u);
-            babies.push(std::mem::replace(&mut giant, next));
-        }
-        Ok(Self { engine, control, f, residues, reciprocal, babies, giant })
+        /// The powers are made in this many runs, which threads can share.
+        const RUNS: usize = 16;
+        /// So many rows are transposed together.
+        const ROWS: usize = 16;
+        let (length, step) = (((3 * terms / 4).isqrt() + 1).div_ceil(RUNS), barrett.multiplier(u));
+        let power = (1..length).fold(u.to_vec(), |power, _| barrett.mul(&power, &step));
+        let leap = barrett.multiplier(&power);
+        let mut starts = vec![vec![W::ONE]];
+        (0..RUNS).for_each(|run| starts.push(barrett.mul(&starts[run], &leap)));
+        let giant = barrett.multiplier(&starts.pop().unwrap_or_default());
+        let run = |mut power: Vec<W>| {
+            let mut babies = Vec::with_capacity(length);
+            while babies.len() < length {
+                control.proceed()?;
+                let spectrum = barrett.plan().forward(&power);
+                babies.push(barrett.series(&spectrum));
+                if babies.len() < length {
+                    power = barrett.sum(&[], &[(&spectrum, &step)]);
+                }
+            }
+            Ok(babies)
+        };
+        let runs = map_all(starts, 4 * RUNS * length * barrett.plan().nanoseconds(), run);
+        let series: Vec<Vec<W>> =
+            runs.into_iter().collect::<Result<Vec<_>, Stopped>>()?.into_iter().flatten().collect();
+        let (stride, degree) = (series.len(), barrett.degree());
+        let mut babies = vec![W::ZERO; stride * degree];
+        map_all(babies.chunks_mut(ROWS * stride).enumerate().collect(), stride * degree, |(block, rows)| {
+            for (power, series) in series.iter().enumerate() {
+                let terms = series[..degree - block * ROWS].iter().rev();
+                rows.chunks_exact_mut(stride).zip(terms).for_each(|(row, &term)| row[power] = term);
+            }
+        });
+        Ok(Self { engine, control, barrett, babies, stride, giant })
     }
 
     /// The shortest recurrence of the power sums of u. Its roots are the values that u takes a number of times that is
     /// not a multiple of p.
-    pub(crate) fn recurrence(&self) -> Result<Vec<W>, Stopped> {
+    pub(crate) fn recurrence(&self, f: &[W]) -> Result<Vec<W>, Stopped> {
         let ring = Univariate::new(self.engine);
-        Ok(ring.recurrence(&self.sums(&ring.derivative(self.f), 2 * (self.f.len() - 1))?))
+        Ok(ring.recurrence(&self.sums(&ring.derivative(f), 2 * (f.len() - 1))?))
+    }
+
+    /// About what this many traces take.
+    fn nanoseconds(&self, terms: usize) -> usize {
+        3 * terms / self.stride * self.barrett.plan().nanoseconds()
     }
 
     /// The traces of x, x·u, x·u², … for x = `numerator` / f′.
     fn sums(&self, numerator: &[W], length: usize) -> Result<Vec<W>, Stopped> {
-        let (ring, degree) = (Univariate::new(self.engine), self.f.len() - 1);
-        let (mut sums, mut numerator) = (Vec::new(), numerator.to_vec());
-        loop {
+        let mut giants = vec![numerator.to_vec()];
+        while giants.len() * self.stride < length {
             self.control.proceed()?;
-            // The traces of x·Tᵏ are the coefficients of the series `numerator` / f.
-            numerator.resize(degree, W::ZERO);
-            let reversed: Vec<W> = numerator.iter().rev().copied().collect();
-            sums.extend(self.engine.apply(&self.babies, &ring.mul_low(&reversed, &self.reciprocal, degree)));
-            if sums.len() >= length {
-                sums.truncate(length);
-                return Ok(sums);
-            }
-            numerator = self.residues.mul(&numerator, &self.giant);
+            giants.push(self.barrett.mul(&giants[giants.len() - 1], &self.giant));
         }
+        giants.iter_mut().for_each(|giant| giant.resize(self.barrett.degree(), W::ZERO));
+        let mut sums = self.engine.product(&giants, &self.babies.chunks(self.stride).collect::<Vec<_>>()).concat();
+        sums.truncate(length);
+        Ok(sums)
     }
 }

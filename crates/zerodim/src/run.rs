@@ -69,6 +69,14 @@ impl<'a> Run<'a> {
         Ok(Self { system, options, seed, control, forced_primes: Vec::new() })
     }
 
+    /// The same run with other options.
+    pub(crate) fn with_options<'b>(&self, options: &'b Options) -> Run<'b>
+    where
+        'a: 'b,
+    {
+        Run { options, control: self.control.clone(), forced_primes: Vec::new(), ..*self }
+    }
+
     pub(crate) fn answer(&self, characteristic: u64, goal: Goal) -> Result<Answer, Error> {
         match characteristic {
             0 => rational::answer(self, goal),

@@ -4,24 +4,29 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, loops, wide};
+use super::words::Words;
+use super::{Definition, Job, Modulus, NarrowJob, butterflies, loops, wide};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx2",
     supported: || is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
     narrow: run,
-    wide: wide::run, wide_prime_bits: || None,
+    transforms: transform,
+    wide: wide::run,
+    wide_prime_bits: || None,
 };
 
 #[target_feature(enable = "avx2,fma")]
 fn run(modulus: &Modulus<u32>, job: Job<'_, u32>) {
-    // Sums have at most 33 bits more than `fold`, and a double takes 52 of them.
-    let dropped = (modulus.fold.ilog2() + 34).saturating_sub(52);
-    let scale = modulus.inverse * f64::from(1 << dropped);
-    loops::run(Avx2 { prime: modulus.field.prime() as i32, fold: modulus.fold, dropped, scale }, modulus, job);
+    loops::run(Avx2::new(modulus), modulus, job);
 }
 
-/// Made only in [`run`], so the instructions exist.
+#[target_feature(enable = "avx2,fma")]
+fn transform(modulus: &Modulus<u32>, job: NarrowJob<'_>) {
+    butterflies::run(Avx2::new(modulus), modulus, job);
+}
+
+/// Made only where the instructions are enabled, so they exist.
 #[derive(Clone, Copy)]
 struct Avx2 {
     prime: i32,
@@ -46,6 +51,15 @@ fn multiply_even(a: __m256i, b: __m256i) -> __m256i {
 }
 
 impl Avx2 {
+    #[inline]
+    #[target_feature(enable = "avx2,fma")]
+    fn new(modulus: &Modulus<u32>) -> Self {
+        // Sums have at most 33 bits more than `fold`, and a double takes 52 of them.
+        let dropped = (modulus.fold.ilog2() + 34).saturating_sub(52);
+        let scale = modulus.inverse * f64::from(1 << dropped);
+        Self { prime: modulus.field.prime() as i32, fold: modulus.fold, dropped, scale }
+    }
+
     /// In the low half of each lane, a signed remainder smaller than p: the rounded quotient is off by less than 1.
     #[inline(always)]
     fn remainder(self, sum: __m256i) -> __m256i {
@@ -169,5 +183,70 @@ impl Lanes for Avx2 {
     fn prefetch<T>(self, address: *const T) {
         // SAFETY: a prefetch never faults.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
+}
+
+impl Words for Avx2 {
+    #[inline(always)]
+    fn broadcast(self, word: u32) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_set1_epi32(word as i32) }
+    }
+
+    #[inline(always)]
+    fn wrapping_add(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_add_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn wrapping_sub(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_sub_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn lower(self, a: __m256i, bound: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_min_epu32(a, _mm256_sub_epi32(a, bound)) }
+    }
+
+    #[inline(always)]
+    fn mul_low(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_mullo_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn mul_high(self, a: __m256i, b: __m256i) -> __m256i {
+        let [even, odd] = self.mul_add(self.zero(), self.factor(a), self.factor(b));
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_blend_epi32::<0xaa>(_mm256_srli_epi64::<32>(even), odd) }
+    }
+
+    #[inline(always)]
+    fn repeat(self, words: &[u32], period: usize) -> __m256i {
+        let lanes: [u32; 8] = std::array::from_fn(|lane| (lane % period) as u32);
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm256_permutevar8x32_epi32(self.load(words), self.load(&lanes)) }
+    }
+
+    #[inline(always)]
+    fn interleave(self, [a, b]: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe {
+            let (low, high) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+            [_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]
+        }
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, [a, b]: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe {
+            let evens_first = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7);
+            let (a, b) = (_mm256_permutevar8x32_epi32(a, evens_first), _mm256_permutevar8x32_epi32(b, evens_first));
+            [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)]
+        }
     }
 }

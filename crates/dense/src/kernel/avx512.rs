@@ -4,23 +4,29 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, ifma, loops};
+use super::words::Words;
+use super::{Definition, Job, Modulus, NarrowJob, butterflies, ifma, loops};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx512",
     supported: || is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq"),
     narrow: run,
+    transforms: transform,
     wide: ifma::run,
- wide_prime_bits: || ifma::supported().then_some(ifma::BITS),
+    wide_prime_bits: || ifma::supported().then_some(ifma::BITS),
 };
 
 #[target_feature(enable = "avx512f,avx512dq")]
 fn run(modulus: &Modulus<u32>, job: Job<'_, u32>) {
-    let lanes = Avx512 { prime: modulus.field.prime() as i32, fold: modulus.fold, inverse: modulus.inverse };
-    loops::run(lanes, modulus, job);
+    loops::run(Avx512::new(modulus), modulus, job);
 }
 
-/// Made only in [`run`], so the instructions exist.
+#[target_feature(enable = "avx512f,avx512dq")]
+fn transform(modulus: &Modulus<u32>, job: NarrowJob<'_>) {
+    butterflies::run(Avx512::new(modulus), modulus, job);
+}
+
+/// Made only where the instructions are enabled, so they exist.
 #[derive(Clone, Copy)]
 struct Avx512 {
     prime: i32,
@@ -42,6 +48,19 @@ fn multiply_even(a: __m512i, b: __m512i) -> __m512i {
 }
 
 impl Avx512 {
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512dq")]
+    fn new(modulus: &Modulus<u32>) -> Self {
+        Self { prime: modulus.field.prime() as i32, fold: modulus.fold, inverse: modulus.inverse }
+    }
+
+    /// The lanes of a pair, numbered from 0 to 31, that `lanes` names.
+    #[inline(always)]
+    fn select(self, [a, b]: [__m512i; 2], lanes: [u32; 16]) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_permutex2var_epi32(a, self.load(&lanes), b) }
+    }
+
     /// In the low half of each lane, a signed remainder smaller than p: the rounded quotient is off by less than 1.
     #[inline(always)]
     fn remainder(self, sum: __m512i) -> __m512i {
@@ -158,5 +177,61 @@ impl Lanes for Avx512 {
     fn prefetch<T>(self, address: *const T) {
         // SAFETY: a prefetch never faults.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
+}
+
+impl Words for Avx512 {
+    #[inline(always)]
+    fn broadcast(self, word: u32) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_set1_epi32(word as i32) }
+    }
+
+    #[inline(always)]
+    fn wrapping_add(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_add_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn wrapping_sub(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_sub_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn lower(self, a: __m512i, bound: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_min_epu32(a, _mm512_sub_epi32(a, bound)) }
+    }
+
+    #[inline(always)]
+    fn mul_low(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_mullo_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn mul_high(self, a: __m512i, b: __m512i) -> __m512i {
+        let [even, odd] = self.mul_add(self.zero(), self.factor(a), self.factor(b));
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { _mm512_mask_shuffle_epi32::<0xf5>(odd, 0x5555, even) }
+    }
+
+    #[inline(always)]
+    fn repeat(self, words: &[u32], period: usize) -> __m512i {
+        self.select([self.load(words); 2], std::array::from_fn(|lane| (lane % period) as u32))
+    }
+
+    #[inline(always)]
+    fn interleave(self, pair: [__m512i; 2]) -> [__m512i; 2] {
+        let low = std::array::from_fn(|lane| (lane / 2 + lane % 2 * 16) as u32);
+        [self.select(pair, low), self.select(pair, low.map(|lane| lane + 8))]
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, pair: [__m512i; 2]) -> [__m512i; 2] {
+        let even = std::array::from_fn(|lane| 2 * lane as u32);
+        [self.select(pair, even), self.select(pair, even.map(|lane| lane + 1))]
     }
 }

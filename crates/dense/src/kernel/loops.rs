@@ -15,8 +15,6 @@ pub(crate) enum Job<'a, W> {
     Combine { c: &'a mut [W], update: Update, scalars: &'a [W], rows: &'a [&'a [W]] },
     /// `c[i] = Σ scalars[j] · window[i + j]`, where the window has at least `c.len() + scalars.len() - 1` words.
     Slide { c: &'a mut [W], scalars: &'a [W], window: &'a [W] },
-    /// `(x, y) = (m[0] x + m[1] y, m[2] x + m[3] y)`.
-    Mix { x: &'a mut [W], y: &'a mut [W], m: [W; 4] },
     /// The inner product over the common length.
     Dot { result: &'a mut W, x: &'a [W], y: &'a [W] },
     /// Updates `c` with the product of `a` by panels of `depth` rows and [`tile::PANEL`] columns.
@@ -45,7 +43,6 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
     match job {
         Job::Combine { c, update, scalars, rows } => combine(lanes, delay, c, update, scalars, rows),
         Job::Slide { c, scalars, window } => combine(lanes, delay, c, Update::Set, scalars, Shifts(window)),
-        Job::Mix { x, y, m } => mix(lanes, x, y, m),
         Job::Dot { result, x, y } => *result = dot(lanes, modulus, x, y),
         Job::Multiply { c, update, a, panels, depth } => {
             tile::multiply(lanes, modulus, c, update, a, tile::Packed { panels: panels.as_chunks().0, depth })
@@ -169,17 +166,6 @@ fn add_multiple<L: Lanes, const N: usize>(lanes: L, sums: &mut [L::Sum; N], scal
 #[inline(always)]
 pub(super) fn fold_all<L: Lanes, const N: usize>(lanes: L, sums: &mut [L::Sum; N]) {
     unrolled!(index < N, sums[index] = lanes.fold(sums[index]));
-}
-
-/// Every prime allows a delay of two products.
-#[inline(always)]
-fn mix<L: Lanes>(lanes: L, x: &mut [L::Word], y: &mut [L::Word], m: [L::Word; 4]) {
-    let m = [lanes.splat(m[0]), lanes.splat(m[1]), lanes.splat(m[2]), lanes.splat(m[3])];
-    for (x, y) in x.chunks_mut(L::WIDTH).zip(y.chunks_mut(L::WIDTH)) {
-        let (a, b) = (lanes.factor(lanes.load(x)), lanes.factor(lanes.load(y)));
-        lanes.store(x, lanes.reduce(lanes.mul_add(lanes.mul_add(lanes.zero(), m[0], a), m[1], b)));
-        lanes.store(y, lanes.reduce(lanes.mul_add(lanes.mul_add(lanes.zero(), m[2], a), m[3], b)));
-    }
 }
 
 #[inline(always)]

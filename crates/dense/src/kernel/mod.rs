@@ -1,5 +1,7 @@
 //! The instruction sets, and the choice among them. All of the workspace's `unsafe` is under this module.
 
+mod butterflies;
+mod convolution;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod lanes;
@@ -8,6 +10,7 @@ mod modulus;
 mod scatter;
 mod tile;
 mod wide;
+mod words;
 
 use std::any::Any;
 use std::fmt;
@@ -15,6 +18,7 @@ use std::sync::OnceLock;
 
 use zerodim_ff::{Field, Word};
 
+pub(crate) use butterflies::NarrowJob;
 pub(crate) use loops::Job;
 use modulus::Modulus;
 pub(crate) use tile::{DEPTH, PANEL};
@@ -37,12 +41,14 @@ kernels! {
 
 /// Runs a job. Unsafe because the CPU must support the instructions it was compiled for.
 type Entry<W> = unsafe fn(&Modulus<W>, Job<'_, W>);
+type NarrowEntry = unsafe fn(&Modulus<u32>, NarrowJob<'_>);
 
 /// What a kernel's file provides.
 struct Definition {
     name: &'static str,
     supported: fn() -> bool,
     narrow: Entry<u32>,
+    transforms: NarrowEntry,
     wide: Entry<u64>,
     wide_prime_bits: fn() -> Option<u32>,
 }
@@ -115,13 +121,14 @@ impl fmt::Debug for Kernel {
 pub(crate) struct Runner<W> {
     modulus: Modulus<W>,
     entry: Entry<W>,
+    kernel: Kernel,
 }
 
 impl<W: Word> Runner<W> {
     pub(crate) fn new(field: Field<W>, kernel: Kernel) -> Self {
         let entries: [&dyn Any; 2] = [&kernel.0.narrow, &kernel.0.wide];
         let entry = entries.into_iter().find_map(|entry| entry.downcast_ref()).expect("a word is u32 or u64");
-        Self { modulus: Modulus::new(field), entry: *entry }
+        Self { modulus: Modulus::new(field), entry: *entry, kernel }
     }
 
     pub(crate) fn field(&self) -> &Field<W> {
@@ -132,5 +139,13 @@ impl<W: Word> Runner<W> {
     pub(crate) fn run(&self, job: Job<'_, W>) {
         // SAFETY: the entry came from a `Kernel`, which exists only if its `supported` test passed.
         unsafe { (self.entry)(&self.modulus, job) }
+    }
+}
+
+impl Runner<u32> {
+    #[inline]
+    pub(crate) fn run_narrow(&self, job: NarrowJob<'_>) {
+        // SAFETY: a `Kernel` exists only if its `supported` test passed.
+        unsafe { (self.kernel.0.transforms)(&self.modulus, job) }
     }
 }

@@ -5,14 +5,25 @@ use std::array::from_fn;
 use zerodim_ff::Field;
 
 use super::lanes::Lanes;
-use super::{Definition, Job, Modulus, loops, wide};
+use super::words::Words;
+use super::{Definition, Job, Modulus, NarrowJob, butterflies, loops, wide};
 
-pub(super) const KERNEL: Definition = Definition { name: "portable", supported: || true, narrow: run, wide: wide::run, wide_prime_bits: || None };
+pub(super) const KERNEL: Definition = Definition {
+    name: "portable",
+    supported: || true,
+    narrow: run,
+    transforms: transform,
+    wide: wide::run,
+    wide_prime_bits: || None,
+};
 
 fn run(modulus: &Modulus<u32>, job: Job<'_, u32>) {
     // Winograd's identity was measured to be slower here.
-    let modulus = &Modulus { pairs: false, ..*modulus };
-    loops::run(Portable { field: modulus.field, bound: u64::from(modulus.fold) << 32 }, modulus, job);
+    loops::run(Portable::new(modulus), &Modulus { pairs: false, ..*modulus }, job);
+}
+
+fn transform(modulus: &Modulus<u32>, job: NarrowJob<'_>) {
+    butterflies::run(Portable::new(modulus), modulus, job);
 }
 
 const WIDTH: usize = 4;
@@ -22,6 +33,14 @@ struct Portable {
     field: Field<u32>,
     bound: u64,
 }
+
+impl Portable {
+    fn new(modulus: &Modulus<u32>) -> Self {
+        Self { field: modulus.field, bound: u64::from(modulus.fold) << 32 }
+    }
+}
+
+impl Words for Portable {}
 
 impl Lanes for Portable {
     type Word = u32;

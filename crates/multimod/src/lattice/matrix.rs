@@ -86,6 +86,15 @@ impl Matrix<i128> {
         (bits(self) + bits(other) + self.size.ilog2() < 127).then(|| Self::from_fn(self.size, entry))
     }
 
+    pub(super) fn times_column(&self, column: &[Integer]) -> Vec<Integer> {
+        let add = |sum: Integer, (&entry, value): (&i128, &Integer)| match i64::try_from(entry) {
+            Ok(0) => sum,
+            Ok(entry) => sum + value * entry,
+            Err(_) => sum + value * entry,
+        };
+        self.entries.chunks(self.size).map(|row| row.iter().zip(column).fold(Integer::new(), add)).collect()
+    }
+
     pub(super) fn to_big(&self) -> Matrix<Integer> {
         Matrix::from_fn(self.size, |row, column| self[row][column].into())
     }
@@ -100,6 +109,10 @@ impl Matrix<Integer> {
         Self::from_fn(self.size, |row, column| {
             (0..self.size).fold(Integer::new(), |sum, k| sum + &self[row][k] * &other[k][column])
         })
+    }
+
+    pub(super) fn times_column(&self, column: &[Integer]) -> Vec<Integer> {
+        self.entries.chunks(self.size).map(|row| Integer::dot(row.iter().zip(column)).into()).collect()
     }
 
     /// The absolute determinant without the last row and the first column, by Bareiss's elimination.

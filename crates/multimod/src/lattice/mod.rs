@@ -1,11 +1,11 @@
-//! Finding the common denominator of k rationals from (1 + 1/k) times their bits, one prime at a time.
+//! Finding the common denominator of k rationals from (1 + 1/k) times their bits, one digit at a time.
 //!
 //! Let the rationals be nⱼ/d, with numbers of b bits. The integer vectors orthogonal to (1, n₁/d, …, nₖ/d) modulo M
 //! form a lattice of determinant M, whose reduced vectors have about log M / (k+1) bits. It holds the k exact
 //! relations, of b/k bits each. So once log M passes b (1 + 1/k), they are the first k vectors of a reduced basis, the
 //! last vector stands far off, and d is a minor of the relations.
 //!
-//! Each prime passes to a sublattice. A reduced basis is well conditioned, so the small matrix that reduces the
+//! Each digit passes to a sublattice. A reduced basis is well conditioned, so the small matrix that reduces the
 //! sublattice is found from a floating-point outline, whose errors only bend the norm a little and do not compound.
 //! The exact basis stays a product of such matrices, merged in a balanced way.
 
@@ -13,6 +13,7 @@ mod matrix;
 mod outline;
 
 use rug::Integer;
+use rug::ops::Pow;
 use zerodim_ff::Field;
 
 use crate::Reducer;
@@ -32,19 +33,46 @@ impl Relations {
         Self { outline: Outline::new(rationals + 1), recent: Matrix::identity(rationals + 1), earlier: Vec::new() }
     }
 
-    /// Keeps the relations that hold among these `residues` of the rationals too.
-    pub(crate) fn restrict(&mut self, field: &Field<u64>, residues: &[u64]) {
+    /// Keeps the relations that hold among these `digits` of the rationals too, in base p. They are known to hold for
+    /// the first `seen`.
+    pub(crate) fn restrict(&mut self, field: &Field<u64>, digits: &[Vec<u64>], seen: usize) {
         let mut reducer = Reducer::new(*field);
-        let mut values: Vec<u64> = [1].iter().chain(residues).copied().collect();
-        for factor in &self.earlier {
-            values = factor.apply(field, &values, |entry| reducer.reduce(entry));
+        if let [residues] = digits {
+            let mut values: Vec<u64> = [1].iter().chain(residues).copied().collect();
+            for factor in &self.earlier {
+                values = factor.apply(field, &values, |entry| reducer.reduce(entry));
+            }
+            self.annul(field, &self.recent.apply(field, &values, |&entry| reduce_double_word(field, entry)));
+            return;
         }
-        values = self.recent.apply(field, &values, |&entry| reduce_double_word(field, entry));
-        if let Some(pivot) = values.iter().position(|&value| value != 0) {
-            let mut step = Matrix::kernel(field, &values, pivot);
-            self.outline.reduce(&mut step, pivot);
-            self.push(step);
+        let prime = Integer::from(field.prime());
+        let rational =
+            |index: usize| digits.iter().rev().fold(Integer::new(), |sum, digit| sum * &prime + digit[index]);
+        let mut values: Vec<Integer> =
+            [Integer::from(1)].into_iter().chain((0..digits[0].len()).map(rational)).collect();
+        let modulus = prime.clone().pow(digits.len() as u32);
+        for factor in self.earlier.iter().chain([&self.recent.to_big()]) {
+            values = factor.times_column(&values).into_iter().map(|value| value % &modulus).collect();
         }
+        let mut divisor = prime.clone().pow(seen as u32);
+        for _ in seen..digits.len() {
+            values.iter_mut().for_each(|value| value.div_exact_mut(&divisor));
+            if let Some(step) = self.annul(field, &values.iter().map(|value| reducer.reduce(value)).collect::<Vec<_>>())
+            {
+                values = step.times_column(&values);
+            }
+            divisor.clone_from(&prime);
+        }
+    }
+
+    /// Passes to the combinations of the basis that vanish, given the value of each of its relations. Returns them,
+    /// unless they are all.
+    fn annul(&mut self, field: &Field<u64>, values: &[u64]) -> Option<Matrix<i128>> {
+        let pivot = values.iter().position(|&value| value != 0)?;
+        let mut step = Matrix::kernel(field, values, pivot);
+        self.outline.reduce(&mut step, pivot);
+        self.push(step.clone());
+        Some(step)
     }
 
     /// The common denominator, if the exact relations seem to be known.

@@ -20,17 +20,5 @@ pub use table::{Id, Ranking, Table};
 
 pub use crate::basis::Shape;
 
-/// Whether this many table lookups, some tens of microseconds of them, pay for waking other threads.
-fn worth_threads(lookups: usize) -> bool {
-    lookups >= 1 << 13 && rayon::current_num_threads() > 1
-}
-
-/// Maps `items`, on several threads if the `lookups` that it takes are worth it.
-fn map_all<T: Send, U: Send>(items: Vec<T>, lookups: usize, work: impl Fn(T) -> U + Sync + Send) -> Vec<U> {
-    use rayon::prelude::*;
-    if worth_threads(lookups) {
-        items.into_par_iter().map(work).collect()
-    } else {
-        items.into_iter().map(work).collect()
-    }
-}
+/// About what one search of the table takes.
+const LOOKUP_NANOSECONDS: usize = 5;

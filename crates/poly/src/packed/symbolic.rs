@@ -4,9 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 
+use zerodim_dense::threads::map_all;
+
 use super::macaulay::{Group, Seed};
 use super::table::UNKNOWN;
-use super::{Block, Divisors, Element, Id, Macaulay, Table, map_all, schedule};
+use super::{Block, Divisors, Element, Id, LOOKUP_NANOSECONDS, Macaulay, Table, schedule};
 use crate::{Control, Stopped};
 
 const UNSEEN: u32 = u32::MAX;
@@ -115,9 +117,9 @@ impl<'a> Symbolic<'a> {
         while done < self.monomials.len() || !self.extensions.is_empty() {
             self.extend_groups()?;
             let wave = self.monomials[done..].to_vec();
-            let lookups = 16 * wave.len();
+            let time = 16 * LOOKUP_NANOSECONDS * wave.len();
             done = self.monomials.len();
-            for (column, element) in map_all(wave, lookups, |id| Some((id, self.reducer(id)?))).into_iter().flatten() {
+            for (column, element) in map_all(wave, time, |id| Some((id, self.reducer(id)?))).into_iter().flatten() {
                 let multiplier = self.multiplier(element, column);
                 pivots.push(schedule::Pivot { column, group: self.group(element, multiplier).0, row: element.row });
             }
@@ -129,7 +131,7 @@ impl<'a> Symbolic<'a> {
         let leads =
             pivots.iter_mut().map(|pivot| &mut pivot.column).chain(seeds.iter_mut().flat_map(|seed| &mut seed.lead));
         leads.for_each(|lead| *lead = column_of[*lead as usize]);
-        map_all(groups.iter_mut().collect(), entries / 4, |group: &mut Group| {
+        map_all(groups.iter_mut().collect(), entries, |group: &mut Group| {
             group.targets.iter_mut().for_each(|target| *target = column_of[*target as usize]);
         });
         Ok((Macaulay::new(blocks, groups, pivots, seeds, monomials.len()), monomials))
@@ -169,7 +171,8 @@ impl<'a> Symbolic<'a> {
             self.entries += lookups;
             self.control.allow("the Gröbner basis", self.entries * size_of::<Id>() + self.table.bytes())?;
             self.column_of.resize(self.table.count(), UNSEEN);
-            let found = map_all(batch.iter().collect(), lookups, |extension| self.look_up(extension));
+            let found =
+                map_all(batch.iter().collect(), lookups * LOOKUP_NANOSECONDS, |extension| self.look_up(extension));
             batch
                 .iter()
                 .zip(found)

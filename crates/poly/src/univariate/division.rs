@@ -3,7 +3,8 @@
 use zerodim_dense::Update;
 use zerodim_ff::Word;
 
-use super::{Univariate, power, prefix, trim, trimmed};
+use super::transform::MOST_VALUES;
+use super::{Barrett, Univariate, power, prefix, trim, trimmed};
 
 /// Quotients up to this long are found term by term.
 const SHORT_QUOTIENT: usize = 8;
@@ -89,8 +90,12 @@ impl<W: Word> Univariate<W> {
     /// If the modulus is zero.
     pub fn modulo(&self, modulus: &[W]) -> Residues<W> {
         let modulus = trimmed(modulus).to_vec();
-        let reciprocal = self.reciprocal(&reversed(&modulus, modulus.len()), modulus.len());
-        Residues { ring: *self, modulus, reciprocal }
+        let method = if (Self::TRANSFORM_CUTOFF..MOST_VALUES / 2).contains(&modulus.len()) {
+            Method::Transforms(Box::new(Barrett::new(*self, &modulus, 1)))
+        } else {
+            Method::Plain(self.reciprocal(&reversed(&modulus, modulus.len()), modulus.len()))
+        };
+        Residues { ring: *self, modulus, method }
     }
 }
 
@@ -99,18 +104,31 @@ impl<W: Word> Univariate<W> {
 pub struct Residues<W> {
     ring: Univariate<W>,
     modulus: Vec<W>,
-    /// The reciprocal series of the reversed modulus, to as many terms.
-    reciprocal: Vec<W>,
+    method: Method<W>,
+}
+
+#[derive(Clone, Debug)]
+enum Method<W> {
+    /// With the reciprocal series of the reversed modulus, to as many terms.
+    Plain(Vec<W>),
+    Transforms(Box<Barrett<W>>),
 }
 
 impl<W: Word> Residues<W> {
+    /// About what a product takes, for each coefficient of the modulus.
+    #[doc(hidden)]
+    pub const NANOSECONDS: usize = 6 * size_of::<W>();
+
     /// The remainder of a.
     pub fn reduce(&self, a: &[W]) -> Vec<W> {
         let a = trimmed(a);
-        match (a.len() + 1).saturating_sub(self.modulus.len()) {
-            0 => a.to_vec(),
-            length if length > self.modulus.len() => self.ring.div_rem(a, &self.modulus).1,
-            length => self.ring.remainder(a, &self.modulus, &self.ring.quotient(a, &self.reciprocal, length)),
+        match ((a.len() + 1).saturating_sub(self.modulus.len()), &self.method) {
+            (0, _) => a.to_vec(),
+            (length, _) if length >= self.modulus.len() => self.ring.div_rem(a, &self.modulus).1,
+            (length, Method::Plain(reciprocal)) => {
+                self.ring.remainder(a, &self.modulus, &self.ring.quotient(a, reciprocal, length))
+            }
+            (_, Method::Transforms(barrett)) => barrett.sum(a, &[]),
         }
     }
 

@@ -45,7 +45,7 @@ impl<W: Word> Univariate<W> {
             self.step(&mut pair, followers);
             if pair[1].len() > 8 * Self::HALF_GCD_CUTOFF {
                 let steps = self.half_gcd(&pair, 0);
-                followers.iter_mut().chain([&mut pair]).for_each(|pair| *pair = self.apply(&steps, pair));
+                self.apply(&steps, followers.iter_mut().chain([&mut pair]).collect());
             }
         }
         std::mem::take(&mut pair[0])
@@ -72,8 +72,13 @@ impl<W: Word> Univariate<W> {
         a.truncate(trimmed(a).len());
     }
 
-    fn apply(&self, [left, right]: &Steps<W>, [a, b]: &Pair<W>) -> Pair<W> {
-        [0, 1].map(|row| self.add(&self.mul(&left[row], a), &self.mul(&right[row], b)))
+    fn apply(&self, steps: &Steps<W>, pairs: Vec<&mut Pair<W>>) {
+        let polynomials = steps.iter().chain(pairs.iter().map(|pair| &**pair)).flatten();
+        let factors: Vec<&[W]> = polynomials.map(Vec::as_slice).collect();
+        let rows = |first: usize| [0, 1].map(|row| vec![(row, first), (2 + row, first + 1)]);
+        let sums: Vec<Vec<(usize, usize)>> = (4..factors.len()).step_by(2).flat_map(rows).collect();
+        let results = self.sums_of_products(&factors, &sums);
+        pairs.into_iter().flatten().zip(results).for_each(|(old, new)| *old = new);
     }
 
     /// For `pair` without its first `skip` coefficients, the steps to the first remainder of less than half the degree.
@@ -88,13 +93,13 @@ impl<W: Word> Univariate<W> {
             return steps;
         }
         steps = self.half_gcd(&pair, half);
-        pair = self.apply(&steps, &pair);
+        self.apply(&steps, vec![&mut pair]);
         if pair[1].len() > half {
             self.step(&mut pair, &mut steps);
         }
         if pair[1].len() > half {
             let more = self.half_gcd(&pair, 2 * half + 1 - pair[0].len());
-            steps = steps.map(|column| self.apply(&more, &column));
+            self.apply(&more, steps.iter_mut().collect());
         }
         steps
     }
@@ -119,7 +124,9 @@ mod tests {
                 while expected[1].len() > start[0].len() / 2 {
                     expected = [expected[1].clone(), ring.div_rem(&expected[0], &expected[1]).1];
                 }
-                assert_eq!(ring.apply(&ring.half_gcd(&start, 0), &start), expected);
+                let mut reached = start.clone();
+                ring.apply(&ring.half_gcd(&start, 0), vec![&mut reached]);
+                assert_eq!(reached, expected);
             }
         }
     }

@@ -1,14 +1,18 @@
 //! Dense polynomials in one variable.
 
+mod barrett;
 mod division;
 mod factors;
 mod gcd;
+mod product;
 mod transform;
 
 use zerodim_dense::{Engine, Update};
 use zerodim_ff::{Field, Word};
 
+pub use barrett::{Barrett, Multiplier};
 pub use division::Residues;
+pub use transform::{Plan, Spectrum};
 
 /// Arithmetic on polynomials in one variable, which are coefficient lists that start at the constant term.
 ///
@@ -33,9 +37,6 @@ fn prefix<W>(a: &[W], length: usize) -> &[W] {
 }
 
 impl<W: Word> Univariate<W> {
-    /// The length of the shorter factor from which transforms beat the schoolbook product, measured on Zen 4.
-    const TRANSFORM_CUTOFF: usize = if size_of::<W>() == 4 { 1400 } else { 400 };
-
     /// Polynomials over the engine's field.
     pub fn new(engine: Engine<W>) -> Self {
         Self { engine }
@@ -83,43 +84,6 @@ impl<W: Word> Univariate<W> {
     pub fn evaluate(&self, a: &[W], point: W) -> W {
         let field = self.field();
         a.iter().rev().fold(W::ZERO, |value, &coefficient| field.add(field.mul(value, point), coefficient))
-    }
-
-    /// a · b.
-    pub fn mul(&self, a: &[W], b: &[W]) -> Vec<W> {
-        self.mul_low(a, b, usize::MAX)
-    }
-
-    /// The first `length` coefficients of a · b.
-    pub fn mul_low(&self, a: &[W], b: &[W], length: usize) -> Vec<W> {
-        let (a, b) = (trimmed(prefix(a, length)), trimmed(prefix(b, length)));
-        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-        if short.is_empty() {
-            return Vec::new();
-        }
-        let length = length.min(a.len() + b.len() - 1);
-        // The schoolbook method saves half its work on a low half, and a transform saves none.
-        let cutoff = if length <= long.len() { 2 * Self::TRANSFORM_CUTOFF } else { Self::TRANSFORM_CUTOFF };
-        trim(if short.len() < cutoff {
-            self.schoolbook(short, long, length)
-        } else {
-            transform::product(self.engine, a, b, length)
-        })
-    }
-
-    fn schoolbook(&self, short: &[W], long: &[W], length: usize) -> Vec<W> {
-        const BLOCK: usize = 64;
-        let reversed: Vec<W> = short.iter().rev().copied().collect();
-        let mut window = vec![W::ZERO; long.len() + 2 * short.len() + BLOCK];
-        window[short.len() - 1..][..long.len()].copy_from_slice(long);
-        let mut product = vec![W::ZERO; length];
-        for (start, block) in (0..).step_by(BLOCK).zip(product.chunks_mut(BLOCK)) {
-            // Outside these terms the window is zero for the whole block.
-            let first = short.len().saturating_sub(start + BLOCK);
-            let last = short.len().min(short.len() - 1 + long.len() - start);
-            self.engine.slide(block, &reversed[first..last], &window[start + first..]);
-        }
-        product
     }
 
     /// a to the power `exponent`.

@@ -1,104 +1,186 @@
-//! Products by number-theoretic transforms modulo a few fixed primes, joined by Chinese remaindering.
+//! Polynomials as their values modulo a few fixed primes, from which Chinese remaindering recovers sums of products.
 
-use std::sync::LazyLock;
+use std::ops::Range;
+use std::sync::OnceLock;
 
-use zerodim_dense::{Engine, Update};
+use zerodim_dense::{Aligned, Engine, LEAST_SIZE, Transform, Update};
 use zerodim_ff::{Field, Word};
 
-/// Each is 1 modulo 2^`TWOS` and exceeds 2^29. They increase, so a residue of one is a residue of the next.
-const PRIMES: [u64; 6] = [897_581_057, 918_552_577, 935_329_793, 943_718_401, 985_661_441, 998_244_353];
-const TWOS: u32 = 22;
-/// The transform stops at blocks of at most this length, which vector code multiplies directly.
-const BLOCK: usize = 80;
+/// Each is 1 modulo [`MOST_VALUES`], and lies between 2^29 and 2^30.
+const MODULI: [u64; 6] = [998_244_353, 985_661_441, 943_718_401, 935_329_793, 918_552_577, 897_581_057];
+pub(super) const MOST_VALUES: usize = 1 << 22;
 
-/// Each prime's engine, with a root of unity of order 2^`TWOS`.
-static ENGINES: LazyLock<[(Engine<u32>, u32); 6]> = LazyLock::new(|| {
-    PRIMES.map(|prime| {
-        let field = Field::new(prime).expect("the constants are prime");
-        let nonsquare = (2..).take_while(|&base| field.pow(base, prime / 2) == 1).count() as u32 + 2;
-        (Engine::new(field), field.pow(nonsquare, prime >> TWOS))
-    })
-});
-
-/// The first `length` coefficients of a · b, for factors that are not zero.
-pub(super) fn product<W: Word>(engine: Engine<W>, a: &[W], b: &[W], length: usize) -> Vec<W> {
-    let field = engine.field();
-    let whole = a.len() + b.len() - 1;
-    let leaves = whole.div_ceil(BLOCK).next_power_of_two();
-    let size = leaves * whole.div_ceil(leaves).next_multiple_of(16);
-    let bits = 2 * (field.prime().ilog2() + 1) + a.len().min(b.len()).ilog2() + 1;
-
-    // Garner's mixed radix: the product over the integers is Σ digits[i] · PRIMES[0] ⋯ PRIMES[i - 1].
-    let mut digits: Vec<Vec<u32>> = Vec::new();
-    for &(engine, root) in &ENGINES[..bits.div_ceil(29) as usize] {
-        let [mut image, mut other] = [a, b].map(|factor| {
-            let mut image = vec![0; size];
-            image.iter_mut().zip(factor).for_each(|(image, &c)| *image = engine.field().reduce(c.widen()));
-            image
-        });
-        Transform::new(engine, root, leaves).multiply(&mut image, &mut other, 0);
-        image.truncate(length);
-        let radices = radices(engine.field());
-        engine.combine(&mut image, Update::Subtract, &radices, &digits);
-        engine.scale(&mut image, engine.field().inv(radices[digits.len()]));
-        digits.push(image);
-    }
-    let digits: Vec<Vec<W>> =
-        digits.iter().map(|digits| digits.iter().map(|&digit| field.reduce(digit.into())).collect()).collect();
-    let mut product = vec![W::ZERO; length];
-    engine.combine(&mut product, Update::Add, &radices(field), &digits);
-    product
+fn transform(modulus: usize, size: usize) -> &'static Transform {
+    const SIZES: usize = MOST_VALUES.ilog2() as usize + 1;
+    static TRANSFORMS: [[OnceLock<Transform>; SIZES]; 6] = [const { [const { OnceLock::new() }; SIZES] }; 6];
+    TRANSFORMS[modulus][size.ilog2() as usize]
+        .get_or_init(|| Transform::new(Engine::new(Field::new(MODULI[modulus]).expect("the moduli are prime")), size))
 }
 
-fn radices<W: Word>(field: &Field<W>) -> [W; 6] {
-    let mut radix = W::ONE;
-    PRIMES.map(|prime| {
-        let next = field.mul(radix, field.reduce(prime));
-        std::mem::replace(&mut radix, next)
-    })
+/// The values of a polynomial over the integers, modulo each modulus of a [`Plan`].
+#[derive(Clone, Debug)]
+pub struct Spectrum {
+    words: Aligned,
+    size: usize,
+    count: usize,
 }
 
-/// The factor tree of x^size - 1. Node k is x^n - `roots[k]`, and its children 2k and 2k + 1 have the square roots.
-struct Transform {
-    engine: Engine<u32>,
-    roots: Vec<u32>,
-    inverses: Vec<u32>,
-}
-
-impl Transform {
-    fn new(engine: Engine<u32>, root: u32, leaves: usize) -> Self {
-        assert!(leaves <= 1 << TWOS, "a product of more than 2^28 coefficients");
-        let field = engine.field();
-        let [roots, inverses] = [root, field.inv(root)].map(|root| {
-            let mut table = vec![1];
-            while table.len() < leaves {
-                let step = field.pow(root, (1 << (TWOS - 1)) / table.len() as u64);
-                table.extend((0..table.len()).map(|index| field.mul(table[index], step)).collect::<Vec<u32>>());
-            }
-            table
-        });
-        Self { engine, roots, inverses }
+impl Spectrum {
+    /// The values modulo one of the moduli.
+    pub fn row(&self, modulus: usize) -> &[u32] {
+        &self.words[modulus * self.size..][..self.count]
     }
 
-    /// Sets `a` to a · b modulo the node's polynomial, and spoils `b`.
-    fn multiply(&self, a: &mut [u32], b: &mut [u32], node: usize) {
-        let field = self.engine.field();
-        if a.len() <= BLOCK {
-            // Coefficients that wrap around are multiplied by the root.
-            let mut window = [0; 2 * BLOCK];
-            self.engine.slide(&mut window[..b.len()], &[self.roots[node]], b);
-            window[b.len()..][..b.len()].copy_from_slice(b);
-            b.iter_mut().zip(a.iter().rev()).for_each(|(reversed, &c)| *reversed = c);
-            return self.engine.slide(a, b, &window[1..]);
+    /// The values modulo one of the moduli.
+    pub fn row_mut(&mut self, modulus: usize) -> &mut [u32] {
+        &mut self.words[modulus * self.size..][..self.count]
+    }
+}
+
+/// The points and the moduli that determine polynomials of some length and height.
+///
+/// A plan takes spectra from a longer one with as many moduli, since its points are the first of those.
+#[derive(Clone, Debug)]
+pub struct Plan<W> {
+    engine: Engine<W>,
+    moduli: Vec<Modulus<W>>,
+    size: usize,
+    count: usize,
+    /// What cancels the shift that makes the integers positive.
+    unshift: W,
+}
+
+/// One place of Garner's mixed radix.
+#[derive(Clone, Debug)]
+struct Modulus<W> {
+    transform: &'static Transform,
+    /// The digit is this combination of the scaled residue and the earlier digits, plus `shift`.
+    own: u32,
+    earlier: Vec<u32>,
+    shift: u32,
+    /// The digit's worth in the field.
+    radix: W,
+}
+
+impl<W: Word> Plan<W> {
+    /// For polynomials of `length` coefficients, each a signed sum of at most `products` products of residues. If the
+    /// length is a power of two, longer ones wrap around.
+    pub(super) fn new(engine: Engine<W>, length: usize, products: usize) -> Self {
+        let (field, size) = (engine.field(), length.next_power_of_two().max(LEAST_SIZE));
+        let mut room = 2.01 * (field.prime() as f64).powi(2) * products as f64;
+        let (mut moduli, mut radix, mut unshift) = (Vec::new(), W::ONE, W::ZERO);
+        while room >= 1.0 {
+            let (index, transform) = (moduli.len(), transform(moduli.len(), size));
+            let own_field = transform.engine().field();
+            let mut radices = vec![1];
+            (0..index).for_each(|at| radices.push(own_field.mul(radices[at], own_field.reduce(MODULI[at]))));
+            let own = own_field.inv(own_field.mul(radices[index], size as u32));
+            let factor = own_field.neg(own_field.mul(own, size as u32));
+            let earlier = radices[..index].iter().map(|&radix| own_field.mul(radix, factor)).collect();
+            room /= MODULI[index] as f64;
+            let shift = if room < 1.0 { MODULI[index] / 2 } else { 0 };
+            unshift = field.neg(field.mul(radix, field.reduce(shift)));
+            moduli.push(Modulus { transform, own, earlier, shift: shift as u32, radix });
+            radix = field.mul(radix, field.reduce(MODULI[index]));
         }
-        let ((a_low, a_high), (b_low, b_high)) = (a.split_at_mut(a.len() / 2), b.split_at_mut(b.len() / 2));
-        let split = [1, self.roots[2 * node], 1, self.roots[2 * node + 1]];
-        self.engine.mix(a_low, a_high, split);
-        self.engine.mix(b_low, b_high, split);
-        self.multiply(a_low, b_low, 2 * node);
-        self.multiply(a_high, b_high, 2 * node + 1);
-        let half = field.prime().div_ceil(2) as u32;
-        let inverse = field.mul(half, self.inverses[2 * node]);
-        self.engine.mix(a_low, a_high, [half, half, inverse, field.neg(inverse)]);
+        Self { engine, moduli, size, count: length.next_multiple_of(LEAST_SIZE.max(size / 16)), unshift }
+    }
+
+    /// The number of points.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// About what one transform takes.
+    pub fn nanoseconds(&self) -> usize {
+        self.moduli.len() * self.count
+    }
+
+    /// The engine of each modulus.
+    pub fn engines(&self) -> impl ExactSizeIterator<Item = &'static Engine<u32>> {
+        self.moduli.iter().map(|modulus| modulus.transform.engine())
+    }
+
+    /// The spectrum of 0.
+    pub fn zero(&self) -> Spectrum {
+        Spectrum { words: Aligned::zeroed(self.moduli.len() * self.size), size: self.size, count: self.count }
+    }
+
+    /// The spectrum of `a`, whose residues count as integers from 0 up.
+    pub fn forward(&self, a: &[W]) -> Spectrum {
+        if a.len() > self.size {
+            return self.forward(&self.wrapped(a));
+        }
+        let mut spectrum = self.zero();
+        let half = |shift: u32| a.iter().map(|c| (c.widen() >> shift) as u32).collect::<Vec<u32>>();
+        let halves = self.engine.narrow().is_none().then(|| [half(0), half(32)]);
+        for (Modulus { transform, .. }, words) in self.moduli.iter().zip(spectrum.words.chunks_mut(self.size)) {
+            if let Some([low, high]) = &halves {
+                words[..a.len()].copy_from_slice(low);
+                let radix = transform.engine().field().reduce(1 << 32);
+                transform.engine().blend(&mut words[..a.len()], 1, &[(radix, high)], 0);
+            } else {
+                words.iter_mut().zip(a).for_each(|(word, c)| *word = c.widen() as u32);
+            }
+            transform.forward(words, self.count);
+        }
+        spectrum
+    }
+
+    /// `a` modulo x^size - 1.
+    pub(super) fn wrapped(&self, a: &[W]) -> Vec<W> {
+        let (first, rest) = a.split_at(self.size.min(a.len()));
+        let mut sum = first.to_vec();
+        rest.chunks(self.size).for_each(|chunk| self.engine.axpy(&mut sum, W::ONE, chunk));
+        sum
+    }
+
+    /// Adds the product of each pair to `sum`.
+    pub fn add_products(&self, sum: &mut Spectrum, pairs: &[(&Spectrum, &Spectrum)]) {
+        for (index, engine) in self.engines().enumerate() {
+            let rows: Vec<(&[u32], &[u32])> = pairs.iter().map(|(a, b)| (a.row(index), b.row(index))).collect();
+            engine.add_products(&mut sum.row_mut(index)[..self.count], &rows);
+        }
+    }
+
+    /// The coefficients in `range` of the sum of the products of the pairs.
+    pub fn sum_of_products(&self, pairs: &[(&Spectrum, &Spectrum)], range: Range<usize>) -> Vec<W> {
+        let mut sum = self.zero();
+        self.add_products(&mut sum, pairs);
+        self.backward_in_place(sum, range)
+    }
+
+    /// The coefficients in `range` of the polynomial with this spectrum, reduced into the field.
+    pub fn backward(&self, spectrum: &Spectrum, range: Range<usize>) -> Vec<W> {
+        let mut copy = self.zero();
+        (0..self.moduli.len())
+            .for_each(|index| copy.row_mut(index).copy_from_slice(&spectrum.row(index)[..self.count]));
+        self.backward_in_place(copy, range)
+    }
+
+    fn backward_in_place(&self, mut spectrum: Spectrum, range: Range<usize>) -> Vec<W> {
+        let mut digits: Vec<&[u32]> = Vec::with_capacity(self.moduli.len());
+        for (modulus, words) in self.moduli.iter().zip(spectrum.words.chunks_mut(self.size)) {
+            modulus.transform.backward(words, self.count);
+            let earlier: Vec<(u32, &[u32])> = modulus.earlier.iter().copied().zip(digits.iter().copied()).collect();
+            modulus.transform.engine().blend(&mut words[range.clone()], modulus.own, &earlier, modulus.shift);
+            digits.push(&words[range.clone()]);
+        }
+        let (mut result, radices) = (vec![self.unshift; range.len()], self.moduli.iter().map(|modulus| modulus.radix));
+        if let Some(engine) = self.engine.narrow() {
+            let terms: Vec<(u32, &[u32])> = radices.map(|radix| radix.widen() as u32).zip(digits).collect();
+            engine.blend(bytemuck::cast_slice_mut(&mut result), 1, &terms, 0);
+        } else {
+            let field = self.engine.field();
+            let widened = |digits: &[u32]| -> Vec<W> {
+                match field.prime() >> 30 {
+                    0 => digits.iter().map(|&digit| field.reduce(digit.into())).collect(),
+                    _ => digits.iter().map(|&digit| W::truncate(digit.into())).collect(),
+                }
+            };
+            let digits: Vec<Vec<W>> = digits.into_iter().map(widened).collect();
+            self.engine.combine(&mut result, Update::Add, &radices.collect::<Vec<W>>(), &digits);
+        }
+        result
     }
 }

@@ -4,6 +4,7 @@
 //! P·u = (det P, 0, …, 0). Then v ↦ v·u maps the quotient to k\[T\]/(det P), which has the same dimension, and commutes
 //! with T. If it takes 1 to a unit it is onto, hence an isomorphism: the powers of T span the quotient.
 
+use zerodim_dense::threads::map_all;
 use zerodim_poly::{Residues, Univariate, Word};
 
 use super::Chains;
@@ -42,12 +43,21 @@ impl<W: Word> Cyclic<W> {
 
         // For each set of k columns, the minor of the last k rows.
         let all = (1_usize << chains.len()) - 1;
-        let mut minors = vec![vec![W::ONE]];
-        for set in 1..=all {
-            let row = &relations[chains.len() - set.count_ones() as usize];
-            let columns = (0..chains.len()).filter(|column| set >> column & 1 == 1);
-            let terms: Vec<Vec<W>> = columns.map(|column| ring.mul(&row[column], &minors[set ^ 1 << column])).collect();
-            minors.push(ring.combine(&[W::ONE, field.neg(W::ONE)].repeat(terms.len()), &terms));
+        let mut minors = vec![vec![W::ONE]; all + 1];
+        for (order, row) in (1..).zip(relations.iter().rev()) {
+            let sets = |order: u32| (0..=all).filter(|set| set.count_ones() == order).collect::<Vec<usize>>();
+            let (smaller, larger) = (sets(order - 1), sets(order));
+            // Each entry, then its negative, then the smaller minors.
+            let negated: Vec<Vec<W>> = row.iter().map(|entry| ring.scale(entry, field.neg(W::ONE))).collect();
+            let factors = row.iter().chain(&negated).chain(smaller.iter().map(|&set| &minors[set]));
+            let expansion = |&set: &usize| {
+                let columns = (0..row.len()).filter(|column| set >> column & 1 == 1).enumerate();
+                let minor = |column: usize| 2 * row.len() + smaller.partition_point(|&other| other < set ^ 1 << column);
+                columns.map(|(place, column)| (place % 2 * row.len() + column, minor(column))).collect()
+            };
+            let sums: Vec<Vec<(usize, usize)>> = larger.iter().map(expansion).collect();
+            let values = ring.sums_of_products(&factors.map(Vec::as_slice).collect::<Vec<_>>(), &sums);
+            larger.into_iter().zip(values).for_each(|(set, value)| minors[set] = value);
         }
         let minimal = ring.monic(&minors[all]);
         let sign = |column: usize| if column.is_multiple_of(2) { W::ONE } else { field.neg(W::ONE) };
@@ -61,13 +71,18 @@ impl<W: Word> Cyclic<W> {
     pub(super) fn express(&self, vectors: &[Vec<W>], residues: &Residues<W>, factor: &[W]) -> Vec<Vec<W>> {
         let scale = residues.mul(&residues.reduce(&self.inverse), factor);
         let scaled = |cofactor: &Vec<W>| residues.mul(&residues.reduce(cofactor), &scale);
-        let starts: Vec<Vec<W>> = [factor.to_vec()].into_iter().chain(self.cofactors[1..].iter().map(scaled)).collect();
-        let image = |vector: &Vec<W>| {
-            let terms: Vec<Vec<W>> =
-                split(&self.chains, vector).iter().zip(&starts).map(|(a, b)| self.ring.mul(a, b)).collect();
-            residues.reduce(&self.ring.combine(&vec![W::ONE; terms.len()], &terms))
-        };
-        vectors.iter().map(image).collect()
+        let time = Residues::<W>::NANOSECONDS * self.minimal.len();
+        let mut factors = vec![factor.to_vec()];
+        factors.extend(map_all(self.cofactors[1..].iter().collect(), time * self.chains.len(), scaled));
+        factors.extend(vectors.iter().flat_map(|vector| split(&self.chains, vector)).map(|mut part| {
+            part.truncate(part.iter().rposition(|&c| c != W::ZERO).map_or(0, |last| last + 1));
+            part
+        }));
+        let count = self.chains.len();
+        let sum = |vector: usize| (0..count).map(|chain| (chain, (vector + 1) * count + chain)).collect();
+        let sums: Vec<Vec<(usize, usize)>> = (0..vectors.len()).map(sum).collect();
+        let images = self.ring.sums_of_products(&factors.iter().map(Vec::as_slice).collect::<Vec<_>>(), &sums);
+        map_all(images, time * vectors.len(), |image| residues.reduce(&image))
     }
 }
 

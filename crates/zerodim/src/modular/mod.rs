@@ -18,7 +18,7 @@ use generic::Trial;
 type Point<W> = (Vec<W>, usize);
 
 /// What the algebra gave, before the substitution.
-enum Found<W> {
+pub(crate) enum Found<W> {
     /// The dimension, or `None` for no solution.
     NotFinite(Option<usize>),
     Finite {
@@ -61,7 +61,7 @@ pub(crate) fn reduced<W: Word>(run: &Run<'_>, field: Field<W>) -> Result<Polynom
     run.reduced(field).ok_or_else(|| Error::Invalid(format!("the system divides by a multiple of {}", field.prime())))
 }
 
-fn find<W: Word>(
+pub(crate) fn find<W: Word>(
     run: &Run<'_>,
     field: Field<W>,
     system: &Polynomials<W>,

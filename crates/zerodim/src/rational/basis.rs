@@ -34,7 +34,9 @@ fn round(run: &Run<'_>, primes: &mut Primes<'_>) -> Result<Option<Basis>, Error>
     let Some(witness) = in_field!(prime, |field| task.witness(field))? else { return Ok(None) };
     let mut rows = Vec::new();
     if !template.is_empty() {
-        let Some(lifted) = primes.lift(&task, Image::new(field.prime(), (), first), witness)? else { return Ok(None) };
+        let Some(lifted) = primes.lift(&task, vec![Image::new(field.prime(), (), first)], witness)? else {
+            return Ok(None);
+        };
         let groups = lifted.into_groups().into_par_iter().enumerate();
         let row =
             |(index, group): (usize, zerodim_multimod::Group)| (template.row(index).0.to_vec(), group.into_rationals());

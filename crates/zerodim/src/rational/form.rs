@@ -1,73 +1,110 @@
 //! Choosing the form over Q, where it sets the size of the result.
 //!
 //! Every coefficient of the result carries the height of T, so T should be short. The trace of a variable, the sum of
-//! its values, shows after a few primes, and is tall when the variable has large values or denominators.
+//! its values, shows after a few digits, and is tall when the variable has large values or denominators.
 
 use rug::Integer;
+use zerodim_ff::Field;
 use zerodim_multimod::{Crt, reconstruct};
+use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 
 use super::Primes;
+use super::deepening::Stream;
 use super::replay::Replay;
 use crate::Error;
 use crate::run::Run;
 
 /// With fewer solutions, the traces would cost more than they could save.
 const FEW_SOLUTIONS: usize = 64;
-const MOST_PRIMES: usize = 10;
+/// Traces with a numerator or a denominator of this many bits all count as equally tall.
+const TALL: u32 = 128;
 
-/// A small separating form, given the parametrization `any` modulo `prime`.
+/// Whether the choice rests on [`heights`].
+pub(super) fn needs_heights(run: &Run<'_>, any: &Parametrization<u32>) -> bool {
+    any.count() >= FEW_SOLUTIONS && any.form().len() > 1 && !run.options.prefer_last_variable
+}
+
+/// A small separating form, given the parametrization `any`.
 pub(super) fn choose(
     run: &Run<'_>,
-    primes: &mut Primes<'_>,
-    replay: &Replay<'_>,
-    prime: u64,
     any: &Parametrization<u32>,
+    heights: Option<Vec<u32>>,
 ) -> Result<Option<Vec<Integer>>, Error> {
     let mut variables: Vec<usize> = (0..any.form().len()).rev().collect();
-    if any.count() >= FEW_SOLUTIONS && variables.len() > 1 && !run.options.prefer_last_variable {
-        let heights = trace_heights(run, primes, replay, prime, any)?;
+    if let Some(heights) = heights {
         // The last variable has the cheapest matrix, so it gives way only to clearly shorter ones.
-        let last = heights[heights.len() - 1];
-        variables.sort_by_key(|&variable| heights[variable].saturating_add(heights[variable] / 2 + 8) >= last);
+        variables.sort_by_key(|&variable| heights[variable] + heights[variable] / 2 + 4 >= heights[heights.len() - 1]);
     }
     Ok(any.small_form(&variables, &run.control)?.map(|form| form.into_iter().map(Integer::from).collect()))
 }
 
-/// The bits of each variable's trace, or `u32::MAX` for one that is taller than the last variable's, or very tall.
-fn trace_heights(
-    run: &Run<'_>,
-    primes: &mut Primes<'_>,
-    replay: &Replay<'_>,
-    prime: u64,
-    any: &Parametrization<u32>,
-) -> Result<Vec<u32>, Error> {
-    let traces = |found: &Parametrization<u32>| -> Vec<u64> {
-        found.numerators().iter().map(|numerator| numerator[found.count() - 1].into()).collect()
-    };
-    let (mut moduli, mut images, options) = (vec![prime], vec![traces(any)], run.quiet_rur_options());
-    let mut heights = vec![u32::MAX; any.form().len()];
-    for _ in 1..MOST_PRIMES {
-        let (field, system) = primes.recorded()?;
-        let Some(basis) = replay.basis(field, &system)?.filter(|_| !moduli.contains(&field.prime())) else { continue };
-        let found = match replay.quotient(&basis, &options)?.parametrize(any.form()) {
-            Err(zerodim_rur::Error::NotSeparating) => continue,
-            found => found?,
-        };
-        moduli.push(field.prime());
-        images.push(traces(&found));
-        let Some(crt) = Crt::new(&moduli) else { break };
+/// The traces of the variables, and their modulus.
+type Traces = (Vec<Integer>, Integer);
+
+/// The bits of each variable's trace, or `TALL` for one that is taller than the last variable's. Each call of `refine`
+/// gives the traces for a larger modulus. The choice that results does not depend on the moduli.
+fn heights(mut refine: impl FnMut() -> Result<Option<Traces>, Error>) -> Result<Option<Vec<u32>>, Error> {
+    while let Some((traces, modulus)) = refine()? {
         // The spare bits make a chance fraction unlikely.
-        let bound = Integer::from(crt.modulus() >> 12).sqrt();
-        for (variable, height) in heights.iter_mut().enumerate() {
-            let residue = crt.combine(&images.iter().map(|image| image[variable]).collect::<Vec<u64>>());
-            let trace = reconstruct(&residue, crt.modulus(), &bound, &bound);
-            *height =
-                trace.map_or(u32::MAX, |trace| trace.numer().significant_bits() + trace.denom().significant_bits());
-        }
-        if heights.last() != Some(&u32::MAX) {
-            break;
+        let bound = Integer::from(&modulus >> 28).sqrt();
+        let height = |trace: &Integer| {
+            let trace = reconstruct(trace, &modulus, &bound, &bound);
+            trace.map_or(TALL, |trace| trace.numer().significant_bits().max(trace.denom().significant_bits()).min(TALL))
+        };
+        let heights: Vec<u32> = traces.iter().map(height).collect();
+        if heights.last() != Some(&TALL) || bound.significant_bits() > TALL {
+            return Ok(Some(heights));
         }
     }
-    Ok(heights)
+    Ok(None)
+}
+
+fn traces(points: &Parametrization<u32>) -> Vec<u64> {
+    points.numerators().iter().map(|numerator| numerator[points.count() - 1].into()).collect()
+}
+
+/// The heights from the lift of `any`, unless that stops too soon.
+pub(super) fn lifted_heights(
+    prime: u64,
+    any: &Parametrization<u32>,
+    stream: &mut Stream,
+) -> Result<Option<Vec<u32>>, Error> {
+    let mut sums: Vec<Integer> = traces(any).into_iter().map(Integer::from).collect();
+    let (mut modulus, mut place) = (Integer::from(prime), 0);
+    heights(|| {
+        place += 1;
+        let Some(digit) = stream.peek(place) else { return Ok(None) };
+        let tops = digit[any.count() + 1..].chunks(any.count()).map(|numerator| numerator[any.count() - 1]);
+        sums.iter_mut().zip(tops).for_each(|(sum, top)| *sum += &modulus * top);
+        modulus *= prime;
+        Ok(Some((sums.clone(), modulus.clone())))
+    })
+}
+
+/// The heights from further primes, unless too many are unlucky.
+pub(super) fn replayed_heights(
+    run: &Run<'_>,
+    primes: &mut Primes<'_>,
+    (field, system): (Field<u32>, &Polynomials<u32>),
+    any: &Parametrization<u32>,
+) -> Result<Option<Vec<u32>>, Error> {
+    const MOST_TRIES: usize = 16;
+    let (replay, mut tries) = (Replay::record(run, field, system, None)?, 0..MOST_TRIES);
+    let (mut moduli, mut images) = (vec![field.prime()], vec![traces(any)]);
+    heights(|| {
+        for _ in tries.by_ref() {
+            let (field, system) = primes.recorded()?;
+            let Some(found) = replay.points(field, &system, any.form())? else { continue };
+            if found.count() == any.count() && !moduli.contains(&field.prime()) {
+                moduli.push(field.prime());
+                images.push(traces(&found));
+                let Some(crt) = Crt::new(&moduli) else { break };
+                let trace =
+                    |variable: usize| crt.combine(&images.iter().map(|image| image[variable]).collect::<Vec<_>>());
+                return Ok(Some(((0..any.form().len()).map(trace).collect(), crt.modulus().clone())));
+            }
+        }
+        Ok(None)
+    })
 }

@@ -1,12 +1,14 @@
 //! Systems over Q, lifted from their images modulo many primes.
 //!
-//! A round records a full run at one prime and has it confirmed by a full run at another, the witness. Further primes
-//! replay the record. The lifted answer must reduce to the witness's, which had no part in it. If anything disagrees,
-//! one of the two primes was unlucky, and the next round draws both again.
+//! A round makes a full run at one prime and has it confirmed by a full run at another, the witness. Further digits come
+//! from Hensel lifting, or from primes that replay a record. If anything disagrees, one of the two primes was unlucky,
+//! and the next round draws both again.
 
 mod basis;
 mod completeness;
+mod deepening;
 mod form;
+mod images;
 mod parametrization;
 mod replay;
 #[cfg(test)]
@@ -59,7 +61,7 @@ impl<'a> Primes<'a> {
     }
 
     /// A prime to confirm a run. One of 62 bits is far harder to fool but slower, so it is kept for `cheap` runs. The
-    /// others have a size that no image has.
+    /// others have a size that no replayed image has.
     fn witness(&mut self, cheap: bool) -> u64 {
         self.forced
             .next()
@@ -67,17 +69,25 @@ impl<'a> Primes<'a> {
             .unwrap_or_else(|| random_prime(if cheap { 62 } else { PRIME_BITS + 1 }, &mut self.random))
     }
 
-    /// Lifts a task, starting from its images at the recorded prime and the witness. `None` if the record was unlucky.
-    fn lift<T: Task>(&mut self, task: &T, first: Image<()>, witness: Image<()>) -> Result<Option<Lifted<()>>, Error> {
+    /// Lifts a task, starting from some `known` images. The result must reduce to that of the `witness`. `None` if the
+    /// record was unlucky.
+    fn lift<T: Task>(
+        &mut self,
+        task: &T,
+        mut known: Vec<Image<()>>,
+        witness: Image<()>,
+    ) -> Result<Option<Lifted<()>>, Error> {
         let (run, mut options) = (self.run, zerodim_multimod::Options::default());
         options.seed = self.random.bits();
         options.first_primes = self.forced.by_ref().copied().collect();
         run.report(|observer| observer.started(Stage::Images));
         let start = Instant::now();
-        let (lift, mut known) = (Lift { run, task, witness }, vec![first]);
-        options.prime_bits = match Kernel::default().wide_prime_bits().filter(|_| options.first_primes.is_empty()) {
-            Some(wide) => lift.quicker_size([PRIME_BITS, wide], &mut self.random, &mut known)?,
-            None => PRIME_BITS,
+        let lift = Lift { run, task, witness };
+        let wide = Kernel::default().wide_prime_bits().filter(|_| options.first_primes.is_empty());
+        options.prime_bits = match (task.prime_bits(), wide) {
+            (Some(bits), _) => bits,
+            (None, Some(wide)) => lift.quicker_size([PRIME_BITS, wide], &mut self.random, &mut known)?,
+            (None, None) => PRIME_BITS,
         };
         let lifted = match zerodim_multimod::lift(&lift, &options, known) {
             Ok(lifted) => lifted,
@@ -113,6 +123,16 @@ fn rounds<'a, T>(
 trait Task: Sync {
     /// The image, or `None` if the prime does not fit the records. It depends on nothing but those and its arguments.
     fn image<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Vec<W>>, Error>;
+
+    /// See [`Problem::deepen`].
+    fn deepen(&self, _prime: u64, _count: usize) -> Result<Vec<Vec<u32>>, Error> {
+        Ok(Vec::new())
+    }
+
+    /// The size that its primes must have, if any.
+    fn prime_bits(&self) -> Option<u32> {
+        None
+    }
 
     /// The lengths of the runs of entries that share a denominator.
     fn groups(&self) -> Vec<usize>;
@@ -155,6 +175,10 @@ impl<T: Task> Problem for Lift<'_, T> {
 
     fn images(&self, primes: &[u64]) -> Result<Vec<Image<()>>, Error> {
         primes.iter().filter_map(|&prime| self.image(prime).transpose()).collect()
+    }
+
+    fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, Error> {
+        self.task.deepen(prime, count)
     }
 
     fn groups(&self, (): &(), _length: usize) -> Vec<usize> {

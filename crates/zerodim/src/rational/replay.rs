@@ -5,13 +5,13 @@ use std::sync::Arc;
 use rug::Integer;
 use zerodim_ff::{Field, Word};
 use zerodim_poly::{Basis, Order, Polynomials};
-use zerodim_rur::Quotient;
+use zerodim_rur::{Parametrization, Quotient};
 
 use crate::extension::{extend, variable_form};
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Stage, modular};
 
-/// What all lucky primes agree on, beside the leading monomials.
+/// What all lucky primes agree on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Shape {
     Empty,
@@ -39,19 +39,18 @@ pub(super) struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    /// The record and the basis of a run.
     pub(super) fn record(
         run: &'a Run<'a>,
         field: Field<u32>,
         system: &Polynomials<u32>,
         extension: Option<Vec<Integer>>,
-    ) -> Result<(Self, Basis<u32>), Error> {
+    ) -> Result<Self, Error> {
         let extended = extension.as_ref().map(|form| extend(field, system, &residues(field, form)));
         let options = run.gb_options(Order::DegRevLex, false);
         let (basis, record) =
             run.timed(Stage::Basis, || zerodim_gb::record(field, extended.as_ref().unwrap_or(system), &options))?;
         let quotient = Quotient::new(&basis, &run.quiet_rur_options()).ok().map(|quotient| quotient.record().clone());
-        Ok((Self { run, extension, basis: record, quotient }, basis))
+        Ok(Self { run, extension, basis: record, quotient })
     }
 
     /// The basis modulo another prime, if that fits the record.
@@ -60,49 +59,67 @@ impl<'a> Replay<'a> {
         Ok(self.basis.replay(field, extended.as_ref().unwrap_or(system), &self.run.control)?)
     }
 
-    pub(super) fn quotient<'b, W: Word>(
+    /// The points modulo another prime, if that fits the record and `form` separates.
+    pub(super) fn points(
         &self,
-        basis: &'b Basis<W>,
-        options: &'b zerodim_rur::Options,
-    ) -> Result<Quotient<'b, W>, zerodim_rur::Error> {
-        self.quotient
-            .as_ref()
-            .map_or_else(|| Quotient::new(basis, options), |record| Quotient::replay(basis, options, record))
+        field: Field<u32>,
+        system: &Polynomials<u32>,
+        form: &[u32],
+    ) -> Result<Option<Parametrization<u32>>, Error> {
+        let (Some(basis), options) = (self.basis(field, system)?, self.run.quiet_rur_options()) else {
+            return Ok(None);
+        };
+        match quotient(&basis, &options, self.quotient.as_ref())?.parametrize(form) {
+            Err(zerodim_rur::Error::NotSeparating) => Ok(None),
+            found => Ok(Some(found?)),
+        }
     }
 
-    /// The image for `form` that a basis gives, whether of the system or of its extension by that form.
+    /// The image for `form` that a replayed basis gives.
     pub(super) fn describe<W: Word>(
         &self,
         basis: &Basis<W>,
         form: &[Integer],
         goal: Goal,
-        options: &zerodim_rur::Options,
     ) -> Result<Description<W>, Error> {
-        let (field, count) = (*basis.field(), form.len());
-        let quotient = match self.quotient(basis, options) {
-            Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
-                return Ok((basis.dimension(&self.run.control)?.map_or(Shape::Empty, Shape::Dimension), Vec::new()));
-            }
-            quotient => quotient?,
-        };
-        let form =
-            if basis.variable_count() == count { residues(field, form) } else { variable_form(count, count + 1) };
-        match quotient.parametrize(&form) {
-            Err(zerodim_rur::Error::NotSeparating) => Ok((Shape::NotSeparating, Vec::new())),
-            found => describe_finite(field, &quotient, &found?, count, goal),
-        }
+        describe_basis(self.run, basis, self.quotient.as_ref(), form, goal)
     }
 }
 
-/// The image that a parametrization gives, with the numerators of the first `variables`.
-pub(super) fn describe_finite<W: Word>(
-    field: Field<W>,
-    quotient: &Quotient<'_, W>,
-    found: &zerodim_rur::Parametrization<W>,
-    variables: usize,
+fn quotient<'a, W: Word>(
+    basis: &'a Basis<W>,
+    options: &'a zerodim_rur::Options,
+    record: Option<&Arc<zerodim_rur::Record>>,
+) -> Result<Quotient<'a, W>, zerodim_rur::Error> {
+    record.map_or_else(|| Quotient::new(basis, options), |record| Quotient::replay(basis, options, record))
+}
+
+/// The image for `form` that a basis gives, whether of the system or of its extension by that form.
+pub(super) fn describe_basis<W: Word>(
+    run: &Run<'_>,
+    basis: &Basis<W>,
+    record: Option<&Arc<zerodim_rur::Record>>,
+    form: &[Integer],
     goal: Goal,
 ) -> Result<Description<W>, Error> {
-    let mut factors = if goal == Goal::Points { modular::multiplicities(field, quotient, found)? } else { Vec::new() };
+    let (field, variables, options) = (*basis.field(), form.len(), run.quiet_rur_options());
+    let quotient = match quotient(basis, &options, record) {
+        Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
+            return Ok((basis.dimension(&run.control)?.map_or(Shape::Empty, Shape::Dimension), Vec::new()));
+        }
+        quotient => quotient?,
+    };
+    let form = if basis.variable_count() == variables {
+        residues(field, form)
+    } else {
+        variable_form(variables, variables + 1)
+    };
+    let found = match quotient.parametrize(&form) {
+        Err(zerodim_rur::Error::NotSeparating) => return Ok((Shape::NotSeparating, Vec::new())),
+        found => found?,
+    };
+    let mut factors =
+        if goal == Goal::Points { modular::multiplicities(field, &quotient, &found)? } else { Vec::new() };
     if factors.len() == 1 {
         factors.clear();
     }

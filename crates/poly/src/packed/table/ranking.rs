@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use zerodim_dense::threads::worth_threads;
 
 use super::{Id, Table};
 use crate::Order;
-use crate::packed::worth_threads;
 
 /// An [`Order`] on the first variables. A last one that it does not cover breaks ties, to homogenize with.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +56,7 @@ impl Table {
             (!self.degree(id), self.words(id).iter().rev().fold(0, |key, &word| key << 64 | u128::from(word)), id)
         };
         let mut keys: Vec<(u32, u128, Id)> = ids.iter().map(key).collect();
-        if worth_threads(keys.len()) {
+        if worth_threads(20 * keys.len()) {
             keys.par_sort_unstable()
         } else {
             keys.sort_unstable()

@@ -1,0 +1,44 @@
+//! Words that start on a cache line, so that no vector straddles two.
+
+use std::ops::{Deref, DerefMut};
+
+const LINE: usize = 16;
+
+/// A slice of words that starts on a cache line.
+#[derive(Debug)]
+pub struct Aligned {
+    buffer: Vec<u32>,
+    start: usize,
+}
+
+impl Aligned {
+    /// `length` zeros.
+    pub fn zeroed(length: usize) -> Self {
+        let mut buffer = vec![0; length + LINE];
+        let start = buffer.as_ptr().align_offset(LINE * size_of::<u32>()).min(LINE);
+        buffer.truncate(start + length);
+        Self { buffer, start }
+    }
+}
+
+impl Clone for Aligned {
+    fn clone(&self) -> Self {
+        let mut copy = Self::zeroed(self.len());
+        copy.copy_from_slice(self);
+        copy
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [u32];
+
+    fn deref(&self) -> &[u32] {
+        &self.buffer[self.start..]
+    }
+}
+
+impl DerefMut for Aligned {
+    fn deref_mut(&mut self) -> &mut [u32] {
+        &mut self.buffer[self.start..]
+    }
+}

@@ -1,0 +1,93 @@
+//! Power series whose coefficients are vectors of values, multiplied while their coefficients are still arriving.
+
+use crate::kernel::NarrowJob;
+use crate::{Aligned, Engine};
+
+/// The values that are stored together.
+pub(crate) const POINTS: usize = 16;
+/// The coefficients in a block.
+pub(crate) const SPAN: usize = 8;
+
+/// A block of coefficients of one series, at some points.
+pub(crate) type Octet = [[u32; POINTS]; SPAN];
+
+/// A quadratic expression in the series, which are numbered from 0.
+#[derive(Clone, Debug, Default)]
+pub struct Sum {
+    /// Weights, each with the pairs whose products it multiplies.
+    pub products: Vec<(u32, Vec<(usize, usize)>)>,
+    /// Series, each with the coefficients of z, z², … in a scalar series that multiplies it.
+    pub linear: Vec<(usize, Vec<u32>)>,
+}
+
+/// What a kernel needs for some points.
+pub(crate) struct Column<'a> {
+    /// Each block of each series. The last block has `place` coefficients, and zeros.
+    pub(crate) blocks: &'a [&'a [Octet]],
+    pub(crate) place: usize,
+    /// For each sum, what the earlier blocks give to the last.
+    pub(crate) ahead: &'a mut [Octet],
+    pub(crate) results: Vec<&'a mut [u32]>,
+}
+
+/// Some power series in z, and sums of their products.
+pub struct Series {
+    engine: Engine<u32>,
+    sums: Vec<Sum>,
+    count: usize,
+    width: usize,
+    length: usize,
+    /// By block, then by column of points, then by series.
+    blocks: Vec<Aligned>,
+    ahead: Aligned,
+}
+
+impl Series {
+    /// `count` series with no coefficient yet, at `width` points.
+    ///
+    /// # Panics
+    /// Unless the prime is below 2^30 and the width is a multiple of 16.
+    pub fn new(engine: Engine<u32>, count: usize, width: usize, sums: Vec<Sum>) -> Self {
+        assert!(
+            engine.field().prime() >> 30 == 0 && width.is_multiple_of(POINTS),
+            "the prime or the width does not fit"
+        );
+        let (ahead, blocks) = (Aligned::zeroed(sums.len() * width * SPAN), vec![Aligned::zeroed(count * width * SPAN)]);
+        Self { engine, sums, count, width, length: 0, blocks, ahead }
+    }
+
+    /// Appends a coefficient to each series.
+    pub fn push(&mut self, coefficients: &[&[u32]]) {
+        let columns = octets_mut(&mut self.blocks[self.length / SPAN]).chunks_exact_mut(self.count);
+        for (start, column) in (0..).step_by(POINTS).zip(columns) {
+            for (octet, values) in column.iter_mut().zip(coefficients) {
+                octet[self.length % SPAN].copy_from_slice(&values[start..][..POINTS]);
+            }
+        }
+        self.length += 1;
+        if self.length.is_multiple_of(SPAN) {
+            self.blocks.push(Aligned::zeroed(self.count * self.width * SPAN));
+        }
+    }
+
+    /// Adds to each result the next coefficient of its sum, as if the next coefficient of each series were zero. It
+    /// must be called after every [`Self::push`].
+    pub fn add_known_terms(&mut self, results: Vec<&mut [u32]>) {
+        let mut results: Vec<_> = results.into_iter().map(|result| result.chunks_exact_mut(POINTS)).collect();
+        for (index, ahead) in octets_mut(&mut self.ahead).chunks_exact_mut(self.sums.len()).enumerate() {
+            let blocks: Vec<&[Octet]> =
+                self.blocks.iter().map(|block| &octets(block)[index * self.count..][..self.count]).collect();
+            let results = results.iter_mut().flat_map(Iterator::next).collect();
+            let column = Column { blocks: &blocks, place: self.length % SPAN, ahead, results };
+            self.engine.run_narrow(NarrowJob::Convolve { column, sums: &self.sums });
+        }
+    }
+}
+
+fn octets(words: &[u32]) -> &[Octet] {
+    words.as_chunks().0.as_chunks().0
+}
+
+fn octets_mut(words: &mut [u32]) -> &mut [Octet] {
+    words.as_chunks_mut().0.as_chunks_mut().0
+}

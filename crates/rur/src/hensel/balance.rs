@@ -1,0 +1,165 @@
+//! One equation during a lift: how far from zero it is, and how new digits change that.
+
+use std::collections::BTreeMap;
+
+use zerodim_dense::Sum;
+use zerodim_poly::{Field, Plan, Spectrum};
+
+use super::circuit::Equation;
+use super::solver::{Algebra, Element, Terms};
+
+/// An equation over Z\[T\], which is zero modulo the power of p reached.
+pub(super) struct Balance {
+    /// Without the product of the quotient by f.
+    products: Vec<(i64, usize, usize)>,
+    /// The digits of each coefficient.
+    linear: Vec<(Vec<i64>, usize)>,
+    constant: Vec<i64>,
+    /// The series of its quotient by f, if it has products, and that of f.
+    pub(super) quotient: Option<(usize, usize)>,
+    /// The value, divided by that power of p.
+    pub(super) value: Spectrum,
+    /// The derivatives at the first digits, by series. The quotient's is left out.
+    slopes: Vec<(usize, Slope)>,
+}
+
+enum Slope {
+    Scalar(i64),
+    Polynomial(Spectrum),
+}
+
+/// Sets `sum` to `own` · `sum` + Σ scalar · term + `constant`.
+pub(super) fn blend(plan: &Plan<u32>, sum: &mut Spectrum, own: i64, terms: &[(i64, &Spectrum)], constant: i64) {
+    for (index, engine) in plan.engines().enumerate() {
+        let residue = |scalar: i64| engine.field().reduce_signed(scalar);
+        let rows: Vec<(u32, &[u32])> = terms.iter().map(|&(scalar, term)| (residue(scalar), term.row(index))).collect();
+        engine.blend(sum.row_mut(index), residue(own), &rows, residue(constant));
+    }
+}
+
+impl Balance {
+    /// The equation with its coefficients cut to `digits` digits.
+    pub(super) fn new(algebra: &Algebra, equation: &Equation, digits: usize, quotient: Option<(usize, usize)>) -> Self {
+        let prime = algebra.ring.field().prime();
+        Self {
+            products: equation.products.clone(),
+            linear: equation.linear.iter().map(|(c, series)| (c.digits(prime, digits), *series)).collect(),
+            constant: equation.constant.digits(prime, digits),
+            quotient,
+            value: algebra.barrett.plan().zero(),
+            slopes: Vec::new(),
+        }
+    }
+
+    /// Adds the value at the first digits.
+    pub(super) fn start(&mut self, plan: &Plan<u32>, firsts: &[Spectrum]) {
+        let linear: Vec<(i64, &Spectrum)> = self.linear.iter().map(|(c, series)| (c[0], &firsts[*series])).collect();
+        blend(plan, &mut self.value, 1, &linear, self.constant[0]);
+        for &(weight, a, b) in &self.products {
+            let mut weighted = firsts[a].clone();
+            blend(plan, &mut weighted, weight, &[], 0);
+            plan.add_products(&mut self.value, &[(&weighted, &firsts[b])]);
+        }
+    }
+
+    /// Takes the derivatives, after subtracting the unknown that the equation `defines`.
+    pub(super) fn differentiate(&mut self, plan: &Plan<u32>, firsts: &[Spectrum], defines: Option<usize>) {
+        let mut parts: BTreeMap<usize, (i64, Vec<(i64, &Spectrum)>)> = BTreeMap::new();
+        for (scalar, series) in self.linear.iter().map(|term| (term.0[0], term.1)).chain(defines.map(|own| (-1, own))) {
+            parts.entry(series).or_default().0 += scalar;
+        }
+        let sides = self.products.iter().flat_map(|&(weight, a, b)| [(weight, a, b), (weight, b, a)]);
+        for (weight, series, other) in sides.chain(self.quotient.map(|(quotient, f)| (-1, f, quotient))) {
+            parts.entry(series).or_default().1.push((weight, &firsts[other]));
+        }
+        let slope = |(scalar, terms): (i64, Vec<(i64, &Spectrum)>)| {
+            if terms.is_empty() {
+                return Slope::Scalar(scalar);
+            }
+            let mut sum = plan.zero();
+            blend(plan, &mut sum, 0, &terms, scalar);
+            Slope::Polynomial(sum)
+        };
+        self.slopes = parts.into_iter().map(|(series, part)| (series, slope(part))).collect();
+    }
+
+    /// The row of the Jacobian matrix modulo p.
+    pub(super) fn gradient(&self, algebra: &Algebra) -> Terms {
+        let residue = |slope: &Slope| match slope {
+            Slope::Scalar(scalar) => vec![algebra.ring.field().reduce_signed(*scalar)],
+            Slope::Polynomial(spectrum) => algebra.barrett.half_plan().backward(spectrum, 0..algebra.barrett.degree()),
+        };
+        let entries = self.slopes.iter().map(|(series, slope)| (*series, algebra.ring.add(&residue(slope), &[])));
+        entries.filter(|entry| !entry.1.is_empty()).map(|(series, entry)| (series, entry.into())).collect()
+    }
+
+    /// The terms that [`zerodim_dense::Series`] works out, modulo one of the moduli.
+    pub(super) fn sum(&self, field: &Field<u32>) -> Sum {
+        let mut by_weight: BTreeMap<u32, Vec<(usize, usize)>> = BTreeMap::new();
+        for (weight, a, b) in self.products.iter().copied().chain(self.quotient.map(|(quotient, f)| (-1, quotient, f)))
+        {
+            by_weight.entry(field.reduce_signed(weight)).or_default().push((a, b));
+        }
+        let later = |digits: &[i64]| digits[1..].iter().map(|&digit| field.reduce_signed(digit)).collect();
+        let long = self.linear.iter().filter(|term| term.0.len() > 1);
+        Sum { products: by_weight.into_iter().collect(), linear: long.map(|term| (term.1, later(&term.0))).collect() }
+    }
+
+    /// Divides the value by p, which is exact, and adds the constant's digit at `place`.
+    pub(super) fn carry(&mut self, plan: &Plan<u32>, inverses: &[u32], place: usize) {
+        let digit = self.constant.get(place).copied().unwrap_or(0);
+        for (index, engine) in plan.engines().enumerate() {
+            engine.blend(self.value.row_mut(index), inverses[index], &[], engine.field().reduce_signed(digit));
+        }
+    }
+
+    /// Adds what the new `digits` give.
+    pub(super) fn correct(&mut self, algebra: &Algebra, digits: &[Element]) {
+        let (mut multiples, mut products) = (Vec::new(), Vec::new());
+        for (series, slope) in &self.slopes {
+            match slope {
+                Slope::Scalar(scalar) => multiples.push((*scalar, digits[*series].spectrum(algebra))),
+                Slope::Polynomial(slope) => products.push((slope, digits[*series].spectrum(algebra))),
+            }
+        }
+        if !multiples.is_empty() {
+            blend(algebra.barrett.plan(), &mut self.value, 1, &multiples, 0);
+        }
+        algebra.barrett.plan().add_products(&mut self.value, &products);
+    }
+
+    /// The value modulo p.
+    pub(super) fn residual(&self, algebra: &Algebra) -> Vec<u32> {
+        let barrett = &algebra.barrett;
+        match self.quotient {
+            Some(_) => barrett.plan().backward(&self.value, 0..2 * barrett.degree() - 1),
+            None => barrett.half_plan().backward(&self.value, 0..barrett.degree()),
+        }
+    }
+
+    /// Takes a multiple of f from the value, which leaves a residue modulo p. Returns the quotient's digit, if there is
+    /// one, and that residue if it is `wanted`.
+    pub(super) fn divide(
+        &mut self,
+        algebra: &Algebra,
+        minus_f: &Spectrum,
+        wanted: bool,
+    ) -> (Option<Spectrum>, Vec<u32>) {
+        let barrett = &algebra.barrett;
+        if self.quotient.is_none() {
+            return (None, if wanted { barrett.sum(&self.residual(algebra), &[]) } else { Vec::new() });
+        }
+        let residual = self.residual(algebra);
+        let quotient = barrett.plan().forward(&barrett.quotient(&residual));
+        barrett.plan().add_products(&mut self.value, &[(&quotient, minus_f)]);
+        let remainder = if wanted { barrett.remainder(&residual, &quotient) } else { Vec::new() };
+        (Some(quotient), remainder)
+    }
+
+    /// Subtracts `residue` from the value, and returns its spectrum.
+    pub(super) fn subtract(&mut self, plan: &Plan<u32>, residue: &[u32]) -> Spectrum {
+        let spectrum = plan.forward(residue);
+        blend(plan, &mut self.value, 1, &[(-1, &spectrum)], 0);
+        spectrum
+    }
+}

@@ -1,0 +1,211 @@
+//! Lifting a parametrization of simple solutions from modulo p to modulo pᵏ, a digit at a time.
+//!
+//! The unknowns are f and the coordinates, as polynomials in T with p-adic coefficients. The system is made quadratic,
+//! and "zero modulo f" is spelled out with the quotient as one more unknown. Each digit of an equation is then a sum of
+//! products of known digits, plus the Jacobian matrix modulo p times the new digits: one linear solve in k\[T\]/f. This
+//! is Newton's method in the relaxed form of van der Hoeven and Lebreton. It costs a few transforms for each equation,
+//! where a new prime costs a Gröbner basis.
+//!
+//! Digits are kept as their values modulo three fixed primes, so sums are exact and carries never leave that domain.
+
+mod balance;
+mod circuit;
+mod coefficient;
+mod factors;
+mod solver;
+
+use std::time::{Duration, Instant};
+
+use zerodim_dense::Series;
+use zerodim_poly::{Barrett, Control, Spectrum, Stopped, Univariate};
+
+use crate::Parametrization;
+use balance::{Balance, blend};
+pub use circuit::Circuit;
+use circuit::Equation;
+pub use coefficient::Coefficient;
+use solver::{Algebra, Element, Solver};
+
+/// A lift in progress.
+///
+/// The series are the circuit's unknowns, f, f′, and the quotients. The equations are the definitions, the constraints,
+/// the form's, and one for each numerator.
+pub struct Lifting {
+    algebra: Algebra,
+    minus_f: Spectrum,
+    solver: Solver,
+    balances: Vec<Balance>,
+    /// The equations that the solver reads, and the first that it may leave unsolved.
+    solved: usize,
+    checked: usize,
+    /// For each modulus, the digits so far and 1 / p.
+    series: Vec<Series>,
+    inverses: Vec<u32>,
+    /// What the digits of f′ carry.
+    derivative: Vec<u64>,
+    place: usize,
+    most_digits: usize,
+    convolution_time: Duration,
+}
+
+impl Lifting {
+    /// Starts from `points`, which solve the circuit's system modulo p, and whose form is that of `form`. It may take
+    /// `memory` bytes. `None` if a solution is not simple, or if few digits would fit.
+    pub fn new(
+        circuit: &Circuit,
+        form: &[Coefficient],
+        points: &Parametrization<u32>,
+        memory: usize,
+        control: &Control,
+    ) -> Result<Option<Self>, Stopped> {
+        let (variables, unknowns, degree) = (circuit.variable_count, circuit.unknown_count(), points.count());
+        let form = Equation { linear: form.iter().cloned().zip(0..).collect(), ..Equation::default() };
+        let numerator =
+            |variable: usize| Equation { products: vec![(1, variable, unknowns + 1)], ..Equation::default() };
+        let added: Vec<Equation> = [form].into_iter().chain((0..variables).map(numerator)).collect();
+        let equations: Vec<&Equation> = circuit.definitions.iter().chain(&circuit.constraints).chain(&added).collect();
+        let solved = equations.len() - variables;
+        let Some((most_digits, terms)) = capacity(&equations, unknowns, degree, memory) else { return Ok(None) };
+        let Some(coordinates) = points.coordinates() else { return Ok(None) };
+
+        let ring = Univariate::new(points.engine);
+        let algebra = Algebra { ring, barrett: Barrett::new(ring, points.f(), terms), f: points.f().to_vec() };
+        let plan = algebra.barrett.plan();
+        let mut count = unknowns + 2;
+        let balance = |equation: &Equation| {
+            let quotient = (!equation.products.is_empty()).then_some((count, unknowns));
+            count += usize::from(quotient.is_some());
+            Balance::new(&algebra, equation, most_digits, quotient)
+        };
+        let mut balances: Vec<Balance> = equations.into_iter().map(balance).collect();
+        balances[solved - 1].subtract(plan, &[0, 1]);
+
+        let mut derivative = vec![0; degree];
+        let mut firsts: Vec<Spectrum> = coordinates.iter().map(|coordinate| plan.forward(coordinate)).collect();
+        firsts.resize_with(unknowns, || plan.zero());
+        firsts
+            .extend([plan.forward(points.f()), plan.forward(&derivative_digit(&algebra, &mut derivative, points.f()))]);
+        let mut minus_f = firsts[unknowns].clone();
+        blend(plan, &mut minus_f, -1, &[], 0);
+        for (index, balance) in balances.iter_mut().enumerate() {
+            control.proceed()?;
+            balance.start(plan, &firsts);
+            let (quotient, remainder) = balance.divide(&algebra, &minus_f, true);
+            firsts.extend(quotient);
+            let defines = Some(variables + index).filter(|&unknown| unknown < unknowns);
+            match defines {
+                Some(unknown) => firsts[unknown] = balance.subtract(plan, &remainder),
+                None if index >= solved => drop(balance.subtract(plan, &remainder)),
+                None if !remainder.is_empty() => return Ok(None),
+                None => {}
+            }
+            balance.differentiate(plan, &firsts, defines);
+        }
+
+        let jacobian = balances[..solved].iter().map(|balance| balance.gradient(&algebra)).collect();
+        let Some(solver) = Solver::new(&algebra, jacobian, unknowns + 1, control)? else { return Ok(None) };
+        let sums = |field| balances.iter().map(|balance| balance.sum(field)).collect();
+        let series = plan.engines().map(|engine| Series::new(*engine, count, plan.count(), sums(engine.field())));
+        let series = series.collect();
+        let inverses = plan.engines().map(|engine| engine.field().inv(engine.field().reduce(ring.field().prime())));
+        let inverses: Vec<u32> = inverses.collect();
+        if inverses.contains(&0) {
+            return Ok(None);
+        }
+        let mut lifting = Self {
+            checked: if solved > unknowns + 1 { 0 } else { solved },
+            algebra,
+            minus_f,
+            solver,
+            balances,
+            solved,
+            series,
+            inverses,
+            derivative,
+            place: 0,
+            most_digits,
+            convolution_time: Duration::ZERO,
+        };
+        store(&mut lifting.series, &firsts.iter().collect::<Vec<_>>());
+        Ok(Some(lifting))
+    }
+
+    /// The next digit of f, and then of each numerator. `None` if the lift is at its capacity, or if the points do not
+    /// solve the system modulo the next power of p, which takes more equations than variables.
+    pub fn next_digit(&mut self) -> Option<Vec<u32>> {
+        self.place += 1;
+        if self.place >= self.most_digits {
+            return None;
+        }
+        let Self { algebra, balances, .. } = self;
+        let (plan, degree) = (algebra.barrett.plan(), algebra.barrett.degree());
+        balances.iter_mut().for_each(|balance| balance.carry(plan, &self.inverses, self.place));
+        let start = Instant::now();
+        for (index, series) in self.series.iter_mut().enumerate() {
+            series.add_known_terms(balances.iter_mut().map(|balance| balance.value.row_mut(index)).collect());
+        }
+        self.convolution_time += start.elapsed();
+
+        let residuals = balances[..self.solved].iter().map(|balance| balance.residual(algebra).into()).collect();
+        let mut digits = self.solver.solve(algebra, residuals);
+        let mut vector = digits[digits.len() - 1].coefficients.clone();
+        vector.resize(degree + 1, 0);
+        digits.push(Element::from(derivative_digit(algebra, &mut self.derivative, &vector)));
+
+        let mut quotients = Vec::new();
+        for (index, balance) in balances.iter_mut().enumerate() {
+            balance.correct(algebra, &digits);
+            let (quotient, mut remainder) = balance.divide(algebra, &self.minus_f, index >= self.checked);
+            quotients.extend(quotient);
+            if index >= self.solved {
+                balance.subtract(plan, &remainder);
+                remainder.resize(degree, 0);
+                vector.extend(remainder);
+            } else if !remainder.is_empty() {
+                self.most_digits = 0;
+                return None;
+            }
+        }
+        store(
+            &mut self.series,
+            &digits.iter().map(|digit| digit.spectrum(algebra)).chain(&quotients).collect::<Vec<_>>(),
+        );
+        Some(vector)
+    }
+
+    /// The time spent on the products of known digits: the part that grows with the square of their number.
+    pub fn convolution_time(&self) -> Duration {
+        self.convolution_time
+    }
+}
+
+fn store(series: &mut [Series], digits: &[&Spectrum]) {
+    for (index, series) in series.iter_mut().enumerate() {
+        series.push(&digits.iter().map(|digit| digit.row(index)).collect::<Vec<_>>());
+    }
+}
+
+/// The digit of f′ that goes with this digit of f.
+fn derivative_digit(algebra: &Algebra, carries: &mut [u64], f: &[u32]) -> Vec<u32> {
+    let prime = algebra.ring.field().prime();
+    let digit = |((carry, &coefficient), power): ((&mut u64, &u32), u64)| {
+        let value = *carry + power * u64::from(coefficient);
+        *carry = value / prime;
+        (value % prime) as u32
+    };
+    carries.iter_mut().zip(&f[1..]).zip(1..).map(digit).collect()
+}
+
+/// How many digits fit `memory` and three moduli, and the most products of residues that a sum then has.
+fn capacity(equations: &[&Equation], unknowns: usize, degree: usize, memory: usize) -> Option<(usize, usize)> {
+    const LEAST_DIGITS: usize = 16;
+    let weight = |equation: &&Equation| {
+        let products: u64 = equation.products.iter().map(|product| product.0.unsigned_abs()).sum();
+        products as usize + 2 + equation.linear.len() / degree
+    };
+    let weight = equations.iter().map(weight).max().filter(|_| degree > 1)?;
+    // Three moduli, 2·degree points, and at most one quotient for each equation.
+    let digit_bytes = 3 * 2 * degree.max(64) * size_of::<u32>() * (unknowns + 2 + equations.len());
+    let digits = ((1 << 28) / (weight * degree)).clamp(LEAST_DIGITS, 1024).min(memory / digit_bytes);
+    (digits >= LEAST_DIGITS).then_some((digits, (weight * digits).max(2 * unknowns)))
+}

@@ -1,0 +1,187 @@
+//! Getting further p-adic digits of images by Hensel lifting, for as long as that is cheaper than a new prime.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rug::Integer;
+use rug::integer::Order;
+use zerodim_ff::{Field, Word};
+use zerodim_multimod::Lifted;
+use zerodim_poly::Polynomials;
+use zerodim_rur::Parametrization;
+use zerodim_rur::hensel::{Circuit, Coefficient, Lifting};
+
+use super::Task;
+use super::images::RurTask;
+use crate::Error;
+use crate::run::Run;
+
+/// Recording costs a few full runs, so it waits until this many further primes have been needed.
+const UNRECORDED_PRIMES: usize = 3;
+
+/// The system over the integers, made ready to lift. `None` if it is too large for that to pay.
+pub(super) fn circuit(run: &Run<'_>) -> Option<Circuit> {
+    let system = run.system.polynomials();
+    let integral = |index: usize| {
+        let (support, coefficients) = system.row(index);
+        let multiple = coefficients.iter().fold(Integer::from(1), |multiple, c| multiple.lcm(c.denom()));
+        let content = coefficients.iter().fold(Integer::new(), |content, c| content.gcd(c.numer()));
+        let scaled = coefficients.iter().map(|c| Integer::from(&multiple / c.denom()) * c.numer() / &content);
+        (support.to_vec(), scaled.map(|integer| coefficient(&integer)).collect())
+    };
+    let rows = (0..system.len()).map(integral).collect();
+    Circuit::new(&Polynomials::from_rows(system.variable_count(), system.monomials().to_vec(), rows))
+}
+
+fn coefficient(integer: &Integer) -> Coefficient {
+    Coefficient::new(integer.is_negative(), integer.to_digits(Order::Lsf))
+}
+
+/// The lift of one image.
+pub(super) struct Stream {
+    lifting: Lifting,
+    /// The digits that were worked out before they were asked for, and what they took.
+    ahead: Vec<Vec<u32>>,
+    ahead_time: Duration,
+    start_time: Duration,
+}
+
+impl Stream {
+    /// `None` if the points cannot be lifted.
+    pub(super) fn new(
+        run: &Run<'_>,
+        circuit: &Circuit,
+        form: &[Integer],
+        points: &Parametrization<u32>,
+    ) -> Result<Option<Self>, Error> {
+        // Each thread has a lift, and one more may be waiting. Larger systems need more room for as many digits.
+        let share = run.control.max_memory.unwrap_or(u64::MAX) / (2 * rayon::current_num_threads() as u64 + 2);
+        let memory = share.min((256 << 20).max((points.count() as u64) << 17)) as usize;
+        let (start, form) = (Instant::now(), form.iter().map(coefficient).collect::<Vec<_>>());
+        let lifting = Lifting::new(circuit, &form, points, memory, &run.control)?;
+        let start_time = start.elapsed();
+        Ok(lifting.map(|lifting| Self { lifting, ahead: Vec::new(), ahead_time: Duration::ZERO, start_time }))
+    }
+
+    /// The digit at `place`, which is not 0, without handing it over.
+    pub(super) fn peek(&mut self, place: usize) -> Option<&[u32]> {
+        while self.ahead.len() < place {
+            let start = Instant::now();
+            self.ahead.push(self.lifting.next_digit()?);
+            self.ahead_time += start.elapsed();
+        }
+        Some(&self.ahead[place - 1])
+    }
+
+    /// Whether a digit is cheaper than replaying a run that took `solve_time` in full.
+    pub(super) fn beats_replay(&mut self, solve_time: Duration) -> bool {
+        self.peek(2).is_some() && 5 * self.ahead_time < solve_time * self.ahead.len() as u32
+    }
+}
+
+enum Progress {
+    Waiting(Vec<u32>),
+    Started(Box<Stream>),
+}
+
+/// A parametrization of simple solutions, whose images are lifted.
+pub(super) struct Deepening<'a, 'r> {
+    task: &'a RurTask<'r>,
+    circuit: Circuit,
+    state: Mutex<State>,
+}
+
+struct State {
+    images: HashMap<u64, Progress>,
+    further_primes: usize,
+    digits: usize,
+    /// What the last new prime took.
+    image_time: Duration,
+}
+
+impl<'a, 'r> Deepening<'a, 'r> {
+    /// Goes on with the `stream` of one prime and the image of another.
+    pub(super) fn new(
+        task: &'a RurTask<'r>,
+        circuit: Circuit,
+        stream: (u64, Stream),
+        image: (u64, Vec<u32>),
+        image_time: Duration,
+    ) -> Self {
+        let images = [(stream.0, Progress::Started(Box::new(stream.1))), (image.0, Progress::Waiting(image.1))].into();
+        Self { task, circuit, state: Mutex::new(State { images, further_primes: 0, digits: 0, image_time }) }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The digits handed over, beyond the first of each prime.
+    pub(super) fn digits(&self) -> usize {
+        self.state().digits
+    }
+
+    fn take_stream(&self, prime: u64) -> Result<Option<Box<Stream>>, Error> {
+        let progress = self.state().images.remove(&prime);
+        match progress {
+            Some(Progress::Started(stream)) => Ok(Some(stream)),
+            Some(Progress::Waiting(vector)) => {
+                let Some(points) = self.task.points(Field::new(prime)?, &vector) else { return Ok(None) };
+                Ok(Stream::new(self.task.run, &self.circuit, &self.task.form, &points)?.map(Box::new))
+            }
+            None => Ok(None),
+        }
+    }
+}
+
+impl Task for Deepening<'_, '_> {
+    fn image<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Vec<W>>, Error> {
+        let mut state = self.state();
+        state.further_primes += 1;
+        let is_time_to_record = state.further_primes == UNRECORDED_PRIMES + 1;
+        drop(state);
+        if is_time_to_record {
+            self.task.record()?;
+        }
+        let start = Instant::now();
+        let image = self.task.image(field, system)?;
+        if let Some(vector) = &image {
+            let (vector, mut state) = (vector.iter().map(|residue| residue.widen() as u32).collect(), self.state());
+            state.images.insert(field.prime(), Progress::Waiting(vector));
+            state.image_time = start.elapsed();
+        }
+        Ok(image)
+    }
+
+    fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, Error> {
+        let Some(mut stream) = self.take_stream(prime)? else { return Ok(Vec::new()) };
+        // The cost of a digit is least on average when its growing part has added up to the cost of starting again.
+        let (budget, mut digits) = (self.state().image_time + stream.start_time, std::mem::take(&mut stream.ahead));
+        let mut goes_on = true;
+        while goes_on && digits.len() < count {
+            self.task.run.control.proceed()?;
+            let digit = stream.lifting.next_digit();
+            goes_on = digit.is_some() && stream.lifting.convolution_time() < budget;
+            digits.extend(digit);
+        }
+        let mut state = self.state();
+        state.digits += digits.len();
+        if goes_on {
+            state.images.insert(prime, Progress::Started(stream));
+        }
+        Ok(digits)
+    }
+
+    fn prime_bits(&self) -> Option<u32> {
+        Some(30)
+    }
+
+    fn groups(&self) -> Vec<usize> {
+        self.task.groups()
+    }
+
+    fn accepts<W: Word>(&self, candidate: &Lifted<()>, field: Field<W>) -> Result<bool, Error> {
+        self.task.accepts(candidate, field)
+    }
+}

@@ -1,0 +1,167 @@
+//! The images of a parametrization over Q, by full runs or by replay.
+
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use rug::Integer;
+use zerodim_ff::{Field, Word};
+use zerodim_multimod::Lifted;
+use zerodim_poly::{Order, Polynomials};
+use zerodim_rur::Parametrization;
+
+use super::Task;
+use super::replay::{Description, Replay, Shape, describe_basis};
+use crate::modular::{self, Found};
+use crate::run::{Goal, Run, residues};
+use crate::{Error, Options};
+
+/// What a full run shows. The points are parametrized by the user's form, or else by any.
+pub(super) struct Survey<W> {
+    pub(super) shape: Shape,
+    pub(super) points: Option<Parametrization<W>>,
+}
+
+impl<W: Word> Survey<W> {
+    /// `None` if no form was found.
+    pub(super) fn new(run: &Run<'_>, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Self>, Error> {
+        let (shape, points) = match modular::find(run, field, system, Goal::Parametrization, false) {
+            Ok(Found::NotFinite(dimension)) => (dimension.map_or(Shape::Empty, Shape::Dimension), None),
+            Ok(Found::Finite { degree, parametrization, .. }) => {
+                (Shape::Finite { degree, count: parametrization.count(), factors: Vec::new() }, Some(parametrization))
+            }
+            Err(Error::NotSeparating) => (Shape::NotSeparating, None),
+            Err(Error::FieldTooSmall(_)) => return Ok(None),
+            Err(error) => return Err(error),
+        };
+        Ok(Some(Self { shape, points }))
+    }
+}
+
+/// The vector of some points.
+pub(super) fn vector<W: Word>(points: &Parametrization<W>) -> Vec<W> {
+    [points.f(), &points.numerators().concat()].concat()
+}
+
+pub(super) struct RurTask<'a> {
+    pub(super) run: &'a Run<'a>,
+    goal: Goal,
+    pub(super) form: Vec<Integer>,
+    pub(super) shape: Shape,
+    /// The first prime, at which a run is recorded when that pays.
+    first: (Field<u32>, &'a Polynomials<u32>),
+    replay: OnceLock<Replay<'a>>,
+}
+
+impl<'a> RurTask<'a> {
+    /// The task for the points that the `first` prime gave, and their vector. `None` if the form fails there.
+    pub(super) fn new(
+        run: &'a Run<'a>,
+        goal: Goal,
+        form: Vec<Integer>,
+        first: (Field<u32>, &'a Polynomials<u32>),
+        survey: &Survey<u32>,
+    ) -> Result<Option<(Self, Vec<u32>)>, Error> {
+        let mut task = Self { run, goal, form, shape: survey.shape.clone(), first, replay: OnceLock::new() };
+        let Some((shape @ Shape::Finite { .. }, vector)) = task.describe(first.0, first.1, survey)? else {
+            return Ok(None);
+        };
+        task.shape = shape;
+        Ok(Some((task, vector)))
+    }
+
+    fn describe<W: Word>(
+        &self,
+        field: Field<W>,
+        system: &Polynomials<W>,
+        survey: &Survey<W>,
+    ) -> Result<Option<Description<W>>, Error> {
+        let (Shape::Finite { degree, count, .. }, Some(any)) = (&survey.shape, &survey.points) else { return Ok(None) };
+        if self.goal == Goal::Points && count < degree {
+            let basis = self.run.basis(field, system, Order::DegRevLex, false)?;
+            return describe_basis(self.run, &basis, None, &self.form, self.goal).map(Some);
+        }
+        let points = any.with_form(&residues(field, &self.form), &self.run.control)?;
+        Ok(points.map(|points| (survey.shape.clone(), vector(&points))))
+    }
+
+    /// The image that a full run gives, if it has the first one's shape.
+    pub(super) fn surveyed_image<W: Word>(
+        &self,
+        field: Field<W>,
+        system: &Polynomials<W>,
+        survey: &Survey<W>,
+    ) -> Result<Option<Vec<W>>, Error> {
+        Ok(self.describe(field, system, survey)?.filter(|found| found.0 == self.shape).map(|found| found.1))
+    }
+
+    /// The points of an image.
+    pub(super) fn points<W: Word>(&self, field: Field<W>, vector: &[W]) -> Option<Parametrization<W>> {
+        let Shape::Finite { count, .. } = self.shape else { return None };
+        let numerators = vector[vector.len() - count * self.form.len()..].chunks(count).map(<[W]>::to_vec);
+        Parametrization::new(field, &residues(field, &self.form), &vector[..=count], &numerators.collect::<Vec<_>>())
+    }
+
+    /// Makes later images replay a record.
+    ///
+    /// Any form but the last variable has a dense matrix. Where that costs more than the basis, a system with the form
+    /// as a new last variable may be quicker to replay, and is then used. Both give the same images.
+    pub(super) fn record(&self) -> Result<(), Error> {
+        const SMALL_DEGREE: usize = 128;
+        let ((field, system), is_last) = (self.first, self.form.iter().rev().skip(1).all(Integer::is_zero));
+        let mut best = Replay::record(self.run, field, system, None)?;
+        if matches!(self.shape, Shape::Finite { degree: SMALL_DEGREE.., .. }) && !is_last {
+            let start = Instant::now();
+            let basis = best.basis(field, system)?;
+            let basis_time = start.elapsed();
+            basis.map(|basis| best.describe(&basis, &self.form, self.goal)).transpose()?;
+            let plain_time = start.elapsed();
+            if plain_time >= 2 * basis_time {
+                let extended = Replay::record(self.run, field, system, Some(self.form.clone()))?;
+                // The first image also does the symbolic work, so the second is timed.
+                let (fits, start) = (self.replayed(&extended, field, system)?.is_some(), Instant::now());
+                self.replayed(&extended, field, system)?;
+                if fits && start.elapsed() < plain_time {
+                    best = extended;
+                }
+            }
+        }
+        self.replay.get_or_init(|| best);
+        Ok(())
+    }
+
+    fn replayed<W: Word>(
+        &self,
+        replay: &Replay<'_>,
+        field: Field<W>,
+        system: &Polynomials<W>,
+    ) -> Result<Option<Vec<W>>, Error> {
+        let Some(basis) = replay.basis(field, system)? else { return Ok(None) };
+        let (shape, vector) = replay.describe(&basis, &self.form, self.goal)?;
+        Ok((shape == self.shape).then_some(vector))
+    }
+}
+
+impl Task for RurTask<'_> {
+    fn image<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Vec<W>>, Error> {
+        if let Some(replay) = self.replay.get() {
+            return self.replayed(replay, field, system);
+        }
+        let quiet = Options { observer: None, ..self.run.options.clone() };
+        let survey = Survey::new(&self.run.with_options(&quiet), field, system)?;
+        survey.map_or(Ok(None), |survey| self.surveyed_image(field, system, &survey))
+    }
+
+    fn groups(&self) -> Vec<usize> {
+        let Shape::Finite { count, factors, .. } = &self.shape else { return Vec::new() };
+        let numerators = std::iter::repeat_n(*count, self.form.len());
+        [count + 1].into_iter().chain(factors.iter().map(|factor| factor.1)).chain(numerators).collect()
+    }
+
+    fn accepts<W: Word>(&self, candidate: &Lifted<()>, field: Field<W>) -> Result<bool, Error> {
+        let Some((system, vector)) = self.run.reduced(field).zip(candidate.residues(Field::new(field.prime())?)) else {
+            return Ok(false);
+        };
+        let points = self.points(field, &vector.into_iter().map(W::truncate).collect::<Vec<W>>());
+        points.map_or(Ok(false), |points| Ok(points.first_failure(&system, &self.run.control)?.is_none()))
+    }
+}
