@@ -28,12 +28,15 @@ pub(crate) struct Column<'a> {
     /// For each sum, what the earlier blocks give to the last.
     pub(crate) ahead: &'a mut [Octet],
     pub(crate) results: Vec<&'a mut [u32]>,
+    /// The pairs of all the sums, in order.
+    pub(crate) pairs: &'a [(usize, usize)],
 }
 
 /// Some power series in z, and sums of their products.
 pub struct Series {
     engine: Engine<u32>,
     sums: Vec<Sum>,
+    pairs: Vec<(usize, usize)>,
     count: usize,
     width: usize,
     length: usize,
@@ -53,7 +56,8 @@ impl Series {
             "the prime or the width does not fit"
         );
         let (ahead, blocks) = (Aligned::zeroed(sums.len() * width * SPAN), vec![Aligned::zeroed(count * width * SPAN)]);
-        Self { engine, sums, count, width, length: 0, blocks, ahead }
+        let pairs = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).copied().collect();
+        Self { engine, sums, pairs, count, width, length: 0, blocks, ahead }
     }
 
     /// Appends a coefficient to each series.
@@ -65,9 +69,14 @@ impl Series {
             }
         }
         self.length += 1;
-        if self.length.is_multiple_of(SPAN) {
+        if self.starts_block() {
             self.blocks.push(Aligned::zeroed(self.count * self.width * SPAN));
         }
+    }
+
+    /// Whether the next coefficient starts a block, and so takes work in proportion to the number before it.
+    pub fn starts_block(&self) -> bool {
+        self.length.is_multiple_of(SPAN)
     }
 
     /// Adds to each result the next coefficient of its sum, as if the next coefficient of each series were zero. It
@@ -78,7 +87,7 @@ impl Series {
             let blocks: Vec<&[Octet]> =
                 self.blocks.iter().map(|block| &octets(block)[index * self.count..][..self.count]).collect();
             let results = results.iter_mut().flat_map(Iterator::next).collect();
-            let column = Column { blocks: &blocks, place: self.length % SPAN, ahead, results };
+            let column = Column { blocks: &blocks, place: self.length % SPAN, ahead, results, pairs: &self.pairs };
             self.engine.run_narrow(NarrowJob::Convolve { column, sums: &self.sums });
         }
     }

@@ -14,6 +14,12 @@ const SCREEN_WIDTH: usize = 3;
 /// With fewer digits than this, a lattice saves none.
 const LATTICE_DIGITS: usize = 5;
 
+/// The likely denominator of a group, and the size of its numerators if that is known.
+pub(crate) struct Estimate {
+    pub(crate) denominator: Integer,
+    pub(crate) bits: Option<u32>,
+}
+
 /// Random combinations of a group's entries, which have about its height and its denominator.
 pub(crate) struct Combinations {
     entries: Range<usize>,
@@ -25,8 +31,8 @@ impl Combinations {
         Self { multipliers: entries.clone().map(|_| 1 + rng.below(255) as u8).collect(), entries }
     }
 
-    /// The denominator of a few combinations, if they can be reconstructed starting from `guess`.
-    pub(crate) fn screen(&self, samples: &[Sample], crt: &mut Crt, guess: &Integer) -> Option<Integer> {
+    /// What a few combinations show, if they can be reconstructed starting from `guess`.
+    pub(crate) fn screen(&self, samples: &[Sample], crt: &mut Crt, guess: &Integer) -> Option<Estimate> {
         let width = SCREEN_WIDTH.min(self.entries.len());
         let mut words = vec![Vec::with_capacity(crt.columns()); width];
         for sample in samples {
@@ -38,7 +44,8 @@ impl Combinations {
         }
         crt.set_factor(guess);
         let scaled = words.iter().map(|words| crt.combine(words));
-        Some(Group::from_scaled(scaled.collect(), guess, crt.modulus())?.into_parts().1)
+        let (numerators, denominator) = Group::from_scaled(scaled.collect(), guess, crt.modulus())?.into_parts();
+        Some(Estimate { denominator, bits: numerators.iter().map(Integer::significant_bits).max() })
     }
 
     /// Each digit of `count` combinations. Combination j takes entries j, j + `count`, and so on.
@@ -88,12 +95,13 @@ impl Probe {
         Self { combinations, width, relations: None, seen: Vec::new(), lattice_due: 0, plain_due: 0 }
     }
 
-    /// The group's likely denominator, if `samples` seem to suffice. Each call has the samples of the last, or more.
-    pub(crate) fn denominator(&mut self, samples: &[Sample], cancelled: &dyn Fn() -> bool) -> Option<Integer> {
-        self.try_plain(samples).or_else(|| self.try_lattice(samples, cancelled))
+    /// The group's estimate, if `samples` seem to suffice. Each call has the samples of the last, or more.
+    pub(crate) fn estimate(&mut self, samples: &[Sample], cancelled: &dyn Fn() -> bool) -> Option<Estimate> {
+        self.try_plain(samples)
+            .or_else(|| Some(Estimate { denominator: self.try_lattice(samples, cancelled)?, bits: None }))
     }
 
-    fn try_plain(&mut self, samples: &[Sample]) -> Option<Integer> {
+    fn try_plain(&mut self, samples: &[Sample]) -> Option<Estimate> {
         let digits = digit_count(samples);
         if digits < self.plain_due {
             return None;

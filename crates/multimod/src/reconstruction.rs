@@ -12,7 +12,7 @@ use zerodim_ff::Rng;
 use crate::crt::Scratch;
 use crate::group::PARALLEL_WORDS;
 use crate::image::Sample;
-use crate::probe::{Combinations, Probe};
+use crate::probe::{Combinations, Estimate, Probe};
 use crate::{Crt, Group};
 
 /// Entries are gathered from the images a cache line at a time.
@@ -28,8 +28,8 @@ pub(crate) struct Reconstruction {
     finished: Vec<Group>,
     probe: Option<Probe>,
     probes_started: usize,
-    /// The denominator that the probe has found for the last pending group.
-    found: Option<Integer>,
+    /// What the probe has found for the last pending group.
+    found: Option<Estimate>,
     rng: Rng,
 }
 
@@ -45,10 +45,10 @@ impl Reconstruction {
         if self.found.is_none() {
             let probe = self.probe.get_or_insert_with(|| {
                 self.probes_started += 1;
-                let width = lattice_width(samples[0].len() / self.probes_started);
+                let width = lattice_width(samples[0].len() / self.probes_started.div_ceil(4));
                 Probe::new(Combinations::new(entries.clone(), &mut self.rng), width)
             });
-            self.found = probe.denominator(samples, cancelled);
+            self.found = probe.estimate(samples, cancelled);
         }
         self.found.is_some()
     }
@@ -59,13 +59,15 @@ impl Reconstruction {
         // A multiple of the recent denominators, which spares most groups a search for their own.
         let mut running = Integer::from(1);
         while let Some(entries) = self.pending.last().cloned() {
-            let mut denominator = self.found.take().or_else(|| self.borrow_denominator(&mut combiner, &running));
-            if denominator.is_none() {
+            let mut estimate = self.found.take().or_else(|| self.borrow_denominator(&mut combiner, &running));
+            if estimate.is_none() {
                 running = Integer::from(1);
                 self.is_promising(samples, cancelled);
-                denominator = self.found.take();
+                estimate = self.found.take();
             }
-            let group = combiner.group(entries, &denominator?)?;
+            let Estimate { denominator, bits } = estimate?;
+            let group = bits.and_then(|bits| combiner.for_bits(bits)?.group(entries.clone(), &denominator));
+            let group = group.or_else(|| combiner.group(entries, &denominator))?;
             running.lcm_mut(group.denominator());
             self.finished.push(group);
             self.pending.pop();
@@ -74,8 +76,8 @@ impl Reconstruction {
         Some(self.finished.drain(..).rev().collect())
     }
 
-    /// The denominator of the next group, if it is close to a divisor of `running` or of the previous group's.
-    fn borrow_denominator(&mut self, combiner: &mut Combiner, running: &Integer) -> Option<Integer> {
+    /// The estimate of the next group, if its denominator is close to a divisor of `running` or of the previous group's.
+    fn borrow_denominator(&mut self, combiner: &mut Combiner, running: &Integer) -> Option<Estimate> {
         let combinations = Combinations::new(self.pending.last()?.clone(), &mut self.rng);
         let previous = self.finished.last().map(Group::denominator).filter(|&previous| previous != running);
         let mut guesses = [running].into_iter().chain(previous);
@@ -95,6 +97,22 @@ struct Combiner<'a> {
 }
 
 impl Combiner<'_> {
+    /// One for just the first samples, if much fewer than all suffice for numerators of `bits` bits.
+    fn for_bits(&self, bits: u32) -> Option<Self> {
+        /// Room for a factor that the combinations hid, and for the test that tells a numerator from chance.
+        const SPARE_BITS: f64 = 128.0;
+        let (mut missing, total) = (f64::from(bits) + SPARE_BITS, f64::from(self.crt.modulus().significant_bits()));
+        if missing > 0.75 * total {
+            return None;
+        }
+        let last = self.samples.iter().position(|sample| {
+            missing -= sample.digits.len() as f64 * (sample.field.prime() as f64).log2();
+            missing <= 0.0
+        });
+        let samples = &self.samples[..=last.filter(|last| last + 1 < self.samples.len())?];
+        Some(Self { samples, crt: Crt::of_samples(samples), cancelled: self.cancelled })
+    }
+
     /// The group of these `entries`, whose denominator is `guess` up to small factors.
     fn group(&mut self, entries: Range<usize>, guess: &Integer) -> Option<Group> {
         self.crt.set_factor(guess);

@@ -14,7 +14,11 @@ pub(super) fn add_products<L: Lanes<Word = u32>>(lanes: L, delay: usize, x: &mut
             let mut sums = [lanes.zero(); VECTORS];
             for (a, b) in pairs {
                 let (a, b) = (&a[start..][..VECTORS * L::WIDTH], &b[start..][..VECTORS * L::WIDTH]);
-                unrolled!(part < VECTORS, sums[part] = add_product(lanes, sums[part], a, b, part * L::WIDTH));
+                unrolled!(part < VECTORS, {
+                    lanes.prefetch(a.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
+                    lanes.prefetch(b.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
+                    sums[part] = add_product(lanes, sums[part], a, b, part * L::WIDTH);
+                });
             }
             unrolled!(part < VECTORS, apply(lanes, &mut x[part * L::WIDTH..], Update::Add, sums[part]));
         }
@@ -34,14 +38,14 @@ fn factor<L: Lanes<Word = u32>>(lanes: L, words: &[u32], lane: usize) -> L::Fact
 /// The prime allows a delay of [`SPAN`] products.
 #[inline(always)]
 pub(super) fn convolve<L: Lanes<Word = u32>>(lanes: L, column: Column<'_>, sums: &[Sum]) {
-    let Column { blocks, place, ahead, results } = column;
-    for ((sum, ahead), result) in sums.iter().zip(ahead).zip(results) {
-        for lane in (0..POINTS).step_by(L::WIDTH) {
-            if place == 0 && L::TILE >= SPAN {
-                look_ahead::<L, 0, SPAN>(lanes, blocks, sum, lane, ahead);
-            } else if place == 0 {
-                look_ahead::<L, 0, { SPAN / 2 }>(lanes, blocks, sum, lane, ahead);
-                look_ahead::<L, { SPAN / 2 }, { SPAN / 2 }>(lanes, blocks, sum, lane, ahead);
+    let Column { blocks, place, ahead, mut results, pairs } = column;
+    for lane in (0..POINTS).step_by(L::WIDTH) {
+        let mut upcoming = pairs.iter().skip(1);
+        for ((sum, ahead), result) in sums.iter().zip(&mut *ahead).zip(&mut results) {
+            lanes.prefetch((&raw const ahead[place]).wrapping_add(sums.len() * SPAN));
+            lanes.prefetch(result.as_ptr().wrapping_add(POINTS));
+            if place == 0 {
+                look_ahead(lanes, blocks, sum, &mut upcoming, lane, ahead);
             }
             let recent = lanes.reduce(recent_terms(lanes, blocks, place, sum, lane));
             let known = lanes.add(lanes.load(&ahead[place][lane..]), recent);
@@ -51,41 +55,61 @@ pub(super) fn convolve<L: Lanes<Word = u32>>(lanes: L, column: Column<'_>, sums:
     }
 }
 
-/// For `N` coefficients of the last block from `START` on, the terms that the earlier blocks give. Doing them together
-/// is what spares memory: each coefficient that is loaded serves `N` products.
+/// For each coefficient of the last block, the terms that the earlier blocks give. Doing them together is what spares
+/// memory: each coefficient that is loaded serves [`SPAN`] products. Meanwhile the `upcoming` pair is prefetched.
 #[inline(always)]
-fn look_ahead<L: Lanes<Word = u32>, const START: usize, const N: usize>(
+fn look_ahead<'a, L: Lanes<Word = u32>>(
     lanes: L,
     blocks: &[&[Octet]],
     sum: &Sum,
+    upcoming: &mut impl Iterator<Item = &'a (usize, usize)>,
     lane: usize,
     ahead: &mut Octet,
 ) {
-    let last = blocks.len() - 1;
-    unrolled!(index < N, lanes.store(&mut ahead[START + index][lane..], lanes.load(&[])));
+    unrolled!(index < SPAN, lanes.store(&mut ahead[index][lane..], lanes.load(&[])));
     for (weight, pairs) in &sum.products {
-        let mut sums = [lanes.zero(); N];
-        for &(a, b) in pairs {
-            for block in 0..last {
-                let (left, right) = (&blocks[block][a], [&blocks[last - block - 1][b], &blocks[last - block][b]]);
-                let next = [&blocks[block + 1][a], &blocks[(last - block).saturating_sub(2)][b]];
-                unrolled!(step < SPAN, {
-                    lanes.prefetch(&raw const next[0][step]);
-                    lanes.prefetch(&raw const next[1][step]);
-                    let left = factor(lanes, &left[step], lane);
-                    unrolled!(index < N, {
-                        let at = SPAN + START + index - step;
-                        sums[index] =
-                            lanes.mul_add(sums[index], left, factor(lanes, &right[at / SPAN][at % SPAN], lane));
-                    });
-                });
-                fold_all(lanes, &mut sums);
-            }
+        let mut sums = [[lanes.zero(); HALF]; 2];
+        for pair in pairs {
+            let next = upcoming.next().unwrap_or(pair);
+            add_blocks::<L, 0>(lanes, blocks, *pair, next.0, lane, &mut sums[0]);
+            add_blocks::<L, HALF>(lanes, blocks, *pair, next.1, lane, &mut sums[1]);
         }
-        unrolled!(index < N, {
-            let weighted = lanes.mul_add(lanes.zero(), lanes.splat(*weight), lanes.factor(lanes.reduce(sums[index])));
-            apply(lanes, &mut ahead[START + index][lane..], Update::Add, weighted);
+        unrolled!(index < SPAN, {
+            let products = lanes.factor(lanes.reduce(sums[index / HALF][index % HALF]));
+            apply(
+                lanes,
+                &mut ahead[index][lane..],
+                Update::Add,
+                lanes.mul_add(lanes.zero(), lanes.splat(*weight), products),
+            );
         });
+    }
+}
+
+/// A whole block of sums would not fit the registers beside its factors.
+const HALF: usize = SPAN / 2;
+
+/// Adds the terms of one product to the coefficients from `START` on.
+#[inline(always)]
+fn add_blocks<L: Lanes<Word = u32>, const START: usize>(
+    lanes: L,
+    blocks: &[&[Octet]],
+    (a, b): (usize, usize),
+    prefetched: usize,
+    lane: usize,
+    sums: &mut [L::Sum; HALF],
+) {
+    for (block, others) in blocks.iter().zip(blocks.windows(2).rev()) {
+        let (left, right, next) = (&block[a], [&others[0][b], &others[1][b]], &block[prefetched]);
+        unrolled!(step < SPAN, {
+            lanes.prefetch(&raw const next[step]);
+            let left = factor(lanes, &left[step], lane);
+            unrolled!(index < HALF, {
+                let at = SPAN + START + index - step;
+                sums[index] = lanes.mul_add(sums[index], left, factor(lanes, &right[at / SPAN][at % SPAN], lane));
+            });
+        });
+        fold_all(lanes, sums);
     }
 }
 
@@ -101,6 +125,9 @@ fn recent_terms<L: Lanes<Word = u32>>(lanes: L, blocks: &[&[Octet]], place: usiz
             for (a, b) in [(a, b), (b, a)].into_iter().take(blocks.len()) {
                 let (recent, early) = (&last[a], &first[b]);
                 for step in 0..place {
+                    // The same coefficients in the next column.
+                    lanes.prefetch((&raw const recent[step]).wrapping_add(last.len() * SPAN));
+                    lanes.prefetch((&raw const early[place - step]).wrapping_add(last.len() * SPAN));
                     products = add_product(lanes, products, &recent[step], &early[place - step], lane);
                 }
                 products = lanes.fold(products);

@@ -1,6 +1,7 @@
 //! One equation during a lift: how far from zero it is, and how new digits change that.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use zerodim_dense::Sum;
 use zerodim_poly::{Field, Plan, Spectrum};
@@ -25,8 +26,13 @@ pub(super) struct Balance {
 
 enum Slope {
     Scalar(i64),
-    Polynomial(Spectrum),
+    Polynomial(Arc<Spectrum>),
 }
+
+/// A scalar, and multiples of the first digits of some series.
+type Combination = (i64, Vec<(i64, usize)>);
+/// The slopes made so far. Equations share many, which keeps them in cache.
+pub(super) type Slopes = HashMap<Combination, Arc<Spectrum>>;
 
 /// Sets `sum` to `own` · `sum` + Σ scalar · term + `constant`.
 pub(super) fn blend(plan: &Plan<u32>, sum: &mut Spectrum, own: i64, terms: &[(i64, &Spectrum)], constant: i64) {
@@ -63,22 +69,29 @@ impl Balance {
     }
 
     /// Takes the derivatives, after subtracting the unknown that the equation `defines`.
-    pub(super) fn differentiate(&mut self, plan: &Plan<u32>, firsts: &[Spectrum], defines: Option<usize>) {
-        let mut parts: BTreeMap<usize, (i64, Vec<(i64, &Spectrum)>)> = BTreeMap::new();
+    pub(super) fn differentiate(
+        &mut self,
+        plan: &Plan<u32>,
+        firsts: &[Spectrum],
+        defines: Option<usize>,
+        known: &mut Slopes,
+    ) {
+        let mut parts: BTreeMap<usize, Combination> = BTreeMap::new();
         for (scalar, series) in self.linear.iter().map(|term| (term.0[0], term.1)).chain(defines.map(|own| (-1, own))) {
             parts.entry(series).or_default().0 += scalar;
         }
         let sides = self.products.iter().flat_map(|&(weight, a, b)| [(weight, a, b), (weight, b, a)]);
         for (weight, series, other) in sides.chain(self.quotient.map(|(quotient, f)| (-1, f, quotient))) {
-            parts.entry(series).or_default().1.push((weight, &firsts[other]));
+            parts.entry(series).or_default().1.push((weight, other));
         }
-        let slope = |(scalar, terms): (i64, Vec<(i64, &Spectrum)>)| {
-            if terms.is_empty() {
-                return Slope::Scalar(scalar);
-            }
-            let mut sum = plan.zero();
-            blend(plan, &mut sum, 0, &terms, scalar);
-            Slope::Polynomial(sum)
+        let evaluate = |(scalar, terms): &Combination| {
+            let (mut sum, terms) = (plan.zero(), terms.iter().map(|&(weight, series)| (weight, &firsts[series])));
+            blend(plan, &mut sum, 0, &terms.collect::<Vec<_>>(), *scalar);
+            Arc::new(sum)
+        };
+        let mut slope = |part: Combination| match part.1.len() {
+            0 => Slope::Scalar(part.0),
+            _ => Slope::Polynomial(known.entry(part).or_insert_with_key(evaluate).clone()),
         };
         self.slopes = parts.into_iter().map(|(series, part)| (series, slope(part))).collect();
     }
@@ -119,7 +132,7 @@ impl Balance {
         for (series, slope) in &self.slopes {
             match slope {
                 Slope::Scalar(scalar) => multiples.push((*scalar, digits[*series].spectrum(algebra))),
-                Slope::Polynomial(slope) => products.push((slope, digits[*series].spectrum(algebra))),
+                Slope::Polynomial(slope) => products.push((&**slope, digits[*series].spectrum(algebra))),
             }
         }
         if !multiples.is_empty() {

@@ -20,7 +20,7 @@ use zerodim_dense::Series;
 use zerodim_poly::{Barrett, Control, Spectrum, Stopped, Univariate};
 
 use crate::Parametrization;
-use balance::{Balance, blend};
+use balance::{Balance, Slopes, blend};
 pub use circuit::Circuit;
 use circuit::Equation;
 pub use coefficient::Coefficient;
@@ -80,7 +80,7 @@ impl Lifting {
         let mut balances: Vec<Balance> = equations.into_iter().map(balance).collect();
         balances[solved - 1].subtract(plan, &[0, 1]);
 
-        let mut derivative = vec![0; degree];
+        let (mut derivative, mut slopes) = (vec![0; degree], Slopes::new());
         let mut firsts: Vec<Spectrum> = coordinates.iter().map(|coordinate| plan.forward(coordinate)).collect();
         firsts.resize_with(unknowns, || plan.zero());
         firsts
@@ -99,7 +99,7 @@ impl Lifting {
                 None if !remainder.is_empty() => return Ok(None),
                 None => {}
             }
-            balance.differentiate(plan, &firsts, defines);
+            balance.differentiate(plan, &firsts, defines, &mut slopes);
         }
 
         let jacobian = balances[..solved].iter().map(|balance| balance.gradient(&algebra)).collect();
@@ -144,7 +144,9 @@ impl Lifting {
         for (index, series) in self.series.iter_mut().enumerate() {
             series.add_known_terms(balances.iter_mut().map(|balance| balance.value.row_mut(index)).collect());
         }
-        self.convolution_time += start.elapsed();
+        if self.series[0].starts_block() {
+            self.convolution_time += start.elapsed();
+        }
 
         let residuals = balances[..self.solved].iter().map(|balance| balance.residual(algebra).into()).collect();
         let mut digits = self.solver.solve(algebra, residuals);

@@ -18,7 +18,7 @@ use crate::Error;
 use crate::run::Run;
 
 /// Recording costs a few full runs, so it waits until this many further primes have been needed.
-const UNRECORDED_PRIMES: usize = 3;
+const UNRECORDED_PRIMES: usize = 2;
 
 /// The system over the integers, made ready to lift. `None` if it is too large for that to pay.
 pub(super) fn circuit(run: &Run<'_>) -> Option<Circuit> {
@@ -74,9 +74,14 @@ impl Stream {
         Some(&self.ahead[place - 1])
     }
 
-    /// Whether a digit is cheaper than replaying a run that took `solve_time` in full.
-    pub(super) fn beats_replay(&mut self, solve_time: Duration) -> bool {
-        self.peek(2).is_some() && 5 * self.ahead_time < solve_time * self.ahead.len() as u32
+    /// Whether digits are cheaper than further primes, when a full run takes `solve_time`. A replay is timed only if
+    /// that leaves a doubt. Later digits cost more than these first ones.
+    pub(super) fn pays(&mut self, task: &RurTask<'_>, solve_time: Duration) -> Result<bool, Error> {
+        if self.peek(2).is_none() {
+            return Ok(false);
+        }
+        let digit_time = self.ahead_time / self.ahead.len() as u32;
+        Ok(16 * digit_time < solve_time || 5 * digit_time < 2 * task.replay_time()?)
     }
 }
 

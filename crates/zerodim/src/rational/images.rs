@@ -1,7 +1,7 @@
 //! The images of a parametrization over Q, by full runs or by replay.
 
 use std::sync::OnceLock;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
@@ -108,6 +108,9 @@ impl<'a> RurTask<'a> {
     pub(super) fn record(&self) -> Result<(), Error> {
         const SMALL_DEGREE: usize = 128;
         let ((field, system), is_last) = (self.first, self.form.iter().rev().skip(1).all(Integer::is_zero));
+        if self.replay.get().is_some() {
+            return Ok(());
+        }
         let mut best = Replay::record(self.run, field, system, None)?;
         if matches!(self.shape, Shape::Finite { degree: SMALL_DEGREE.., .. }) && !is_last {
             let start = Instant::now();
@@ -127,6 +130,14 @@ impl<'a> RurTask<'a> {
         }
         self.replay.get_or_init(|| best);
         Ok(())
+    }
+
+    /// What an image takes once there is a record.
+    pub(super) fn replay_time(&self) -> Result<Duration, Error> {
+        self.record()?;
+        let start = Instant::now();
+        self.image(self.first.0, self.first.1)?;
+        Ok(start.elapsed())
     }
 
     fn replayed<W: Word>(

@@ -106,7 +106,8 @@ impl First<'_> {
             if let Some(points) = task.points(field, &vector).filter(|_| stream.is_none()) {
                 stream = lift(&task.form, &points)?;
             }
-            Ok::<_, Error>(stream.take_if(|stream| stream.beats_replay(self.time)))
+            let pays = stream.as_mut().map_or(Ok(false), |stream| stream.pays(&task, self.time))?;
+            Ok::<_, Error>(stream.filter(|_| pays))
         };
         let stream = if circuit.is_some() { run.timed(Stage::Images, trial)? } else { None };
         Ok(Some(Start { hensel: circuit.zip(stream), task, vector }))
