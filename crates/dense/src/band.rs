@@ -31,9 +31,12 @@ pub struct Run<'a, W> {
     pub offset: usize,
 }
 
-/// [`BAND`] rows, stored by column and unreduced.
+/// Up to [`BAND`] rows, stored by column and unreduced. Half as many cost little more than half.
 pub struct Band<W> {
+    /// The engine for a full band, and that for the rows there are.
+    full: Engine<W>,
     engine: Engine<W>,
+    lanes: usize,
     sums: Vec<Line>,
     multipliers: Vec<[W; BAND]>,
 }
@@ -42,10 +45,21 @@ impl<W: Word> Band<W> {
     /// The bytes that a column takes.
     pub const COLUMN_BYTES: usize = BAND * if size_of::<W>() == 4 { 8 } else { 24 };
 
-    /// Rows of zeros, with room for the multipliers of `stored` rows.
-    pub fn new(engine: Engine<W>, columns: usize, stored: usize) -> Self {
-        let sums = vec![Line::default(); columns * Self::COLUMN_BYTES / size_of::<Line>()];
-        Self { engine, sums, multipliers: vec![[W::ZERO; BAND]; stored] }
+    /// A band with no rows.
+    pub fn new(engine: Engine<W>) -> Self {
+        Self { full: engine, engine, lanes: 0, sums: Vec::new(), multipliers: Vec::new() }
+    }
+
+    /// Gives a band of zeros `lanes` rows, and room for `columns` and for the multipliers of `stored` rows.
+    pub fn reshape(&mut self, lanes: usize, columns: usize, stored: usize) {
+        (self.lanes, self.engine) = (lanes, if 2 * lanes <= BAND { self.full.halved() } else { self.full });
+        let lines = columns * Self::COLUMN_BYTES / size_of::<Line>();
+        if self.sums.len() < lines {
+            // Zeros need no copying.
+            self.sums = Vec::new();
+            self.sums.resize(lines + lines / 4, Line::default());
+        }
+        self.multipliers.resize(self.multipliers.len().max(stored), [W::ZERO; BAND]);
     }
 
     /// Adds `multipliers[i][lane] · rows[i]` to each lane. The rows are equally long, and end with one coefficient for
@@ -70,9 +84,9 @@ impl<W: Word> Band<W> {
         self.engine.run(Job::Eliminate { sums: &mut self.sums, runs, multipliers: &mut self.multipliers });
     }
 
-    /// The entries of the first `lanes` rows in `columns`, which are cleared.
-    pub fn drain(&mut self, columns: &[u32], lanes: usize) -> Vec<Vec<W>> {
-        let mut rows: Vec<Vec<W>> = (0..lanes).map(|_| Vec::with_capacity(columns.len())).collect();
+    /// The entries of the rows in `columns`, which are cleared.
+    pub fn drain(&mut self, columns: &[u32]) -> Vec<Vec<W>> {
+        let mut rows: Vec<Vec<W>> = (0..self.lanes).map(|_| Vec::with_capacity(columns.len())).collect();
         let mut buffer = [[W::ZERO; BAND]; 64];
         for columns in columns.chunks(buffer.len()) {
             let residues = &mut buffer[..columns.len()];

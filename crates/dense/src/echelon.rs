@@ -3,6 +3,7 @@
 use zerodim_ff::Word;
 
 use crate::kernel::Job;
+use crate::threads::map_all;
 use crate::{Engine, Update};
 
 /// Fewer rows than this are not worth a matrix product.
@@ -38,12 +39,24 @@ impl<W: Word> Echelon<W> {
     ///
     /// # Panics
     /// If a row does not have the width of the form.
-    pub fn extend(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
+    pub fn extend(&mut self, rows: Vec<Vec<W>>) -> Vec<bool> {
+        let rows = self.prepare(rows);
+        self.extend_prepared(rows)
+    }
+
+    /// The first half of [`Self::extend`], which threads can do side by side, each for some rows.
+    #[doc(hidden)]
+    pub fn prepare(&self, mut rows: Vec<Vec<W>>) -> Vec<Vec<W>> {
         let mut scratch = Vec::new();
         rows.iter_mut().for_each(|row| self.permute(row, &mut scratch));
-        let mut kept = Vec::with_capacity(rows.len());
         self.reduce(0, &mut rows);
-        let count = rows.len();
+        rows
+    }
+
+    /// The second half, for rows that were prepared since the last change.
+    #[doc(hidden)]
+    pub fn extend_prepared(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
+        let (count, mut kept) = (rows.len(), Vec::with_capacity(rows.len()));
         self.factor(&mut rows, count, &mut kept);
         kept
     }
@@ -86,14 +99,13 @@ impl<W: Word> Echelon<W> {
         let unswapped = self.swapped.max(rank);
         let mut order: Vec<usize> = (rank..unswapped).collect();
         order.sort_by_key(|&position| self.columns[position]);
-        let split = self.packed.iter_mut().map(|row| {
+        let mut free = map_all(self.packed.iter_mut().collect(), rank * self.columns.len() / 4, |row| {
             let square = row[..rank].to_vec();
             let mut free = std::mem::replace(row, square);
             let moved: Vec<W> = order.iter().map(|&position| free[position]).collect();
             free.splice(..unswapped, moved);
             free
         });
-        let mut free: Vec<Vec<W>> = split.collect();
         self.engine.solve_left(&self.packed, &mut free);
         free
     }

@@ -33,6 +33,11 @@ impl<W: Word> Engine<W> {
         (self as &dyn std::any::Any).downcast_ref()
     }
 
+    /// An engine whose vectors take at most half of a band.
+    pub(crate) fn halved(&self) -> Self {
+        Self(self.0.halved())
+    }
+
     pub(crate) fn run(&self, job: Job<'_, W>) {
         self.0.run(job);
     }

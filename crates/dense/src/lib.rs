@@ -6,6 +6,7 @@ mod echelon;
 mod engine;
 #[allow(unsafe_code)]
 mod kernel;
+mod minors;
 mod product;
 mod series;
 #[doc(hidden)]
@@ -22,6 +23,7 @@ pub use zerodim_ff::{Field, Word};
 pub use {
     aligned::Aligned,
     band::{BAND, Band, Run},
+    minors::Halves,
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},
 };

@@ -5,6 +5,7 @@ use zerodim_ff::Word;
 
 use crate::Engine;
 use crate::kernel::{DEPTH, Job, PANEL};
+use crate::threads::{column_strips, map_all};
 
 /// How a product lands in its destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,7 @@ impl<W: Word> Engine<W> {
         B: AsRef<[W]>,
     {
         let width = b.iter().map(|row| row.as_ref().len()).max().unwrap_or(0);
-        let mut c: Vec<Vec<W>> = a.iter().map(|_| vec![W::ZERO; width]).collect();
+        let mut c = map_all(vec![(); a.len()], a.len() * width / 4, |()| vec![W::ZERO; width]);
         self.multiply(&mut c, Update::Add, a, b);
         c
     }
@@ -78,7 +79,10 @@ impl<W: Word> Engine<W> {
     /// Cuts `c` into rectangles. Each packs its share of both factors, so they are kept near square.
     fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, a: &[&[W]], b: &[&[W]]) {
         let (mut height, mut width) = (c.len(), c[0].len());
-        for _ in 0..=rayon::current_num_threads().next_power_of_two().ilog2() {
+        // More parts than threads even out their speeds, as long as each takes some tens of microseconds.
+        let threads = rayon::current_num_threads();
+        let count = ((height * width * b.len()) >> 20).clamp(threads, 8 * threads);
+        for _ in 0..count.next_power_of_two().ilog2() {
             if width >= height {
                 width = width.div_ceil(2).next_multiple_of(PANEL);
             } else {
@@ -87,11 +91,13 @@ impl<W: Word> Engine<W> {
         }
         let mut parts = Vec::new();
         for (c, a) in c.chunks_mut(height).zip(a.chunks(height)) {
-            let starts = (0..c[0].len()).step_by(width);
-            let mut rows: Vec<_> = c.iter_mut().map(|row| row.chunks_mut(width)).collect();
-            parts.extend(starts.map(|start| (rows.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>(), start, a)));
+            let strips = column_strips(c.iter_mut().map(|row| &mut **row).collect(), width);
+            parts.extend(strips.into_iter().map(|(start, c)| (c, start, a)));
         }
-        parts.into_par_iter().for_each(|(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
+        parts
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
     }
 
     fn multiply_unpacked(&self, c: &mut [&mut [W]], offset: usize, update: Update, a: &[&[W]], b: &[&[W]]) {

@@ -10,8 +10,17 @@ pub fn worth_threads(nanoseconds: usize) -> bool {
 /// Maps `items`, on several threads if the `nanoseconds` that they take together are worth it.
 pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl Fn(T) -> U + Sync + Send) -> Vec<U> {
     if items.len() > 1 && worth_threads(nanoseconds) {
-        items.into_par_iter().map(work).collect()
+        // Rayon would hand out few, large shares, and the slower thread would finish alone.
+        let most = items.len().div_ceil(16 * rayon::current_num_threads());
+        items.into_par_iter().with_max_len(most).map(work).collect()
     } else {
         items.into_iter().map(work).collect()
     }
+}
+
+/// Cuts equally long rows into strips of `width` columns, each after the number of its first column.
+pub fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<(usize, Vec<&mut [W]>)> {
+    let starts = (0..rows.first().map_or(0, |row| row.len())).step_by(width);
+    let mut rows: Vec<_> = rows.into_iter().map(|row| row.chunks_mut(width)).collect();
+    starts.map(|start| (start, rows.iter_mut().flat_map(Iterator::next).collect())).collect()
 }

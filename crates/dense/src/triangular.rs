@@ -4,10 +4,13 @@ use std::ops::Range;
 
 use zerodim_ff::Word;
 
+use crate::threads::{column_strips, map_all};
 use crate::{Engine, Update};
 
 /// Triangles this small are solved entry by entry.
 const SMALL: usize = 16;
+/// The columns that are solved for together. They stay in L2, and threads share them out.
+const STRIP: usize = 256;
 
 impl<W: Word> Engine<W> {
     /// Replaces `x` with U⁻¹ · `x`, where U has ones on its diagonal and the entries of `upper` above it.
@@ -16,7 +19,11 @@ impl<W: Word> Engine<W> {
     /// Unless the rows of `x` have one length, and `upper` has at least as many rows and columns as `x` has rows.
     pub fn solve_left<U: AsRef<[W]>, X: AsMut<[W]>>(&self, upper: &[U], x: &mut [X]) {
         let upper: Vec<&[W]> = upper[..x.len()].iter().map(AsRef::as_ref).collect();
-        self.solve_rows(&upper, 0, &mut x.iter_mut().map(AsMut::as_mut).collect::<Vec<_>>());
+        let rows: Vec<&mut [W]> = x.iter_mut().map(AsMut::as_mut).collect();
+        let (height, width) = (rows.len(), rows.first().map_or(0, |row| row.len()));
+        assert!(rows.iter().all(|row| row.len() == width), "the rows differ in length");
+        let strips = column_strips(rows, STRIP);
+        map_all(strips, height * height * width / 16, |(_, mut strip)| self.solve_rows(&upper, 0, &mut strip));
     }
 
     /// Replaces `x` with `x` · U⁻¹, where U has ones on its diagonal and the entries of `upper` above it.

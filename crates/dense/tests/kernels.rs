@@ -148,13 +148,14 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
 
 fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let field = engine.field();
-    for (count, width) in [(1, 1), (5, 11), (1200, 23)] {
-        let (start, tails) = (matrix(field, rng, BAND, count + width), matrix(field, rng, count, width));
+    let mut band = Band::new(engine);
+    for (lanes, count, width) in [(BAND, 1, 1), (3, 5, 11), (BAND, 1200, 23), (8, 1200, 23), (9, 70, 9)] {
+        let (start, tails) = (matrix(field, rng, lanes, count + width), matrix(field, rng, count, width));
         let columns: Vec<u32> = (0..(count + width) as u32).rev().collect();
         let identity: Vec<[W; BAND]> =
             (0..BAND).map(|row| std::array::from_fn(|lane| W::truncate((row == lane) as u64))).collect();
         let (leads, targets) = columns.split_at(count);
-        let mut band = Band::new(engine, columns.len(), count);
+        band.reshape(lanes, columns.len(), count);
         band.add(&start.iter().map(Vec::as_slice).collect::<Vec<_>>(), &columns, &identity);
         let (rows, offset) = (&tails.iter().map(Vec::as_slice).collect::<Vec<_>>(), width / 3);
         let first = Run { rows, leads, store: 0, targets: &targets[..offset], offset: 0 };
@@ -163,8 +164,8 @@ fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         let expected = naive_product(field, &start, &tails, width).into_iter().zip(&start).map(|(product, start)| {
             product.iter().zip(&start[count..]).map(|(&product, &start)| field.sub(start, product)).collect()
         });
-        assert_eq!(band.drain(targets, BAND), expected.collect::<Matrix<W>>());
-        assert!(band.drain(&columns, BAND).concat().iter().all(|&entry| entry == W::ZERO));
+        assert_eq!(band.drain(targets), expected.collect::<Matrix<W>>());
+        assert!(band.drain(&columns).concat().iter().all(|&entry| entry == W::ZERO));
     }
 }
 

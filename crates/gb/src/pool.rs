@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use zerodim_dense::Engine;
+use zerodim_dense::{Band, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
@@ -30,6 +30,9 @@ pub(crate) struct Pool<'a, W> {
     rows: Vec<Rows<W>>,
     /// The new elements for each row in the last matrix, which predicts the rank of the next.
     last_yield: f64,
+    /// The last matrix and its monomials. Most of its reducers serve in the next too.
+    previous: Option<(Macaulay, Vec<Id>)>,
+    bands: Vec<Band<W>>,
     /// The steps so far, when recording.
     steps: Option<Vec<Step>>,
 }
@@ -45,7 +48,19 @@ impl<'a, W: Word> Pool<'a, W> {
         let (inputs, blocks) = Inputs::new(&mut table, system);
         let rows = inputs.rows(engine.field(), system).expect("the blocks were made for this system");
         let (rng, steps) = (Rng::new(options.seed), record.then(Vec::new));
-        Self { engine, options, rng, table, inputs, blocks, rows, last_yield: 0.0, steps }
+        Self {
+            engine,
+            options,
+            rng,
+            table,
+            inputs,
+            blocks,
+            rows,
+            last_yield: 0.0,
+            previous: None,
+            bands: Vec::new(),
+            steps,
+        }
     }
 
     /// The new elements that `rows` give, by decreasing leading monomial. They are known to be at most `bound`.
@@ -68,7 +83,9 @@ impl<'a, W: Word> Pool<'a, W> {
             };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
-            (matrix, monomials) = self.matrix(minimal, &mut rows, false)?;
+            let useful = self.matrix(minimal, &mut rows, false)?;
+            self.previous =
+                Some((std::mem::replace(&mut matrix, useful.0), std::mem::replace(&mut monomials, useful.1)));
             self.reduction(&matrix).exactly(bound)?.0
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
@@ -82,7 +99,7 @@ impl<'a, W: Word> Pool<'a, W> {
             let list = if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns };
             list.push(monomials[column as usize]);
         }
-        Ok(self.store(matrix, Some(pivots), &leads, &columns, rows))
+        Ok(self.store((matrix, monomials), Some(pivots), &leads, &columns, rows))
     }
 
     /// The matrix that reduces `rows`, and its monomials. The rows are put in its order, less those that are reducers.
@@ -94,6 +111,7 @@ impl<'a, W: Word> Pool<'a, W> {
     ) -> Result<(Macaulay, Vec<Id>), Stopped> {
         let reducers: Vec<Element> = minimal.iter().map(|generator| generator.element).collect();
         let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
+        self.previous.take().into_iter().for_each(|previous| symbolic.inherit(previous));
         rows.retain(|&(element, lead)| lead.is_none_or(|lead| symbolic.reducer(lead) != Some(element)));
         // Multiples of one block by one monomial are loaded together.
         rows.sort_by_cached_key(|&(element, lead)| {
@@ -109,14 +127,20 @@ impl<'a, W: Word> Pool<'a, W> {
         symbolic.finish()
     }
 
-    fn reduction<'b>(&'b self, matrix: &'b Macaulay) -> Reduction<'b, W> {
-        Reduction { engine: self.engine, matrix, rows: &self.rows, control: &self.options.control }
+    fn reduction<'b>(&'b mut self, matrix: &'b Macaulay) -> Reduction<'b, W> {
+        Reduction {
+            engine: self.engine,
+            matrix,
+            rows: &self.rows,
+            control: &self.options.control,
+            bands: &mut self.bands,
+        }
     }
 
     /// Adds the polynomials that a matrix gave as new blocks, and returns them in the order of `leads`.
     fn store(
         &mut self,
-        matrix: Macaulay,
+        (matrix, monomials): (Macaulay, Vec<Id>),
         pivots: Option<Vec<usize>>,
         leads: &[Id],
         columns: &[Id],
@@ -125,8 +149,9 @@ impl<'a, W: Word> Pool<'a, W> {
         let (partition, known) = (Partition::new(self.engine.field(), &rows), self.blocks.len());
         self.blocks.extend(partition.blocks(&self.table, leads, columns));
         self.rows.extend(partition.split(rows).expect("the partition was made for these rows"));
-        if let Some(steps) = self.steps.as_mut().filter(|_| !leads.is_empty()) {
-            steps.push(Step { matrix, pivots, partition });
+        match &mut self.steps {
+            Some(steps) => steps.extend((!leads.is_empty()).then_some(Step { matrix, pivots, partition })),
+            None => self.previous = Some((matrix, monomials)),
         }
         let mut new = Vec::with_capacity(leads.len());
         for (block, shape) in (0..).zip(&self.blocks).skip(known) {
@@ -161,7 +186,7 @@ impl<'a, W: Word> Pool<'a, W> {
             let (matrix, monomials) = self.matrix(minimal, &mut rows, false)?;
             let columns: Vec<Id> = matrix.free().iter().map(|&column| monomials[column as usize]).collect();
             let tails = self.reduction(&matrix).remainders()?;
-            basis.extend(self.store(matrix, None, &leads, &columns, tails));
+            basis.extend(self.store((matrix, monomials), None, &leads, &columns, tails));
             basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
         }
         Ok(basis)

@@ -70,8 +70,9 @@ impl Trace {
             return Err(None);
         }
         let mut rows = self.inputs.rows(engine.field(), system).ok_or(None)?;
+        let mut bands = Vec::new();
         for step in &self.steps {
-            let reduction = Reduction { engine, matrix: &step.matrix, rows: &rows, control };
+            let reduction = Reduction { engine, matrix: &step.matrix, rows: &rows, control, bands: &mut bands };
             let new = match &step.pivots {
                 Some(pivots) => {
                     let reduced = Reduced::from(reduction.exactly(pivots.len())?.0);

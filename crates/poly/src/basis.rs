@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use zerodim_dense::{BAND, Engine};
+use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::{Field, Word};
 
 use crate::dimension::smallest_cover;
@@ -172,17 +172,20 @@ impl<W: Word> Basis<W> {
         let mut table = self.shape.table.clone();
         let ids: Vec<Id> = polynomials.monomials().iter().map(|monomial| table.insert(monomial)).collect();
         let mut symbolic = Symbolic::new(&mut table, &self.shape.blocks, &self.shape.elements, control);
-        ids.iter().for_each(|&id| symbolic.add_monomial(id));
+        for &id in &ids {
+            symbolic.add_monomial(id);
+        }
         let (matrix, monomials) = symbolic.finish()?;
         let mut column_of = vec![0; table.count()];
         (0..).zip(&monomials).for_each(|(column, &id)| column_of[id as usize] = column);
 
         let mut rows = Vec::with_capacity(polynomials.len());
         matrix.with(self.engine, &self.rows, |reducer| {
-            let mut band = reducer.band();
+            let mut band = Band::new(self.engine);
             for first in (0..polynomials.len()).step_by(BAND) {
                 control.proceed()?;
                 let lanes = BAND.min(polynomials.len() - first);
+                reducer.fit(&mut band, lanes);
                 for lane in 0..lanes {
                     let (support, coefficients) = polynomials.row(first + lane);
                     for (&position, c) in support.iter().zip(coefficients) {
@@ -194,7 +197,7 @@ impl<W: Word> Basis<W> {
                     }
                 }
                 let sparse = |row: Vec<W>| (0..).zip(row).filter(|term: &(u32, W)| term.1 != W::ZERO).unzip();
-                rows.extend(reducer.reduce(&mut band, lanes).into_iter().map(sparse));
+                rows.extend(reducer.reduce(&mut band).into_iter().map(sparse));
             }
             Ok(())
         })?;

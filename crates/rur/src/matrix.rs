@@ -1,5 +1,6 @@
 //! Multiplication matrices, with their unit rows kept as indices.
 
+use zerodim_dense::threads::map_all;
 use zerodim_dense::{Engine, Update};
 use zerodim_poly::Word;
 
@@ -44,16 +45,15 @@ impl<W: Word> Matrix<W> {
         let shifted = self.next[..length].iter().map(|slot| slot.wrapping_add(1)).max().unwrap_or(0) as usize;
         let width = rows.iter().map(|row| row.len()).fold(shifted, usize::max);
 
-        let shift = |vector: &&[W]| {
+        let start = |vector: &[W]| {
             // The entries of dense rows go to a spare slot, which saves a branch.
             let mut product = vec![W::ZERO; width + 1];
             vector.iter().zip(&self.next).for_each(|(&entry, &slot)| product[width.min(slot as usize)] = entry);
             product.pop();
-            product
+            (product, dense.iter().map(|&slot| entry(vector, slot)).collect::<Vec<W>>())
         };
-        let mut products: Vec<Vec<W>> = vectors.iter().map(shift).collect();
-        let scalars: Vec<Vec<W>> =
-            vectors.iter().map(|vector| dense.iter().map(|&slot| entry(vector, slot)).collect()).collect();
+        let time = vectors.len() * length;
+        let (mut products, scalars): (Vec<Vec<W>>, Vec<Vec<W>>) = map_all(vectors, time, start).into_iter().unzip();
         self.engine.multiply(&mut products, Update::Add, &scalars, &rows);
         products
     }

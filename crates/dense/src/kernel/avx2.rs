@@ -11,6 +11,7 @@ pub(super) const KERNEL: Definition = Definition {
     name: "avx2",
     supported: || is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
     narrow: run,
+    half: run,
     transforms: transform,
     wide: wide::run,
     wide_prime_bits: || None,

@@ -5,12 +5,13 @@ use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
 use super::words::Words;
-use super::{Definition, Job, Modulus, NarrowJob, butterflies, ifma, loops};
+use super::{Definition, Job, Modulus, NarrowJob, avx2, butterflies, ifma, loops};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx512",
-    supported: || is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq"),
+    supported: || is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq") && (avx2::KERNEL.supported)(),
     narrow: run,
+    half: avx2::KERNEL.narrow,
     transforms: transform,
     wide: ifma::run,
     wide_prime_bits: || ifma::supported().then_some(ifma::BITS),

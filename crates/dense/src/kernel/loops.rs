@@ -6,9 +6,10 @@
 use zerodim_ff::Word;
 
 use super::lanes::{Lanes, unrolled};
-use super::{Modulus, scatter, tile};
+use super::{Modulus, minors, scatter, tile};
 use crate::Update;
 use crate::band::{BAND, Line, Run};
+use crate::minors::Entry;
 
 pub(crate) enum Job<'a, W> {
     /// Updates `c` with Σ `scalars[i] · rows[i]`. Short rows count as padded with zeros.
@@ -31,6 +32,16 @@ pub(crate) enum Job<'a, W> {
     },
     /// See [`crate::Band::eliminate`].
     Eliminate { sums: &'a mut [Line], runs: &'a [Run<'a, W>], multipliers: &'a mut [[W; BAND]] },
+    /// Fills `entries` from two places in each of `parts`, and leaves the bordered minors in their last column.
+    Minors {
+        entries: &'a mut [Entry<W>],
+        parts: &'a [&'a [W]],
+        at: [usize; 2],
+        sign: Update,
+        stride: usize,
+        order: usize,
+        is_regular: &'a mut bool,
+    },
     /// See [`crate::Engine::spin`].
     Spin { count: usize },
     /// Moves these columns of a band into `residues`.
@@ -55,6 +66,10 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
         }
         Job::Eliminate { sums, runs, multipliers } => {
             scatter::eliminate(lanes, delay, scatter::sums::<L>(sums), runs, multipliers)
+        }
+        Job::Minors { entries, parts, at, sign, stride, order, is_regular } => {
+            minors::gather(lanes, entries, parts, at, sign);
+            *is_regular = minors::eliminate(lanes, modulus, entries, stride, order);
         }
         Job::Spin { count } => spin(lanes, count),
         Job::Drain { sums, columns, residues } => {

@@ -6,6 +6,7 @@ mod convolution;
 mod ifma;
 mod lanes;
 mod loops;
+mod minors;
 mod modulus;
 mod scatter;
 mod tile;
@@ -48,6 +49,8 @@ struct Definition {
     name: &'static str,
     supported: fn() -> bool,
     narrow: Entry<u32>,
+    /// `narrow` with vectors of at most eight words.
+    half: Entry<u32>,
     transforms: NarrowEntry,
     wide: Entry<u64>,
     wide_prime_bits: fn() -> Option<u32>,
@@ -129,6 +132,11 @@ impl<W: Word> Runner<W> {
         let entries: [&dyn Any; 2] = [&kernel.0.narrow, &kernel.0.wide];
         let entry = entries.into_iter().find_map(|entry| entry.downcast_ref()).expect("a word is u32 or u64");
         Self { modulus: Modulus::new(field), entry: *entry, kernel }
+    }
+
+    pub(crate) fn halved(&self) -> Self {
+        let half: &dyn Any = &self.kernel.0.half;
+        Self { entry: half.downcast_ref().copied().unwrap_or(self.entry), ..*self }
     }
 
     pub(crate) fn field(&self) -> &Field<W> {

@@ -12,6 +12,7 @@ pub(super) const KERNEL: Definition = Definition {
     name: "portable",
     supported: || true,
     narrow: run,
+    half: run,
     transforms: transform,
     wide: wide::run,
     wide_prime_bits: || None,

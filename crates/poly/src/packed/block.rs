@@ -1,5 +1,6 @@
 //! Polynomials that share their monomials.
 
+use zerodim_dense::threads::map_all;
 use zerodim_ff::{Field, Word};
 
 use super::{Id, Table};
@@ -68,12 +69,13 @@ impl Partition {
         // In a small field a dense row has many zeros by chance.
         let slack = SLACK * field.prime() as f64 / (field.prime() - 1) as f64;
         let mut drafts: Vec<Draft> = Vec::new();
-        let mut firsts = Vec::with_capacity(rows.len());
-        for (index, row) in (0..).zip(rows) {
+        let patterns = map_all(rows.iter().collect(), entry_count(rows) / 2, |row| {
             let bits = |chunk: &[W]| chunk.iter().rev().fold(0, |bits, &entry| bits << 1 | u64::from(entry != W::ZERO));
-            let columns: Vec<u64> = row.chunks(64).map(bits).collect();
             let first = row.iter().position(|&entry| entry != W::ZERO).unwrap_or(row.len());
-            firsts.push(first as u32);
+            (first as u32, row.chunks(64).map(bits).collect::<Vec<u64>>())
+        });
+        let (firsts, patterns): (Vec<u32>, Vec<Vec<u64>>) = patterns.into_iter().unzip();
+        for (index, columns) in (0..).zip(patterns) {
             let room = (slack * f64::from(columns.iter().map(|word| word.count_ones()).sum::<u32>())) as usize;
             let union = |draft: &Draft| -> usize {
                 draft.columns.iter().zip(&columns).map(|(a, b)| (a | b).count_ones() as usize).sum()
@@ -107,20 +109,27 @@ impl Partition {
     /// The coefficients of each block. `None` if a row has a term that its block has no room for.
     pub fn split<W: Word>(&self, mut rows: Vec<Vec<W>>) -> Option<Vec<Rows<W>>> {
         let weight = |row: &[W]| row.iter().map(|&entry| u32::from(entry != W::ZERO)).sum::<u32>();
-        let mut take = |part: &Part, index: u32, length: u32| {
-            let row = std::mem::take(&mut rows[index as usize]);
+        let (time, mut taken) = (entry_count(&rows) / 2, Vec::with_capacity(rows.len()));
+        for part in &self.parts {
+            let take = |(&row, &length): (&u32, &u32)| (part, std::mem::take(&mut rows[row as usize]), length as usize);
+            taken.extend(part.rows.iter().zip(&part.lengths).map(take));
+        }
+        let cut = |(part, row, length): (&Part, Vec<W>, usize)| {
             let terms = weight(&row);
             let kept = if part.columns.len() == row.len() {
                 row
             } else {
                 part.columns.iter().map(|&column| row[column as usize]).collect()
             };
-            (weight(&kept[kept.len() - length as usize..]) == terms).then_some(kept)
+            (weight(&kept[kept.len() - length..]) == terms).then_some(kept)
         };
-        let rows_of =
-            |part: &Part| part.rows.iter().zip(&part.lengths).map(|(&row, &length)| take(part, row, length)).collect();
-        self.parts.iter().map(rows_of).collect()
+        let mut kept = map_all(taken, time, cut).into_iter();
+        self.parts.iter().map(|part| kept.by_ref().take(part.rows.len()).collect()).collect()
     }
+}
+
+fn entry_count<W>(rows: &[Vec<W>]) -> usize {
+    rows.len() * rows.first().map_or(0, Vec::len)
 }
 
 impl Draft {

@@ -1,10 +1,12 @@
 //! Macaulay matrices, and reducing bands of rows by them.
 
+use std::ops::Range;
+
 use zerodim_dense::{BAND, Band, Engine, Run};
 use zerodim_ff::{Rng, Word};
 
 use super::schedule::{Pivot, Stretch, schedule};
-use super::{Block, Rows};
+use super::{Block, Id, Rows};
 
 /// The most rows to reduce that are added to a band together.
 const PIECE: usize = 16;
@@ -13,6 +15,7 @@ const PIECE: usize = 16;
 #[derive(Clone, Debug)]
 pub(super) struct Group {
     pub(super) block: u32,
+    pub(super) multiplier: Id,
     /// The columns of the last monomials of the block's support.
     pub(super) targets: Vec<u32>,
 }
@@ -49,13 +52,17 @@ impl Macaulay {
     ) -> Self {
         let length =
             |pivot: Pivot| blocks[groups[pivot.group as usize].block as usize].lengths[pivot.row as usize] as usize;
-        let (stretches, stored) = schedule(&groups, length, &mut pivots);
+        let (stretches, stored) = schedule(&groups, length, &mut pivots, width);
         let leads: Vec<u32> = pivots.iter().map(|pivot| pivot.column).collect();
         let mut is_free = vec![true; width];
         leads.iter().for_each(|&column| is_free[column as usize] = false);
         let free = (0..width as u32).filter(|&column| is_free[column as usize]).collect();
         let pivots = pivots.iter().map(|pivot| (groups[pivot.group as usize].block, pivot.row)).collect();
         Self { groups, pivots, leads, stretches, stored, seeds, free }
+    }
+
+    pub(super) fn into_groups(self) -> Vec<Group> {
+        self.groups
     }
 
     /// The number of rows to reduce.
@@ -73,11 +80,10 @@ impl Macaulay {
         &self.free
     }
 
-    /// Whether a band meets enough coefficients to pay for waking a thread.
-    pub fn worth_threads(&self) -> bool {
-        let reducers = self.stretches.iter().map(|stretch| stretch.pivots.len() * stretch.targets.len());
-        reducers.chain(self.seeds.iter().map(|seed| seed.length as usize)).sum::<usize>() >= 20_000
-            && rayon::current_num_threads() > 1
+    /// About what a band takes.
+    pub fn band_nanoseconds(&self) -> usize {
+        let reducers = self.stretches.iter().map(|stretch| (stretch.pivots.len() + 2) * stretch.targets.len());
+        reducers.chain(self.seeds.iter().map(|seed| seed.length as usize)).sum()
     }
 
     /// The memory that the matrix takes.
@@ -125,39 +131,41 @@ pub struct Reducer<'a, W> {
 }
 
 impl<W: Word> Reducer<'_, W> {
-    /// An empty band as wide as the matrix. Reducing it leaves it empty again.
-    pub fn band(&self) -> Band<W> {
-        Band::new(self.engine, self.matrix.width(), self.matrix.stored)
+    /// Makes the empty `band` fit the matrix, with `lanes` rows. Reducing it leaves it empty again.
+    pub fn fit(&self, band: &mut Band<W>, lanes: usize) {
+        band.reshape(lanes, self.matrix.width(), self.matrix.stored);
     }
 
-    /// Reduces the first `lanes` rows of `band`, the others being zero.
-    pub fn reduce(&self, band: &mut Band<W>, lanes: usize) -> Vec<Vec<W>> {
+    /// Reduces the rows of `band`.
+    pub fn reduce(&self, band: &mut Band<W>) -> Vec<Vec<W>> {
         band.eliminate(&self.runs);
-        band.drain(&self.matrix.free, lanes)
+        band.drain(&self.matrix.free)
     }
 
-    /// Reduces up to [`BAND`] of the rows to reduce, from row `first` on.
-    pub fn reduce_rows(&self, band: &mut Band<W>, first: usize) -> Vec<Vec<W>> {
-        let seeds = &self.matrix.seeds[first..self.matrix.seeds.len().min(first + BAND)];
+    /// Reduces up to [`BAND`] of the rows to reduce.
+    pub fn reduce_rows(&self, band: &mut Band<W>, rows: Range<usize>) -> Vec<Vec<W>> {
+        self.fit(band, rows.len());
         let mut lane = 0;
-        for seeds in seeds.chunk_by(|a, b| a.group == b.group) {
+        for seeds in self.matrix.seeds[rows].chunk_by(|a, b| a.group == b.group) {
             self.load(band, seeds, || {
                 lane += 1;
                 std::array::from_fn(|index| if index + 1 == lane { W::ONE } else { W::ZERO })
             });
         }
-        self.reduce(band, seeds.len())
+        self.reduce(band)
     }
 
-    /// Reduces [`BAND`] uniformly random combinations of the rows to reduce: of all if `share` is 1, and otherwise of
+    /// Reduces `lanes` uniformly random combinations of the rows to reduce: of all if `share` is 1, and otherwise of
     /// about one in `share`.
-    pub fn reduce_combinations(&self, band: &mut Band<W>, share: usize, rng: &mut Rng) -> Vec<Vec<W>> {
+    pub fn reduce_combinations(&self, band: &mut Band<W>, lanes: usize, share: usize, rng: &mut Rng) -> Vec<Vec<W>> {
+        self.fit(band, lanes);
         for seeds in self.matrix.seeds.chunk_by(|a, b| a.group == b.group).flat_map(|seeds| seeds.chunks(PIECE)) {
             if rng.below(share as u64) == 0 {
-                self.load(band, seeds, || std::array::from_fn(|_| self.engine.field().random(rng)));
+                let mut random = |lane: usize| if lane < lanes { self.engine.field().random(rng) } else { W::ZERO };
+                self.load(band, seeds, || std::array::from_fn(&mut random));
             }
         }
-        self.reduce(band, BAND)
+        self.reduce(band)
     }
 
     /// Adds seeds of one group, each times its own multipliers.

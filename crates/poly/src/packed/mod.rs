@@ -4,6 +4,7 @@
 //! multiples by one monomial share their columns in a [`Macaulay`] matrix and are applied as a small dense product.
 
 mod block;
+mod columns;
 mod divisors;
 mod layout;
 mod macaulay;

@@ -31,9 +31,11 @@ pub(super) struct Stretch {
 pub(super) fn schedule(
     groups: &[Group],
     lengths: impl Fn(Pivot) -> usize,
-    pivots: &mut [Pivot],
+    pivots: &mut Vec<Pivot>,
+    width: usize,
 ) -> (Vec<Stretch>, usize) {
-    pivots.sort_unstable_by_key(|pivot| u64::from(pivot.group) << 32 | u64::from(pivot.column));
+    let by_column = sorted(pivots, width, |pivot| pivot.column);
+    *pivots = sorted(&by_column, groups.len(), |pivot| pivot.group);
     // Groups that take one stretch share the first places, which stay in cache.
     let mut stored = pivots.chunk_by(|a, b| a.group == b.group).map(<[Pivot]>::len).max().unwrap_or(0) as u32;
     let (mut stretches, mut first) = (Vec::new(), 0);
@@ -59,6 +61,19 @@ pub(super) fn schedule(
         stored = stored.max(store + members.len() as u32);
         first = end;
     }
-    stretches.sort_by_cached_key(|stretch| pivots[stretch.pivots.end as usize - 1].column);
-    (stretches, stored as usize)
+    (sorted(&stretches, width, |stretch| pivots[stretch.pivots.end as usize - 1].column), stored as usize)
+}
+
+/// A stable counting sort by keys below `bound`.
+fn sorted<T: Clone>(items: &[T], bound: usize, key: impl Fn(&T) -> u32) -> Vec<T> {
+    let mut starts = vec![0_u32; bound + 1];
+    items.iter().for_each(|item| starts[key(item) as usize + 1] += 1);
+    (0..bound).for_each(|index| starts[index + 1] += starts[index]);
+    let mut sorted = items.to_vec();
+    for item in items {
+        let start = &mut starts[key(item) as usize];
+        sorted[*start as usize] = item.clone();
+        *start += 1;
+    }
+    sorted
 }

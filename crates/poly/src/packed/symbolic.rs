@@ -2,16 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
-use std::ops::Range;
 
-use zerodim_dense::threads::map_all;
+use zerodim_dense::threads::{map_all, worth_threads};
 
+use super::columns::Columns;
 use super::macaulay::{Group, Seed};
+use super::schedule::Pivot;
 use super::table::UNKNOWN;
-use super::{Block, Divisors, Element, Id, LOOKUP_NANOSECONDS, Macaulay, Table, schedule};
+use super::{Block, Divisors, Element, Id, LOOKUP_NANOSECONDS, Macaulay, Table};
 use crate::{Control, Stopped};
 
-const UNSEEN: u32 = u32::MAX;
 /// A basis counts as generic when its blocks have this many elements on average.
 const GENERIC_BLOCK: usize = 12;
 
@@ -23,25 +23,31 @@ pub struct Symbolic<'a> {
     /// The elements that may reduce, in order of preference, and the index of their leading monomials.
     reducers: Vec<Element>,
     divisors: Divisors,
-    /// Until the end, their targets are monomials and not columns.
+    /// Their targets are provisional columns, and those of the previous matrix may have more than are needed.
     groups: Vec<Group>,
-    /// By block and multiplier.
     group_of: HashMap<u64, u32, BuildHasherDefault<WordHasher>>,
-    /// For each group, how many targets it has, or will have once the extensions are done.
-    lengths: Vec<u32>,
-    extensions: Vec<Extension>,
+    /// For each group, how many targets it needs (`UNKNOWN` if it is not used), and how many of those are columns by now.
+    lengths: Vec<(u32, u32)>,
+    /// The groups for which these differ.
+    unfinished: Vec<u32>,
     seeds: Vec<Seed>,
-    /// The monomials met, and for each [`Id`] its column or `UNSEEN`.
-    monomials: Vec<Id>,
-    column_of: Vec<u32>,
+    columns: Columns,
+    /// The columns that are still to get a reducer.
+    wave: Vec<u32>,
     entries: usize,
 }
 
-/// More targets for a group: the products by a range of its block's support.
+/// The work on one group's targets that threads can share.
 struct Extension {
     group: u32,
-    multiplier: Id,
-    factors: Range<usize>,
+    targets: Vec<u32>,
+    /// The targets that were not columns, and the positions of those that have no number.
+    new: Vec<u32>,
+    unknown: Vec<u32>,
+}
+
+fn key(block: u32, multiplier: Id) -> u64 {
+    u64::from(block) << 32 | u64::from(multiplier)
 }
 
 impl<'a> Symbolic<'a> {
@@ -60,7 +66,7 @@ impl<'a> Symbolic<'a> {
         let last_powers = |element: &Element| table.words(lead(element)).iter().rev();
         reducers.sort_unstable_by(|a, b| length(a).cmp(&length(b)).then_with(|| last_powers(a).cmp(last_powers(b))));
         let divisors = Divisors::new(table, reducers.iter().map(lead).collect());
-        let (groups, group_of, lengths, extensions, seeds, monomials, column_of) = Default::default();
+        let (groups, group_of, lengths, unfinished, seeds, columns, wave, entries) = Default::default();
         Self {
             table,
             blocks,
@@ -70,12 +76,20 @@ impl<'a> Symbolic<'a> {
             groups,
             group_of,
             lengths,
-            extensions,
+            unfinished,
             seeds,
-            monomials,
-            column_of,
-            entries: 0,
+            columns,
+            wave,
+            entries,
         }
+    }
+
+    /// Takes over the products that an earlier matrix with these `monomials` worked out. It comes before any row.
+    pub fn inherit(&mut self, (matrix, monomials): (Macaulay, Vec<Id>)) {
+        self.columns = Columns::inherit(self.table, monomials);
+        self.groups = matrix.into_groups();
+        self.group_of = self.groups.iter().map(|group| key(group.block, group.multiplier)).zip(0..).collect();
+        self.lengths = vec![(UNKNOWN, 0); self.groups.len()];
     }
 
     /// The table, in which new monomials can be made.
@@ -92,9 +106,9 @@ impl<'a> Symbolic<'a> {
     /// less its leading term, or the whole of an input.
     pub fn add_row(&mut self, element: Element, lead: Option<Id>) {
         let multiplier = lead.map_or(Table::ONE, |lead| self.multiplier(element, lead));
-        let (group, length) = self.group(element, multiplier);
+        let group = self.group(element.block, multiplier);
+        let (length, lead) = (self.require(group, element), lead.map(|lead| self.add_monomial(lead)));
         self.seeds.push(Seed { group, row: element.row, length, lead });
-        lead.into_iter().for_each(|lead| self.add_monomial(lead));
     }
 
     /// What takes the leading monomial of `element` to its multiple `lead`.
@@ -102,110 +116,139 @@ impl<'a> Symbolic<'a> {
         self.table.quotient(lead, self.blocks[element.block as usize].leads[element.row as usize])
     }
 
-    /// Makes `monomial` a column.
-    #[inline]
-    pub fn add_monomial(&mut self, monomial: Id) {
-        self.column_of.resize(self.table.count(), UNSEEN);
-        if std::mem::replace(&mut self.column_of[monomial as usize], 0) == UNSEEN {
-            self.monomials.push(monomial);
-        }
+    /// Makes `monomial` a column, and returns its provisional number.
+    pub fn add_monomial(&mut self, monomial: Id) -> u32 {
+        let number = self.columns.number(monomial);
+        self.wave.extend(self.columns.is_first_use(number).then_some(number));
+        number
     }
 
     /// Adds a reducer for every column that has one. Returns the matrix and each column's monomial.
     pub fn finish(mut self) -> Result<(Macaulay, Vec<Id>), Stopped> {
-        let (mut pivots, mut done) = (Vec::new(), 0);
-        while done < self.monomials.len() || !self.extensions.is_empty() {
+        let mut pivots = Vec::new();
+        while !self.wave.is_empty() || !self.unfinished.is_empty() {
             self.extend_groups()?;
-            let wave = self.monomials[done..].to_vec();
-            let time = 16 * LOOKUP_NANOSECONDS * wave.len();
-            done = self.monomials.len();
-            for (column, element) in map_all(wave, time, |id| Some((id, self.reducer(id)?))).into_iter().flatten() {
-                let multiplier = self.multiplier(element, column);
-                pivots.push(schedule::Pivot { column, group: self.group(element, multiplier).0, row: element.row });
+            let wave = std::mem::take(&mut self.wave);
+            let time = 24 * LOOKUP_NANOSECONDS * wave.len();
+            for (column, element, group) in
+                map_all(wave, time, |column| self.find_reducer(column)).into_iter().flatten()
+            {
+                let group = group.unwrap_or_else(|| {
+                    let multiplier = self.multiplier(element, self.columns.monomial(column));
+                    self.group(element.block, multiplier)
+                });
+                self.require(group, element);
+                pivots.push(Pivot { column, group, row: element.row });
             }
         }
 
-        let Self { table, blocks, mut groups, mut seeds, mut monomials, mut column_of, entries, .. } = self;
-        table.sort_decreasing(&mut monomials);
-        (0..).zip(&monomials).for_each(|(column, &monomial)| column_of[monomial as usize] = column);
-        let leads =
-            pivots.iter_mut().map(|pivot| &mut pivot.column).chain(seeds.iter_mut().flat_map(|seed| &mut seed.lead));
-        leads.for_each(|lead| *lead = column_of[*lead as usize]);
-        map_all(groups.iter_mut().collect(), entries, |group: &mut Group| {
-            group.targets.iter_mut().for_each(|target| *target = column_of[*target as usize]);
+        let Self { table, blocks, groups, lengths, mut seeds, columns, entries, .. } = self;
+        let (monomials, places) = columns.finish(table);
+        let (mut numbers, mut kept) = (Vec::with_capacity(groups.len()), Vec::new());
+        for (group, (length, _)) in groups.into_iter().zip(lengths) {
+            numbers.push(kept.len() as u32);
+            kept.extend((length != UNKNOWN).then_some((group, length as usize)));
+        }
+        let groups = map_all(kept, entries, |(mut group, length)| {
+            group.targets.drain(..group.targets.len() - length);
+            group.targets.iter_mut().for_each(|target| *target = places[*target as usize]);
+            group
         });
+        for Pivot { column, group, .. } in &mut pivots {
+            (*column, *group) = (places[*column as usize], numbers[*group as usize]);
+        }
+        for Seed { lead, group, .. } in &mut seeds {
+            (*lead, *group) = (lead.map(|lead| places[lead as usize]), numbers[*group as usize]);
+        }
         Ok((Macaulay::new(blocks, groups, pivots, seeds, monomials.len()), monomials))
     }
 
-    /// The group of the element's block times `multiplier`, and how many targets the element needs of it.
-    fn group(&mut self, element: Element, multiplier: Id) -> (u32, u32) {
-        let group = *self.group_of.entry(u64::from(element.block) << 32 | u64::from(multiplier)).or_insert_with(|| {
-            self.groups.push(Group { block: element.block, targets: Vec::new() });
-            self.lengths.push(0);
+    /// The column, the element that reduces it, and the group of that multiple if there is one yet.
+    fn find_reducer(&self, column: u32) -> Option<(u32, Element, Option<u32>)> {
+        let monomial = self.columns.monomial(column);
+        let element = self.reducer(monomial)?;
+        let lead = self.blocks[element.block as usize].leads[element.row as usize];
+        let multiplier = self.table.known_quotient(monomial, lead);
+        Some((column, element, self.group_of.get(&key(element.block, multiplier)).copied()))
+    }
+
+    fn group(&mut self, block: u32, multiplier: Id) -> u32 {
+        *self.group_of.entry(key(block, multiplier)).or_insert_with(|| {
+            self.groups.push(Group { block, multiplier, targets: Vec::new() });
+            self.lengths.push((UNKNOWN, 0));
             self.groups.len() as u32 - 1
-        });
-        let (block, known) = (&self.blocks[element.block as usize], &mut self.lengths[group as usize]);
-        let length = block.lengths[element.row as usize];
-        if length > *known {
-            let factors = block.support.len() - length as usize..block.support.len() - *known as usize;
-            self.extensions.push(Extension { group, multiplier, factors });
-            *known = length;
+        })
+    }
+
+    /// Notes that `group` needs the targets of `element`, and returns how many those are.
+    fn require(&mut self, group: u32, element: Element) -> u32 {
+        let length = self.blocks[element.block as usize].lengths[element.row as usize];
+        let (needed, done) = &mut self.lengths[group as usize];
+        let before = if *needed == UNKNOWN { 0 } else { *needed };
+        if length > before && before == *done {
+            self.unfinished.push(group);
         }
-        (group, length)
+        *needed = before.max(length);
+        length
     }
 
     /// Works out the pending targets. Looking them up only reads, so threads share it; few are new and need writing.
     fn extend_groups(&mut self) -> Result<(), Stopped> {
-        /// A batch does not see the monomials that it adds itself, so it is kept short.
-        const LOOKUPS_PER_THREAD: usize = 1 << 14;
-        let batch_size =
-            if rayon::current_num_threads() > 1 { LOOKUPS_PER_THREAD * rayon::current_num_threads() } else { 1 };
-        let extensions = std::mem::take(&mut self.extensions);
-        let mut rest = &extensions[..];
-        while !rest.is_empty() {
-            let (mut count, mut lookups) = (0, 0);
-            while count < rest.len() && lookups < batch_size {
-                (count, lookups) = (count + 1, lookups + rest[count].factors.len());
+        /// A batch does not see the monomials that it adds itself, so it is kept to a share of the work so far.
+        const SHARE: usize = 8;
+        const LEAST_BATCH: usize = 1 << 15;
+        let mut unfinished = std::mem::take(&mut self.unfinished).into_iter().peekable();
+        let is_shared = worth_threads(LEAST_BATCH * LOOKUP_NANOSECONDS);
+        while unfinished.peek().is_some() {
+            let most = if is_shared { LEAST_BATCH.max(self.entries / SHARE) } else { 1 };
+            let (mut batch, mut lookups) = (Vec::new(), 0);
+            while let Some(group) = unfinished.next_if(|_| lookups < most) {
+                let (needed, done) = self.lengths[group as usize];
+                lookups += (needed - done) as usize;
+                batch.push((group, std::mem::take(&mut self.groups[group as usize].targets)));
             }
-            let (batch, later) = rest.split_at(count);
             self.entries += lookups;
             self.control.allow("the Gröbner basis", self.entries * size_of::<Id>() + self.table.bytes())?;
-            self.column_of.resize(self.table.count(), UNSEEN);
-            let found =
-                map_all(batch.iter().collect(), lookups * LOOKUP_NANOSECONDS, |extension| self.look_up(extension));
-            batch
-                .iter()
-                .zip(found)
-                .try_for_each(|(extension, (targets, unseen))| self.settle(extension, targets, &unseen))?;
-            rest = later;
+            let extensions =
+                map_all(batch, lookups * LOOKUP_NANOSECONDS, |(group, targets)| self.look_up(group, targets));
+            extensions.into_iter().try_for_each(|extension| self.settle(extension))?;
         }
         Ok(())
     }
 
-    /// The targets as far as the table has them, and the positions of those that are not yet columns.
-    fn look_up(&self, extension: &Extension) -> (Vec<Id>, Vec<usize>) {
-        let block = &self.blocks[self.groups[extension.group as usize].block as usize];
-        let targets =
-            self.table.known_products(extension.multiplier, &block.support[extension.factors.clone()], block.degree);
-        let is_unseen =
-            |&position: &usize| self.column_of.get(targets[position] as usize).is_none_or(|&column| column == UNSEEN);
-        let unseen = (0..targets.len()).filter(is_unseen).collect();
-        (targets, unseen)
+    fn look_up(&self, group: u32, mut targets: Vec<u32>) -> Extension {
+        let (Group { block, multiplier, .. }, (needed, done)) =
+            (&self.groups[group as usize], self.lengths[group as usize]);
+        let (Block { support, degree, .. }, mut unknown) = (&self.blocks[*block as usize], Vec::new());
+        if targets.len() < needed as usize {
+            let factors = &support[support.len() - needed as usize..support.len() - targets.len()];
+            let mut front = self.table.known_products(*multiplier, factors, *degree);
+            for (position, target) in (0..).zip(&mut front) {
+                *target = self.columns.known_number(*target);
+                if *target == UNKNOWN {
+                    unknown.push(position);
+                }
+            }
+            front.reserve_exact(targets.len());
+            front.append(&mut targets);
+            targets = front;
+        }
+        let pending = &targets[targets.len() - needed as usize..targets.len() - done as usize];
+        let new = pending.iter().copied().filter(|&target| self.columns.is_first_use(target)).collect();
+        Extension { group, targets, new, unknown }
     }
 
-    fn settle(&mut self, extension: &Extension, mut targets: Vec<Id>, unseen: &[usize]) -> Result<(), Stopped> {
-        let factors =
-            &self.blocks[self.groups[extension.group as usize].block as usize].support[extension.factors.clone()];
-        for &position in unseen {
-            if targets[position] == UNKNOWN {
-                targets[position] = self.table.product(extension.multiplier, factors[position])?;
-            }
-            self.add_monomial(targets[position]);
+    fn settle(&mut self, Extension { group, mut targets, new, unknown }: Extension) -> Result<(), Stopped> {
+        let Group { block, multiplier, .. } = self.groups[group as usize];
+        let support = &self.blocks[block as usize].support;
+        let factors = &support[support.len() - targets.len()..];
+        for position in unknown {
+            let product = self.table.product(multiplier, factors[position as usize])?;
+            targets[position as usize] = self.add_monomial(product);
         }
-        let known = &mut self.groups[extension.group as usize].targets;
-        targets.reserve_exact(known.len());
-        targets.extend_from_slice(known);
-        *known = targets;
+        self.wave.extend(new);
+        self.groups[group as usize].targets = targets;
+        self.lengths[group as usize].1 = self.lengths[group as usize].0;
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! One change of basis: growing some chains by an element each, at the expense of others.
 
+use zerodim_dense::threads::map_all;
 use zerodim_dense::{Echelon, Update};
 use zerodim_poly::Word;
 
@@ -119,16 +120,22 @@ impl<W: Word> Chains<W> {
         let mut dense: Vec<Vec<W>> =
             self.matrix.dense.iter().map(|&slot| std::mem::take(&mut self.matrix.rows[slot as usize])).collect();
         let vectors = dense.iter_mut().chain(&mut self.tracked).chain(fronts.iter_mut().map(|front| &mut front.first));
-        let (mut targets, mut scalars): (Vec<&mut [W]>, Vec<W>) = Default::default();
-        for vector in vectors.filter(|vector| slots.iter().any(|&slot| entry(vector, slot as usize) != W::ZERO)) {
-            if vector.len() < width {
-                vector.reserve_exact(width - vector.len());
-                vector.resize(width, W::ZERO);
-            }
-            scalars.extend(slots.iter().map(|&slot| std::mem::take(&mut vector[slot as usize])));
-            targets.push(&mut vector[..width]);
-        }
-        self.matrix.engine.multiply(&mut targets, Update::Add, &scalars.chunks(slots.len()).collect::<Vec<_>>(), olds);
+        let vectors: Vec<&mut Vec<W>> = vectors.collect();
+        let time = 4 * vectors.len() * slots.len();
+        let (mut targets, scalars): (Vec<&mut [W]>, Vec<Vec<W>>) =
+            map_all(vectors, time, |vector| take_entries(vector, slots, width)).into_iter().flatten().unzip();
+        self.matrix.engine.multiply(&mut targets, Update::Add, &scalars, olds);
         self.matrix.dense.iter().zip(dense).for_each(|(&slot, row)| self.matrix.rows[slot as usize] = row);
     }
+}
+
+/// Unless `vector` is zero in all `slots`: its first `width` entries with those cleared, and what they held.
+fn take_entries<'a, W: Word>(vector: &'a mut Vec<W>, slots: &[u32], width: usize) -> Option<(&'a mut [W], Vec<W>)> {
+    slots.iter().find(|&&slot| entry(vector, slot as usize) != W::ZERO)?;
+    if vector.len() < width {
+        vector.reserve_exact(width - vector.len());
+        vector.resize(width, W::ZERO);
+    }
+    let entries = slots.iter().map(|&slot| std::mem::take(&mut vector[slot as usize])).collect();
+    Some((&mut vector[..width], entries))
 }

@@ -28,18 +28,25 @@ impl<W: Word> Merged<W> {
         if let Some(layers) = layers.filter(|_| chains.matrix.dense.len() == chains.matrix.size()) {
             chains.climb(&layers)?;
         }
-        // Wide steps run at the speed of a product, but leave that many chains for the narrower steps to merge.
-        // These widths were the quickest on Zen 4.
-        let wide: &[usize] = if chains.matrix.size() < 1500 { &[32] } else { &[48, 16] };
-        for &width in wide {
+        // Wide steps run at the speed of a product, but leave that many chains. These widths were the quickest on Zen 4.
+        let (size, prime) = (chains.matrix.size(), chains.matrix.engine.field().prime());
+        let tune = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap()); // TICK
+        let width = tune("EW", if size < 1500 { 32 } else { 48 });
+        if rest == Rest::Drop
+            && size >= tune("EM", 256)
+            && prime >= 8 * (width * size) as u64
+            && chains.tracked.len() <= width
+        {
+            if let Some(cyclic) = chains.finish_at(width, rest)? {
+                return Ok(Self { chains, minimal: cyclic.minimal.clone(), cyclic: Some(cyclic) });
+            }
+        }
+        for width in [width].into_iter().chain((size >= 1500).then_some(16)) {
             if chains.matrix.dense.len() > 2 * width {
                 chains.merge(width, rest)?;
             }
         }
-        if chains.matrix.dense.len() > Cyclic::<W>::MOST_CHAINS {
-            chains.merge(Cyclic::<W>::MOST_CHAINS, rest)?;
-        }
-        if let Some(cyclic) = Cyclic::new(&chains) {
+        if let Some(cyclic) = chains.finish_at(Cyclic::<W>::FEW_CHAINS, rest)? {
             return Ok(Self { chains, minimal: cyclic.minimal.clone(), cyclic: Some(cyclic) });
         }
         let front = chains.keep_chain_from(0);
@@ -54,7 +61,7 @@ impl<W: Word> Merged<W> {
             self.chains.is_spanned(vector).then(|| residues.mul(&residues.reduce(&split(closed, vector)[0]), factor))
         };
         match &self.cyclic {
-            Some(cyclic) => cyclic.express(tracked, residues, factor).into_iter().map(Some).collect(),
+            Some(cyclic) => cyclic.express(residues, factor).into_iter().map(Some).collect(),
             None => tracked.iter().map(read).collect(),
         }
     }
@@ -62,5 +69,15 @@ impl<W: Word> Merged<W> {
     /// The chains, with that of 1 closed, unless the quotient is known to have nothing else.
     pub(crate) fn rest(&self) -> Option<&Chains<W>> {
         self.cyclic.is_none().then_some(&self.chains)
+    }
+}
+
+impl<W: Word> Chains<W> {
+    /// Merges down to `width` chains, and tries Cramer's rule on them.
+    fn finish_at(&mut self, width: usize, rest: Rest) -> Result<Option<Cyclic<W>>, Stopped> {
+        if self.matrix.dense.len() > width {
+            self.merge(width, rest)?;
+        }
+        Ok((self.matrix.dense.len() <= width).then(|| Cyclic::new(self)).flatten())
     }
 }

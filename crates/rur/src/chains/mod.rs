@@ -6,6 +6,7 @@
 //! elimination on Krylov vectors costs D³/3. Every step is an exact change of basis: nothing is random.
 
 mod cofactors;
+mod evaluation;
 mod exchange;
 mod merged;
 

@@ -138,6 +138,12 @@ impl Table {
         self.combine(a, b, self.degree(a) - self.degree(b), |_, a, b| a - b)
     }
 
+    /// a / b, where b divides a, or [`UNKNOWN`] if the table does not have it.
+    pub(super) fn known_quotient(&self, a: Id, b: Id) -> Id {
+        let quotient = self.words(a).iter().zip(self.words(b)).map(|(a, b)| a - b);
+        self.slots[self.slot(quotient)]
+    }
+
     /// a · b.
     pub fn product(&mut self, a: Id, b: Id) -> Result<Id, Stopped> {
         let degree = self.make_room(self.degree(a) + self.degree(b))?;
@@ -167,11 +173,8 @@ impl Table {
             3 => self.find_products::<3>(multiplier, factors),
             4 => self.find_products::<4>(multiplier, factors),
             _ => {
-                let mut product = vec![0; self.layout.words()];
                 let find = |&factor: &Id| {
-                    let parts = self.words(multiplier).iter().zip(self.words(factor));
-                    product.iter_mut().zip(parts).for_each(|(word, (a, b))| *word = a + b);
-                    self.slots[self.slot(&product)]
+                    self.slots[self.slot(self.words(multiplier).iter().zip(self.words(factor)).map(|(a, b)| a + b))]
                 };
                 factors.iter().map(find).collect()
             }
@@ -228,17 +231,19 @@ impl Table {
     }
 
     #[inline]
-    fn slot(&self, words: &[u64]) -> usize {
+    fn slot(&self, words: impl Iterator<Item = u64> + Clone) -> usize {
         let mask = self.slots.len() - 1;
-        let mut slot = hash(words.iter().copied()) as usize & mask;
-        while self.slots[slot] != UNKNOWN && !self.words(self.slots[slot]).iter().eq(words) {
+        let mut slot = hash(words.clone()) as usize & mask;
+        while self.slots[slot] != UNKNOWN
+            && !self.words(self.slots[slot]).iter().zip(words.clone()).all(|(&a, b)| a == b)
+        {
             slot = (slot + 1) & mask;
         }
         slot
     }
 
     fn intern_scratch(&mut self, degree: u32) -> Id {
-        let slot = self.slot(&self.scratch);
+        let slot = self.slot(self.scratch.iter().copied());
         if self.slots[slot] != UNKNOWN {
             return self.slots[slot];
         }
@@ -255,7 +260,7 @@ impl Table {
     fn rehash(&mut self, size: usize) {
         self.slots = vec![UNKNOWN; size];
         for id in 0..self.count() as Id {
-            let slot = self.slot(self.words(id));
+            let slot = self.slot(self.words(id).iter().copied());
             self.slots[slot] = id;
         }
     }
