@@ -13,6 +13,12 @@ pub const BAND: usize = 16;
 #[repr(align(64))]
 pub(crate) struct Line(#[allow(dead_code, reason = "kernels read it as sums")] [u64; 8]);
 
+/// The sums of a band, which lie as close as its number of rows allows.
+pub(crate) struct Storage<'a> {
+    pub(crate) lines: &'a mut [Line],
+    pub(crate) lanes: usize,
+}
+
 /// A step of an elimination by monic sparse rows that share their columns.
 ///
 /// The leading columns of the last rows are cleared, and give those rows their multipliers. The other rows have theirs
@@ -66,7 +72,13 @@ impl<W: Word> Band<W> {
     /// each of the distinct `targets`.
     pub fn add(&mut self, rows: &[&[W]], targets: &[u32], multipliers: &[[W; BAND]]) {
         let offset = rows.first().map_or(0, |row| row.len() - targets.len());
-        self.engine.run(Job::Scatter { sums: &mut self.sums, rows, offset, targets, multipliers });
+        self.engine.run(Job::Scatter {
+            sums: Storage { lines: &mut self.sums, lanes: self.lanes },
+            rows,
+            offset,
+            targets,
+            multipliers,
+        });
     }
 
     /// Adds `values` to one column.
@@ -81,7 +93,11 @@ impl<W: Word> Band<W> {
 
     /// Subtracts, run after run, the multiples of the rows that clear their leading columns.
     pub fn eliminate(&mut self, runs: &[Run<'_, W>]) {
-        self.engine.run(Job::Eliminate { sums: &mut self.sums, runs, multipliers: &mut self.multipliers });
+        self.engine.run(Job::Eliminate {
+            sums: Storage { lines: &mut self.sums, lanes: self.lanes },
+            runs,
+            multipliers: &mut self.multipliers,
+        });
     }
 
     /// The entries of the rows in `columns`, which are cleared.
@@ -90,7 +106,11 @@ impl<W: Word> Band<W> {
         let mut buffer = [[W::ZERO; BAND]; 64];
         for columns in columns.chunks(buffer.len()) {
             let residues = &mut buffer[..columns.len()];
-            self.engine.run(Job::Drain { sums: &mut self.sums, columns, residues });
+            self.engine.run(Job::Drain {
+                sums: Storage { lines: &mut self.sums, lanes: self.lanes },
+                columns,
+                residues,
+            });
             for (lane, row) in rows.iter_mut().enumerate() {
                 row.extend(residues.iter().map(|column| column[lane % BAND]));
             }

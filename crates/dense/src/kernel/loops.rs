@@ -6,9 +6,10 @@
 use zerodim_ff::Word;
 
 use super::lanes::{Lanes, unrolled};
+use super::scatter::Sums;
 use super::{Modulus, minors, scatter, tile};
 use crate::Update;
-use crate::band::{BAND, Line, Run};
+use crate::band::{BAND, Run, Storage};
 use crate::minors::Entry;
 
 pub(crate) enum Job<'a, W> {
@@ -23,15 +24,9 @@ pub(crate) enum Job<'a, W> {
     /// The same with a right-hand factor of at most [`tile::DEPTH`] rows that is not packed, from column `offset` on.
     MultiplyDirect { c: &'a mut [&'a mut [W]], update: Update, a: &'a [&'a [W]], b: &'a [&'a [W]], offset: usize },
     /// See [`crate::Band::add`].
-    Scatter {
-        sums: &'a mut [Line],
-        rows: &'a [&'a [W]],
-        offset: usize,
-        targets: &'a [u32],
-        multipliers: &'a [[W; BAND]],
-    },
+    Scatter { sums: Storage<'a>, rows: &'a [&'a [W]], offset: usize, targets: &'a [u32], multipliers: &'a [[W; BAND]] },
     /// See [`crate::Band::eliminate`].
-    Eliminate { sums: &'a mut [Line], runs: &'a [Run<'a, W>], multipliers: &'a mut [[W; BAND]] },
+    Eliminate { sums: Storage<'a>, runs: &'a [Run<'a, W>], multipliers: &'a mut [[W; BAND]] },
     /// Fills `entries` from two places in each of `parts`, and leaves the bordered minors in their last column.
     Minors {
         entries: &'a mut [Entry<W>],
@@ -45,7 +40,7 @@ pub(crate) enum Job<'a, W> {
     /// See [`crate::Engine::spin`].
     Spin { count: usize },
     /// Moves these columns of a band into `residues`.
-    Drain { sums: &'a mut [Line], columns: &'a [u32], residues: &'a mut [[W; BAND]] },
+    Drain { sums: Storage<'a>, columns: &'a [u32], residues: &'a mut [[W; BAND]] },
 }
 
 #[inline(always)]
@@ -62,10 +57,10 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
             tile::multiply(lanes, modulus, c, update, a, tile::Direct { rows: b, offset })
         }
         Job::Scatter { sums, rows, offset, targets, multipliers } => {
-            scatter::scatter(lanes, delay, scatter::sums::<L>(sums), rows, offset, targets, multipliers);
+            scatter::scatter(lanes, delay, &mut Sums::new(sums), rows, offset, targets, multipliers);
         }
         Job::Eliminate { sums, runs, multipliers } => {
-            scatter::eliminate(lanes, delay, scatter::sums::<L>(sums), runs, multipliers)
+            scatter::eliminate(lanes, delay, &mut Sums::new(sums), runs, multipliers)
         }
         Job::Minors { entries, parts, at, sign, stride, order, is_regular } => {
             minors::gather(lanes, entries, parts, at, sign);
@@ -73,8 +68,9 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
         }
         Job::Spin { count } => spin(lanes, count),
         Job::Drain { sums, columns, residues } => {
+            let mut sums = Sums::new(sums);
             for (&column, residues) in columns.iter().zip(residues) {
-                scatter::take(lanes, scatter::sums::<L>(sums), column, Update::Set, residues);
+                scatter::take(lanes, &mut sums, column, Update::Set, residues);
             }
         }
     }

@@ -7,25 +7,33 @@ use zerodim_ff::Word;
 use super::lanes::{Lanes, unrolled};
 use super::loops::fold_all;
 use crate::Update;
-use crate::band::{BAND, Line, Run};
+use crate::band::{BAND, Line, Run, Storage};
 
 /// The most rows added in one pass over the band: their next coefficients and their multipliers stay in L1.
 const ROWS: usize = 64;
 
-/// A band's storage, as `BAND / WIDTH` sums for each column.
-#[inline(always)]
-pub(super) fn sums<L: Lanes>(lines: &mut [Line]) -> &mut [L::Sum] {
-    const { assert!(align_of::<L::Sum>() <= align_of::<Line>()) };
-    let length = size_of_val(lines) / size_of::<L::Sum>();
-    // SAFETY: the size and the alignment fit, and sums are plain integers, for which any bits are valid.
-    unsafe { std::slice::from_raw_parts_mut(lines.as_mut_ptr().cast(), length) }
+/// A band's storage, with `parts` vectors of sums for each column.
+pub(super) struct Sums<'a, L: Lanes> {
+    all: &'a mut [L::Sum],
+    parts: usize,
+}
+
+impl<'a, L: Lanes> Sums<'a, L> {
+    #[inline(always)]
+    pub(super) fn new(Storage { lines, lanes }: Storage<'a>) -> Self {
+        const { assert!(align_of::<L::Sum>() <= align_of::<Line>()) };
+        let length = size_of_val(lines) / size_of::<L::Sum>();
+        // SAFETY: the size and the alignment fit, and sums are plain integers, for which any bits are valid.
+        let all = unsafe { std::slice::from_raw_parts_mut(lines.as_mut_ptr().cast(), length) };
+        Self { all, parts: lanes.div_ceil(L::WIDTH).clamp(1, BAND / L::WIDTH) }
+    }
 }
 
 /// Clears a column and gives its residues, negated for [`Update::Subtract`].
 #[inline(always)]
-pub(super) fn take<L: Lanes>(lanes: L, sums: &mut [L::Sum], column: u32, sign: Update, out: &mut [L::Word; BAND]) {
-    let parts = BAND / L::WIDTH;
-    for (part, sum) in sums[column as usize * parts..][..parts].iter_mut().enumerate() {
+pub(super) fn take<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, column: u32, sign: Update, out: &mut [L::Word; BAND]) {
+    *out = [L::Word::ZERO; BAND];
+    for (part, sum) in sums.all[column as usize * sums.parts..][..sums.parts].iter_mut().enumerate() {
         let residues = lanes.reduce(std::mem::replace(sum, lanes.zero()));
         let signed = if sign == Update::Subtract { lanes.sub(lanes.load(&[]), residues) } else { residues };
         lanes.store(&mut out[part * L::WIDTH..], signed);
@@ -39,7 +47,7 @@ type Term<'a, W> = (&'a [W], &'a [W; BAND]);
 pub(super) fn eliminate<L: Lanes>(
     lanes: L,
     delay: usize,
-    sums: &mut [L::Sum],
+    sums: &mut Sums<'_, L>,
     runs: &[Run<'_, L::Word>],
     multipliers: &mut [[L::Word; BAND]],
 ) {
@@ -57,7 +65,7 @@ pub(super) fn eliminate<L: Lanes>(
 pub(super) fn scatter<L: Lanes>(
     lanes: L,
     delay: usize,
-    sums: &mut [L::Sum],
+    sums: &mut Sums<'_, L>,
     rows: &[&[L::Word]],
     offset: usize,
     targets: &[u32],
@@ -81,8 +89,13 @@ pub(super) fn scatter<L: Lanes>(
         }
         // SAFETY: the loop above wrote the first `count` entries.
         let terms: &[Term<'_, L::Word>] = unsafe { std::slice::from_raw_parts(terms.as_ptr().cast(), count) };
-        let mut done = 0;
-        while count > 0 && done < targets.len() {
+        let mut done = match (terms, used) {
+            ([], _) => targets.len(),
+            (&[a], 1) => add_few(lanes, sums, [a], targets),
+            (&[a, b], 1) => add_few(lanes, sums, [a, b], targets),
+            _ => 0,
+        };
+        while done < targets.len() {
             // SAFETY: each row was cut to the length of `targets`.
             done += unsafe {
                 match targets.len() - done {
@@ -96,6 +109,40 @@ pub(super) fn scatter<L: Lanes>(
     }
 }
 
+/// So few rows keep their multipliers in registers, and every prime allows a delay of two. Returns the targets done.
+#[inline(always)]
+fn add_few<L: Lanes, const N: usize>(
+    lanes: L,
+    sums: &mut Sums<'_, L>,
+    terms: [Term<'_, L::Word>; N],
+    targets: &[u32],
+) -> usize {
+    const AHEAD: usize = 16;
+    let (parts, sums) = (sums.parts, &mut *sums.all);
+    let (mut rows, mut factors) = ([&[][..]; N], [lanes.splat(L::Word::ZERO); N]);
+    unrolled!(
+        row < N,
+        (rows[row], factors[row]) = (&terms[row].0[..targets.len()], lanes.factor(lanes.load(terms[row].1)))
+    );
+    for (index, &column) in targets.iter().enumerate() {
+        if let Some(&later) = targets.get(index + AHEAD) {
+            prefetch_column(lanes, sums.as_ptr().wrapping_add(later as usize * parts), 1);
+        }
+        let mut sum = sums[column as usize * parts];
+        unrolled!(row < N, sum = lanes.mul_add(sum, lanes.splat(rows[row][index]), factors[row]));
+        sums[column as usize * parts] = lanes.fold(sum);
+    }
+    targets.len()
+}
+
+#[inline(always)]
+fn prefetch_column<L: Lanes>(lanes: L, first: *const L::Sum, parts: usize) {
+    lanes.prefetch(first);
+    if parts * size_of::<L::Sum>() > size_of::<Line>() {
+        lanes.prefetch(first.wrapping_byte_add(size_of::<Line>()));
+    }
+}
+
 /// Does `N` targets from `start` on, in the first `used` vectors of each, and returns `N`.
 ///
 /// # Safety
@@ -104,18 +151,16 @@ pub(super) fn scatter<L: Lanes>(
 unsafe fn tile<L: Lanes, const N: usize>(
     lanes: L,
     delay: usize,
-    sums: &mut [L::Sum],
+    sums: &mut Sums<'_, L>,
     (terms, used): (&[Term<'_, L::Word>], usize),
     targets: &[u32],
     start: usize,
 ) -> usize {
-    let parts = BAND / L::WIDTH;
+    let (parts, sums) = (sums.parts, &mut *sums.all);
     let columns = &targets[start..][..N];
     if let Some(ahead) = targets.get(start + N..start + 2 * N) {
         for &column in ahead {
-            let address = sums.as_ptr().wrapping_add(column as usize * parts);
-            lanes.prefetch(address);
-            lanes.prefetch(address.wrapping_byte_add(size_of::<Line>()));
+            prefetch_column(lanes, sums.as_ptr().wrapping_add(column as usize * parts), parts);
         }
     }
     for part in 0..used.min(parts) {

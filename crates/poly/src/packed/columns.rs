@@ -53,6 +53,18 @@ impl Columns {
         self.is_used.get(number as usize).is_some_and(mark)
     }
 
+    /// Those of `numbers` for which [`Self::is_first_use`] holds. They are few.
+    pub(super) fn first_uses(&self, numbers: &[u32]) -> Vec<u32> {
+        let (is_used, mut firsts) = (&self.is_used[..], Vec::new());
+        for chunk in numbers.chunks(8) {
+            let is_old = |&number: &u32| is_used.get(number as usize).is_none_or(|flag| flag.load(Ordering::Relaxed));
+            if !chunk.iter().fold(true, |all, number| all & is_old(number)) {
+                firsts.extend(chunk.iter().filter(|&&number| self.is_first_use(number)));
+            }
+        }
+        firsts
+    }
+
     /// The monomials used, decreasing, and the place among them of each number.
     pub(super) fn finish(self, table: &Table) -> (Vec<Id>, Vec<u32>) {
         let used = |numbers: std::ops::Range<usize>| {

@@ -234,7 +234,7 @@ impl<'a> Symbolic<'a> {
             targets = front;
         }
         let pending = &targets[targets.len() - needed as usize..targets.len() - done as usize];
-        let new = pending.iter().copied().filter(|&target| self.columns.is_first_use(target)).collect();
+        let new = self.columns.first_uses(pending);
         Extension { group, targets, new, unknown }
     }
 

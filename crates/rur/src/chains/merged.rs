@@ -28,25 +28,21 @@ impl<W: Word> Merged<W> {
         if let Some(layers) = layers.filter(|_| chains.matrix.dense.len() == chains.matrix.size()) {
             chains.climb(&layers)?;
         }
-        // Wide steps run at the speed of a product, but leave that many chains. These widths were the quickest on Zen 4.
+        // Wider steps run closer to the speed of a product, but leave more chains. This was the quickest on Zen 4.
         let (size, prime) = (chains.matrix.size(), chains.matrix.engine.field().prime());
-        let tune = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap()); // TICK
-        let width = tune("EW", if size < 1500 { 32 } else { 48 });
-        if rest == Rest::Drop
-            && size >= tune("EM", 256)
-            && prime >= 8 * (width * size) as u64
-            && chains.tracked.len() <= width
-        {
-            if let Some(cyclic) = chains.finish_at(width, rest)? {
-                return Ok(Self { chains, minimal: cyclic.minimal.clone(), cyclic: Some(cyclic) });
+        let width = (size.isqrt() / 2).next_multiple_of(8).min(64);
+        let may_evaluate = rest == Rest::Drop && width > 8 && prime >= 8 * (width * size) as u64;
+        let mut cyclic = if may_evaluate { chains.finish_at(width, rest)? } else { None };
+        if cyclic.is_none() {
+            let wide: &[usize] = if size < 1500 { &[32] } else { &[48, 16] };
+            for &width in wide {
+                if chains.matrix.dense.len() > 2 * width {
+                    chains.merge(width, rest)?;
+                }
             }
+            cyclic = chains.finish_at(Cyclic::<W>::FEW_CHAINS, rest)?;
         }
-        for width in [width].into_iter().chain((size >= 1500).then_some(16)) {
-            if chains.matrix.dense.len() > 2 * width {
-                chains.merge(width, rest)?;
-            }
-        }
-        if let Some(cyclic) = chains.finish_at(Cyclic::<W>::FEW_CHAINS, rest)? {
+        if let Some(cyclic) = cyclic {
             return Ok(Self { chains, minimal: cyclic.minimal.clone(), cyclic: Some(cyclic) });
         }
         let front = chains.keep_chain_from(0);
