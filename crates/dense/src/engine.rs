@@ -1,10 +1,9 @@
 //! A field with a kernel, and its operations on vectors.
 
-use rayon::prelude::*;
 use zerodim_ff::{Field, Word};
 
 use crate::kernel::{Job, NarrowJob, Runner};
-use crate::product::worth_threads;
+use crate::threads::{map_all, thread_count, worth_threads};
 use crate::{Kernel, Update};
 
 /// Does linear algebra over one field with one [`Kernel`]. It is cheap to copy.
@@ -67,20 +66,16 @@ impl<W: Word> Engine<W> {
 
     /// The product of `matrix` by the column `x`.
     pub fn apply<R: AsRef<[W]> + Sync>(&self, matrix: &[R], x: &[W]) -> Vec<W> {
-        if worth_threads(4 * matrix.len() * x.len()) {
-            matrix.par_iter().map(|row| self.dot(row.as_ref(), x)).collect()
-        } else {
-            matrix.iter().map(|row| self.dot(row.as_ref(), x)).collect()
-        }
+        map_all(matrix.iter().collect(), matrix.len() * x.len() / 4, |row| self.dot(row.as_ref(), x))
     }
 
     /// Updates `y` with Σ `scalars[i] · rows[i]`: many AXPYs with few reductions. Rows are cut or padded with zeros to
     /// the length of `y`.
     pub fn combine<R: AsRef<[W]> + Sync>(&self, y: &mut [W], update: Update, scalars: &[W], rows: &[R]) {
-        if worth_threads(4 * rows.len() * y.len()) {
-            let width = y.len().div_ceil(rayon::current_num_threads()).next_multiple_of(64);
-            let parts = y.par_chunks_mut(width).enumerate();
-            parts.for_each(|(part, y)| self.combine_from(y, part * width, update, scalars, rows));
+        if worth_threads(rows.len() * y.len() / 4) {
+            let width = y.len().div_ceil(thread_count()).next_multiple_of(64);
+            let parts = y.chunks_mut(width).enumerate().collect();
+            map_all(parts, usize::MAX, |(part, y)| self.combine_from(y, part * width, update, scalars, rows));
         } else {
             self.combine_from(y, 0, update, scalars, rows);
         }

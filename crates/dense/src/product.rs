@@ -1,11 +1,10 @@
 //! The blocked matrix product.
 
-use rayon::prelude::*;
 use zerodim_ff::Word;
 
 use crate::Engine;
 use crate::kernel::{DEPTH, Job, PANEL};
-use crate::threads::{column_strips, map_all};
+use crate::threads::{column_strips, map_all, thread_count, worth_threads};
 
 /// How a product lands in its destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,11 +23,6 @@ const BLOCK_BYTES: usize = 256 << 10;
 /// Packing the right-hand factor does not pay for so few rows, or if it is this small.
 const FEW_ROWS: usize = 24;
 const L1_BYTES: usize = 16 << 10;
-
-/// Whether this many multiply-adds at the speed of a product pay for waking other threads.
-pub(crate) fn worth_threads(work: usize) -> bool {
-    crate::threads::worth_threads(work / 16)
-}
 
 impl<W: Word> Engine<W> {
     /// The product `a · b`, as wide as the longest row of `b`. See [`Self::multiply`].
@@ -69,7 +63,7 @@ impl<W: Word> Engine<W> {
         }
         if let [row] = &mut c[..] {
             self.combine(row, update, a[0], b);
-        } else if worth_threads(c.len() * width * b.len()) {
+        } else if worth_threads(c.len() * width * b.len() / 16) {
             self.multiply_in_parallel(c, update, a, b);
         } else {
             self.multiply_from(&mut c, 0, update, a, b);
@@ -80,7 +74,7 @@ impl<W: Word> Engine<W> {
     fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, a: &[&[W]], b: &[&[W]]) {
         let (mut height, mut width) = (c.len(), c[0].len());
         // More parts than threads even out their speeds, as long as each takes some tens of microseconds.
-        let threads = rayon::current_num_threads();
+        let threads = thread_count();
         let count = ((height * width * b.len()) >> 20).clamp(threads, 8 * threads);
         for _ in 0..count.next_power_of_two().ilog2() {
             if width >= height {
@@ -94,10 +88,7 @@ impl<W: Word> Engine<W> {
             let strips = column_strips(c.iter_mut().map(|row| &mut **row).collect(), width);
             parts.extend(strips.into_iter().map(|(start, c)| (c, start, a)));
         }
-        parts
-            .into_par_iter()
-            .with_max_len(1)
-            .for_each(|(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
+        map_all(parts, usize::MAX, |(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
     }
 
     fn multiply_unpacked(&self, c: &mut [&mut [W]], offset: usize, update: Update, a: &[&[W]], b: &[&[W]]) {

@@ -1,17 +1,40 @@
 //! Sharing work among threads, where there is enough of it.
 
+use std::cell::Cell;
+
 use rayon::prelude::*;
+
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// How many threads this one may share its work with, itself included.
+pub fn thread_count() -> usize {
+    if IS_ALONE.get() { 1 } else { rayon::current_num_threads() }
+}
+
+/// Does `work` without sharing it, for when every thread has such work of its own.
+pub fn alone<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_ALONE.replace(true));
+    work()
+}
 
 /// Whether work that takes about this many nanoseconds on one core pays for waking others.
 pub fn worth_threads(nanoseconds: usize) -> bool {
-    nanoseconds >= 40_000 && rayon::current_num_threads() > 1
+    nanoseconds >= 40_000 && thread_count() > 1
 }
 
 /// Maps `items`, on several threads if the `nanoseconds` that they take together are worth it.
 pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl Fn(T) -> U + Sync + Send) -> Vec<U> {
     if items.len() > 1 && worth_threads(nanoseconds) {
         // Rayon would hand out few, large shares, and the slower thread would finish alone.
-        let most = items.len().div_ceil(16 * rayon::current_num_threads());
+        let most = items.len().div_ceil(16 * thread_count());
         items.into_par_iter().with_max_len(most).map(work).collect()
     } else {
         items.into_iter().map(work).collect()

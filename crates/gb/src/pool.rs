@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use zerodim_dense::{Band, Engine};
+use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
@@ -11,7 +11,7 @@ use crate::Options;
 use crate::input::Inputs;
 use crate::pairs::Generator;
 use crate::record::{Step, Trace};
-use crate::reduce::{Reduced, Reduction};
+use crate::reduce::{Forecast, Reduced, Reduction};
 
 /// Reducing this many rows costs less than finding their rank first.
 const FEW_ROWS: usize = 64;
@@ -28,8 +28,8 @@ pub(crate) struct Pool<'a, W> {
     /// The inputs, then every element ever made.
     pub(crate) blocks: Vec<Block>,
     rows: Vec<Rows<W>>,
-    /// The new elements for each row in the last matrix, which predicts the rank of the next.
-    last_yield: f64,
+    /// The rank and the rows of the last matrix, which predict the rank of the next.
+    last_yield: (usize, usize),
     /// The last matrix and its monomials. Most of its reducers serve in the next too.
     previous: Option<(Macaulay, Vec<Id>)>,
     bands: Vec<Band<W>>,
@@ -56,7 +56,7 @@ impl<'a, W: Word> Pool<'a, W> {
             inputs,
             blocks,
             rows,
-            last_yield: 0.0,
+            last_yield: (0, 0),
             previous: None,
             bands: Vec::new(),
             steps,
@@ -71,16 +71,18 @@ impl<'a, W: Word> Pool<'a, W> {
         bound: Option<usize>,
     ) -> Result<Vec<Generator>, Stopped> {
         let (mut matrix, mut monomials) = self.matrix(minimal, &mut rows, self.steps.is_some())?;
-        let expected = bound.unwrap_or((self.last_yield * matrix.row_count() as f64) as usize);
-        let (bound, mut rng) = (bound.unwrap_or(usize::MAX), Rng::new(self.rng.bits()));
+        let (last_rank, last_rows) = self.last_yield;
+        let forecast = Forecast {
+            bound: bound.unwrap_or(usize::MAX),
+            expected: bound.unwrap_or(last_rank * matrix.row_count() / last_rows.max(1)),
+            may_be_empty: bound.is_none() && last_rank < BAND / 2,
+        };
+        let (bound, mut rng) = (forecast.bound, Rng::new(self.rng.bits()));
         let echelon = if self.steps.is_some() {
             // With the rank known, the rows after the last useful one need no reducing.
             let is_open = bound == usize::MAX && !self.options.exact && rows.len() > FEW_ROWS;
-            let bound = if is_open {
-                self.reduction(&matrix).by_combinations(expected, bound, &mut rng)?.rank()
-            } else {
-                bound
-            };
+            let bound =
+                if is_open { self.reduction(&matrix).by_combinations(forecast, &mut rng)?.rank() } else { bound };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
             let useful = self.matrix(minimal, &mut rows, false)?;
@@ -90,9 +92,9 @@ impl<'a, W: Word> Pool<'a, W> {
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
         } else {
-            self.reduction(&matrix).by_combinations(expected, bound, &mut rng)?
+            self.reduction(&matrix).by_combinations(forecast, &mut rng)?
         };
-        self.last_yield = echelon.rank() as f64 / matrix.row_count().max(1) as f64;
+        self.last_yield = (echelon.rank(), matrix.row_count());
         let Reduced { pivots, rows } = echelon.into();
         let (mut leads, mut columns) = (Vec::new(), Vec::new());
         for (index, &column) in matrix.free().iter().enumerate() {

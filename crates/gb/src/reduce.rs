@@ -1,6 +1,6 @@
 //! The linear algebra of one matrix.
 
-use zerodim_dense::threads::{map_all, worth_threads};
+use zerodim_dense::threads::{map_all, thread_count, worth_threads};
 use zerodim_dense::{BAND, Band, Echelon, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Rows};
@@ -17,6 +17,15 @@ pub(crate) struct Reduction<'a, W> {
     pub(crate) control: &'a Control,
     /// Empty bands, kept from one matrix to the next.
     pub(crate) bands: &'a mut Vec<Band<W>>,
+}
+
+/// What is known or likely of a matrix's rank.
+#[derive(Clone, Copy)]
+pub(crate) struct Forecast {
+    pub(crate) bound: usize,
+    pub(crate) expected: usize,
+    /// Whether the run may be over, which one narrow band would show.
+    pub(crate) may_be_empty: bool,
 }
 
 /// The rows of a reduced echelon form without their pivot columns, in the order of `pivots`, which increase.
@@ -49,13 +58,9 @@ impl<W: Word> Reduction<'_, W> {
     }
 
     /// The echelon form of the remainders of random combinations of the rows, until enough in a row add nothing or
-    /// the rank is at its `bound`. Up to the `expected` rank, combinations of a few of the rows do as well.
-    pub(crate) fn by_combinations(
-        mut self,
-        expected: usize,
-        bound: usize,
-        rng: &mut Rng,
-    ) -> Result<Echelon<W>, Stopped> {
+    /// the rank is at its bound. Up to the expected rank, combinations of a few of the rows do as well.
+    pub(crate) fn by_combinations(mut self, forecast: Forecast, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
+        let Forecast { bound, expected, may_be_empty } = forecast;
         // While the span is incomplete, a combination falls in it with probability at most 1/p. There is one chance
         // to stop too early for each new element, so 2^-64 each keeps a run of 2^24 elements within 2^-40.
         let enough = (64.0 / (self.engine.field().prime() as f64).log2()).ceil() as usize;
@@ -70,9 +75,12 @@ impl<W: Word> Reduction<'_, W> {
             while dependent < enough && echelon.rank() < most {
                 control.proceed()?;
                 let (seed, rank) = (rng.bits(), echelon.rank());
+                let expected = if may_be_empty && rank == 0 { 0 } else { expected };
                 // A rank that passes the expected one tends to go on for a while.
                 let likely = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2) + enough - dependent;
-                let lanes = lanes_for(likely.min(most - rank), threads);
+                let likely = likely.min(most - rank);
+                // Threads that would be idle take a few times the rows that seem needed, in case there are more.
+                let (lanes, threads) = (lanes_for(likely, threads), threads.min(likely));
                 let share = if rank + lanes * threads <= expected { thinning } else { 1 };
                 let reduce = |(index, band): (u64, &mut Band<W>)| {
                     let mut rng = Rng::new(Rng::new(seed ^ index).bits());
@@ -117,7 +125,7 @@ impl<W: Word> Reduction<'_, W> {
 
     /// Sees to one band for each thread that is worth using, and returns how many those are.
     fn make_bands(&mut self) -> Result<usize, Stopped> {
-        let threads = if worth_threads(self.matrix.band_nanoseconds()) { rayon::current_num_threads() } else { 1 };
+        let threads = if worth_threads(self.matrix.band_nanoseconds()) { thread_count() } else { 1 };
         let count = threads.min(self.matrix.row_count().div_ceil(BAND / 2)).max(1);
         let basis: usize =
             self.rows.iter().map(|rows| rows.len() * rows.first().map_or(0, |row| size_of_val(&row[..]))).sum();

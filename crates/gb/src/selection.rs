@@ -18,8 +18,8 @@ pub(crate) struct Selection {
     hilbert: Option<Hilbert>,
     /// The degree of the last matrix.
     degree: Option<u32>,
-    /// Whether the last fall in degree was by more than a quarter.
-    falling: bool,
+    /// The degree from which the last fall was, if it was by more than a quarter.
+    deep_fall: Option<u32>,
 }
 
 impl Selection {
@@ -29,7 +29,7 @@ impl Selection {
             inputs.entry(input.degree).or_default().push((Element { block, row: 0 }, None));
             degrees.push(input.degree);
         }
-        Self { inputs, hilbert: Hilbert::new(table, degrees), degree: None, falling: false }
+        Self { inputs, hilbert: Hilbert::new(table, degrees), degree: None, deep_fall: None }
     }
 
     /// Takes inputs and pairs of the lowest degree, while there are any.
@@ -46,8 +46,8 @@ impl Selection {
         let most = match bound {
             // They nearly always give a few last elements, and the bound then discards the other pairs.
             Some(rank @ 1..=32) if is_new_degree && 8 * rank + 32 <= count => 2 * rank + 8,
-            // Elements of low degree make many of the other pairs useless.
-            None if self.falling => (count / 8).max(512),
+            // Elements of low degree make many of the other pairs useless, and one deep fall tends to follow another.
+            None if self.deep_fall.is_some_and(|from| degree <= from + 2) => (count / 8).max(512),
             _ => count,
         };
         let mut rows = self.inputs.remove(&degree).unwrap_or_default();
@@ -62,7 +62,7 @@ impl Selection {
         self.hilbert = self.hilbert.take().and_then(|hilbert| hilbert.absorb(table, new));
         let degrees = new.last().map(|lowest| table.degree(lowest.lead)).zip(self.degree);
         if let Some((lowest, degree)) = degrees.filter(|(lowest, degree)| lowest < degree) {
-            self.falling = degree - lowest > degree / 4;
+            self.deep_fall = (degree - lowest > degree / 4).then_some(degree);
         }
     }
 }

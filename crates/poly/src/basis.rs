@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use zerodim_dense::threads::map_all;
 use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::{Field, Word};
 
@@ -137,7 +137,8 @@ impl<W: Word> Basis<W> {
     /// [`Self::polynomials`] with converted coefficients.
     pub fn export<C: Send>(&self, convert: impl Fn(W) -> C + Sync) -> Polynomials<C> {
         let Shape { table, blocks, elements } = &*self.shape;
-        let rows = elements.par_iter().with_min_len(64).map(|element| {
+        let time = self.rows.iter().flatten().map(Vec::len).sum();
+        let rows = map_all(elements.iter().collect(), time, |element| {
             let (block, row) =
                 (&blocks[element.block as usize], &self.rows[element.block as usize][element.row as usize]);
             let mut terms = (Vec::with_capacity(row.len() + 1), Vec::with_capacity(row.len() + 1));
@@ -147,7 +148,7 @@ impl<W: Word> Basis<W> {
             terms
         });
         let monomials = (0..table.count() as Id).map(|id| table.monomial(id)).collect();
-        Polynomials::from_rows(table.variable_count(), monomials, rows.collect())
+        Polynomials::from_rows(table.variable_count(), monomials, rows)
     }
 
     /// The dimension of the set of solutions, or `None` if it is empty.

@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
+use zerodim_dense::threads::worth_threads;
 use zerodim_poly::{Stopped, Univariate, Word};
 
 use crate::chains::{Merged, Rest};
@@ -146,7 +147,9 @@ impl<W: Word> Quotient<'_, W> {
             let mut branch = chains.branch(index * count..(index + 1) * count);
             self.read_variable(f, count, |power| branch.extend(power))
         };
-        if count > 1 && self.degree() >= 512 && rayon::current_num_threads() > 1 {
+        // With one power there is nothing left to do.
+        let time = (count - 1) * variables * self.degree() * self.degree() / 16;
+        if worth_threads(time) {
             (0..variables).into_par_iter().map(read).collect()
         } else {
             (0..variables).map(read).collect()

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use zerodim_dense::Engine;
+use zerodim_dense::threads::map_all;
 use zerodim_poly::packed::{Element, Shape};
 use zerodim_poly::{Basis, Order, Stopped, Word};
 
@@ -134,9 +135,14 @@ impl<'a, W: Word> Quotient<'a, W> {
         let next: Vec<u32> =
             places.iter().map(|&place| if let Place::Slot(slot) = place { slot } else { DENSE }).collect();
         self.allow_rows(next.iter().filter(|&&slot| slot == DENSE).count())?;
-        let read =
-            |&place: &Place| if let Place::Lead(element) = place { self.lead_vector(element) } else { Vec::new() };
-        let mut rows: Vec<Vec<W>> = places.iter().map(read).collect();
+        let leads = (0..)
+            .zip(places)
+            .filter_map(|(slot, &place)| if let Place::Lead(element) = place { Some((slot, element)) } else { None });
+        let (leads, mut rows) = (leads.collect::<Vec<(usize, Element)>>(), vec![Vec::new(); places.len()]);
+        let time = leads.len() * places.len();
+        map_all(leads, time, |(slot, element)| (slot, self.lead_vector(element)))
+            .into_iter()
+            .for_each(|(slot, row)| rows[slot] = row);
         let beyond: Vec<u32> =
             (0..).zip(places).filter(|entry| *entry.1 == Place::Beyond).map(|entry| entry.0).collect();
         self.reduce_rows(&mut rows, beyond, &[(W::ONE, variable)])?;

@@ -1,7 +1,6 @@
 //! Judging other forms once one parametrization is known, inside k\[T\]/f, where a try is cheap.
 
-use rayon::current_num_threads;
-use zerodim_dense::threads::{map_all, worth_threads};
+use zerodim_dense::threads::{map_all, thread_count, worth_threads};
 use zerodim_poly::{Barrett, Control, Residues, Stopped, Univariate, Word};
 
 use crate::Parametrization;
@@ -69,8 +68,7 @@ impl<W: Word> Parametrization<W> {
         values: impl Fn(C) -> Result<usize, Stopped> + Sync,
     ) -> Result<Option<(C, usize)>, Stopped> {
         let time = Residues::<W>::NANOSECONDS * self.count() * self.count().isqrt();
-        let (mut candidates, batch) =
-            (candidates.peekable(), if worth_threads(time) { current_num_threads() } else { 1 });
+        let (mut candidates, batch) = (candidates.peekable(), if worth_threads(time) { thread_count() } else { 1 });
         while candidates.peek().is_some() {
             let tried =
                 map_all(candidates.by_ref().take(batch).collect(), time, |candidate| (candidate, values(candidate)));

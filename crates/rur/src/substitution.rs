@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
+use zerodim_dense::threads::{map_all, thread_count, worth_threads};
 use zerodim_poly::{Control, Polynomials, Residues, Stopped, Univariate, Word};
 
 use crate::Parametrization;
@@ -46,16 +46,17 @@ impl<W: Word> Parametrization<W> {
         monomials.sort_unstable_by(|a, b| a.0.cmp(&b.0));
 
         let evaluator = Evaluator { ring, residues: &residues, coordinates, equations: system.len(), control };
-        let threads = if self.count() >= 256 { rayon::current_num_threads() } else { 1 };
-        let shares: Vec<Vec<Vec<W>>> = match threads {
-            1 => vec![evaluator.sums(&monomials)?],
-            _ => monomials
-                .par_chunks(monomials.len() / threads + 1)
-                .map(|share| evaluator.sums(share))
-                .collect::<Result<_, _>>()?,
-        };
+        // Each share starts its prefixes afresh, so there are not many.
+        let time = Residues::<W>::NANOSECONDS * self.count() * monomials.len();
+        let count = if worth_threads(time / 4) { 2 * thread_count() } else { 1 };
+        let shares =
+            map_all(monomials.chunks(monomials.len() / count + 1).collect(), time, |share| evaluator.sums(share));
+        let shares: Vec<Vec<Vec<W>>> = shares.into_iter().collect::<Result<_, _>>()?;
         let value = |equation: usize| shares.iter().fold(Vec::new(), |sum, share| ring.add(&sum, &share[equation]));
-        Ok((0..system.len()).find(|&equation| !residues.reduce(&value(equation)).is_empty()).map(Failure::Equation))
+        let time = Residues::<W>::NANOSECONDS * self.count() * system.len();
+        let vanishes =
+            map_all((0..system.len()).collect(), time, |equation| residues.reduce(&value(equation)).is_empty());
+        Ok(vanishes.iter().position(|&vanishes| !vanishes).map(Failure::Equation))
     }
 }
 

@@ -17,6 +17,7 @@ mod tests;
 use std::time::Instant;
 
 use zerodim_dense::Kernel;
+use zerodim_dense::threads::alone;
 use zerodim_ff::{Field, Rng, Word, random_prime};
 use zerodim_multimod::{Image, Lifted, Problem};
 use zerodim_poly::Polynomials;
@@ -174,11 +175,11 @@ impl<T: Task> Problem for Lift<'_, T> {
     type Error = Error;
 
     fn images(&self, primes: &[u64]) -> Result<Vec<Image<()>>, Error> {
-        primes.iter().filter_map(|&prime| self.image(prime).transpose()).collect()
+        alone(|| primes.iter().filter_map(|&prime| self.image(prime).transpose()).collect())
     }
 
     fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, Error> {
-        self.task.deepen(prime, count)
+        alone(|| self.task.deepen(prime, count))
     }
 
     fn groups(&self, (): &(), _length: usize) -> Vec<usize> {
