@@ -25,7 +25,7 @@ macro_rules! on_every_engine {
     };
 }
 
-on_every_engine!(products, vector_operations, triangular_solves, echelon_forms, bands);
+on_every_engine!(products, vector_operations, triangular_solves, echelon_forms, bands, minors);
 
 fn matrix<W: Word>(field: &Field<W>, rng: &mut Rng, rows: usize, columns: usize) -> Matrix<W> {
     let largest = rng.below(3) == 0;
@@ -149,7 +149,7 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
 fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let field = engine.field();
     let mut band = Band::new(engine);
-    for (lanes, count, width) in [(BAND, 1, 1), (3, 5, 11), (BAND, 1200, 23), (8, 1200, 23), (9, 70, 9)] {
+    for (lanes, count, width) in [(BAND, 1, 1), (3, 5, 11), (BAND, 1200, 23), (8, 1200, 23), (9, 70, 9), (2, 2, 40)] {
         let (start, tails) = (matrix(field, rng, lanes, count + width), matrix(field, rng, count, width));
         let columns: Vec<u32> = (0..(count + width) as u32).rev().collect();
         let identity: Vec<[W; BAND]> =
@@ -169,7 +169,47 @@ fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     }
 }
 
+fn naive_determinant<W: Word>(field: &Field<W>, mut rows: Matrix<W>) -> W {
+    let mut determinant = W::ONE;
+    for step in 0..rows.len() {
+        let Some(found) = (step..rows.len()).find(|&row| rows[row][step] != W::ZERO) else { return W::ZERO };
+        rows.swap(step, found);
+        let pivot = rows[step].clone();
+        determinant = field.mul(determinant, if found == step { pivot[step] } else { field.neg(pivot[step]) });
+        for row in &mut rows[step + 1..] {
+            let factor = field.mul(row[step], field.inv(pivot[step]));
+            row.iter_mut().zip(&pivot).for_each(|(x, &y)| *x = field.sub(*x, field.mul(factor, y)));
+        }
+    }
+    determinant
+}
+
+fn minors<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let field = engine.field();
+    for (order, count) in [(1, 2), (2, 2), (11, 13)] {
+        let mut draw = |length: usize| (0..length).map(|_| field.random(rng)).collect::<Vec<W>>();
+        let mut halves = |column: usize| [column + 1, column].map(|length| (0..count).map(|_| draw(length)).collect());
+        let columns: Vec<[Matrix<W>; 2]> = (0..order).map(&mut halves).collect();
+        let (points, mut is_regular) = (draw(16), true);
+        let mut expected = vec![[Vec::new(), Vec::new()]; count + 1 - order];
+        for (side, x) in points.iter().flat_map(|&x| [(0, x), (1, field.neg(x))]) {
+            let at_square =
+                |half: &[W]| half.iter().rev().fold(W::ZERO, |sum, &c| field.add(field.mul(sum, field.mul(x, x)), c));
+            let value = |[even, odd]: &[Matrix<W>; 2], row: usize| {
+                field.add(at_square(&even[row]), field.mul(x, at_square(&odd[row])))
+            };
+            let rows: Matrix<W> =
+                (0..count).map(|row| columns.iter().map(|column| value(column, row)).collect()).collect();
+            is_regular &= (1..order).all(|size| naive_determinant(field, rows[..size].to_vec()) != W::ZERO);
+            for (minor, last) in expected.iter_mut().zip(&rows[order - 1..]) {
+                minor[side].push(naive_determinant(field, [&rows[..order - 1], std::slice::from_ref(last)].concat()));
+            }
+        }
+        assert_eq!(engine.bordered_minors(&columns, &points), is_regular.then_some(expected));
+    }
+}
+
 #[test]
 fn an_unknown_kernel_is_refused_with_the_choices() {
-    assert!(Kernel::named("mmx").unwrap_err().to_string().contains("portable"));
+    assert!(Kernel::named("mmx").unwrap_err().to_string().contains("scalar"));
 }

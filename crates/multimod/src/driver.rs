@@ -85,19 +85,23 @@ impl<P: Problem> Driver<'_, P> {
         Ok(())
     }
 
-    /// Every thread computes images. Whichever finds the driver free takes in what has been delivered, so none waits.
+    /// Every thread computes images. Whichever finds the driver free takes in what has been delivered. They wait
+    /// for it only when it falls behind, and it runs no parallel loop, so it cannot be waiting for them.
     fn gather_in_parallel(&mut self) -> Outcome<(), P> {
         let (problem, supply, (sender, receiver)) = (self.problem, self.supply, crossbeam_channel::unbounded());
         let (driver, enough) = (Mutex::new(&mut *self), AtomicBool::new(false));
+        let most_waiting = 2 * rayon::current_num_threads();
         let work = |_| {
             let _stop_the_others = SetOnDrop(&enough);
             while !enough.load(Ordering::Relaxed) {
-                supply.work(problem, |delivery| Ok(sender.send(delivery).expect("the receiver outlives the tasks")))?;
-                if let Ok(mut driver) = driver.try_lock() {
-                    receiver.try_iter().try_for_each(|delivery| driver.record(delivery))?;
-                    if driver.is_promising()? {
-                        break;
-                    }
+                supply.work(problem, |delivery| {
+                    sender.send(delivery).expect("the receiver outlives the tasks");
+                    Ok(())
+                })?;
+                let driver = if receiver.len() > most_waiting { driver.lock().ok() } else { driver.try_lock().ok() };
+                if let Some(mut driver) = driver.filter(|_| !enough.load(Ordering::Relaxed)) {
+                    receiver.try_iter().take(receiver.len()).try_for_each(|delivery| driver.record(delivery))?;
+                    enough.fetch_or(driver.is_promising()?, Ordering::Relaxed);
                 }
             }
             Ok(())

@@ -226,3 +226,50 @@ fn a_test_that_never_accepts_ends_the_lift() {
     assert_eq!(lift(&Stubborn(Ok(false)), &Options::default(), vec![]).unwrap_err(), Error::Rejected);
     assert_eq!(lift(&Stubborn(Err("no")), &Options::default(), vec![]).unwrap_err(), Error::Problem("no"));
 }
+
+/// A planted vector whose images go on to `depth` digits.
+struct Deep {
+    planted: Planted,
+    depth: u32,
+    given: Mutex<std::collections::HashMap<u64, u32>>,
+}
+
+impl Problem for Deep {
+    type Shape = u64;
+    type Error = &'static str;
+
+    fn images(&self, primes: &[u64]) -> Result<Vec<Image<u64>>, &'static str> {
+        self.planted.images(primes)
+    }
+
+    fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, &'static str> {
+        let mut given = self.given.lock().unwrap();
+        let first = *given.get(&prime).unwrap_or(&1);
+        given.insert(prime, self.depth.min(first + count as u32));
+        let digit = |place: u32| {
+            let worth = Integer::from(Integer::u_pow_u(prime as u32, place));
+            let modulus = worth.clone() * prime;
+            let residue = |x: &Rational| (x.denom().clone().invert(&modulus).unwrap() * x.numer()).modulo(&modulus);
+            self.planted.groups.iter().flatten().map(|x| (residue(x) / &worth).to_u32().unwrap()).collect()
+        };
+        Ok((first..given[&prime]).map(digit).collect())
+    }
+
+    fn groups(&self, shape: &u64, length: usize) -> Vec<usize> {
+        self.planted.groups(shape, length)
+    }
+}
+
+#[test]
+fn further_digits_stand_in_for_primes() {
+    for (depth, threads) in [(1000, 1), (25, 1), (8, 3)] {
+        let mut planted = related(50, 3000);
+        planted.groups.insert(0, group(30, 200, &Integer::from(1001), &mut Rng::new(1)));
+        let deep = Deep { planted, depth, given: Mutex::default() };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let lifted = pool.install(|| lift(&deep, &Options::default(), vec![])).unwrap();
+        // Without the lattice it would take 200 digits.
+        assert!(threads > 1 || (lifted.primes() <= 7 && deep.given.lock().unwrap().values().sum::<u32>() < 150));
+        assert_eq!(lifted.into_rationals(), deep.planted.groups.concat());
+    }
+}

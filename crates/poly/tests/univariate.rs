@@ -1,7 +1,7 @@
 //! Univariate arithmetic against the schoolbook product and planted factors.
 
 use zerodim_ff::Rng;
-use zerodim_poly::{Engine, Field, Univariate, Word};
+use zerodim_poly::{Barrett, Engine, Field, Univariate, Word};
 
 fn random<W: Word>(field: &Field<W>, rng: &mut Rng, length: usize) -> Vec<W> {
     let largest = rng.below(3) == 0;
@@ -41,6 +41,23 @@ fn arithmetic<W: Word>(p: u64) {
     }
 }
 
+fn kept_transforms<W: Word>(p: u64) {
+    let (field, rng) = (Field::<W>::new(p).unwrap(), &mut Rng::new(p));
+    let ring = Univariate::new(Engine::new(field));
+    for degree in [1, 2, 64, 65, 256, 257, 700] {
+        let [f, long] = [degree + 1, 2 * degree].map(|length| random(&field, rng, length));
+        let [a, b, c] = [degree, degree, degree.div_ceil(3)].map(|length| random(&field, rng, length));
+        let products = ring.add(&naive_product(&field, &a, &b), &naive_product(&field, &a, &c));
+        let sums = ring.sums_of_products(&[&a, &b, &c, &[]], &[vec![(0, 1), (2, 0)], vec![(3, 1)], vec![]]);
+        assert_eq!(sums, [products.clone(), vec![], vec![]]);
+
+        let barrett = Barrett::new(ring, &f, 2);
+        let (a, [b, c]) = (barrett.plan().forward(&a), [b, c].map(|factor| barrett.multiplier(&factor)));
+        assert_eq!(barrett.sum(&long, &[(&a, &b), (&a, &c)]), ring.div_rem(&ring.add(&long, &products), &f).1);
+        assert_eq!(barrett.quotient(&long), ring.div(&long, &f));
+    }
+}
+
 fn planted_roots<W: Word>(p: u64) {
     let (field, rng) = (Field::<W>::new(p).unwrap(), &mut Rng::new(p));
     let ring = Univariate::new(Engine::new(field));
@@ -64,6 +81,7 @@ fn planted_roots<W: Word>(p: u64) {
 fn narrow_fields() {
     for p in [2, 3, 7, 65521, 2147483647] {
         arithmetic::<u32>(p);
+        kept_transforms::<u32>(p);
         planted_roots::<u32>(p);
     }
 }
@@ -72,6 +90,7 @@ fn narrow_fields() {
 fn wide_fields() {
     for p in [2, 4294967311, u64::MAX - 58] {
         arithmetic::<u64>(p);
+        kept_transforms::<u64>(p);
         planted_roots::<u64>(p);
     }
 }

@@ -156,3 +156,16 @@ fn check_looks_at_the_listed_points() {
     let invented = Answer::finite_without_form(&modular, 50, 50, Guarantee::Proved).with_solutions(Vec::new());
     assert!(matches!(zerodim::check(&modular, &invented, &Options::default()), Ok(Verdict::Wrong(_))));
 }
+
+#[test]
+fn lifting_and_replay_give_one_verified_answer() {
+    let system = noon(5, 0);
+    let replayed = zerodim::rur(&system, &options(|o| (o.method, o.certify) = (Method::Gauss, true))).unwrap();
+    assert_eq!((replayed.count(), replayed.guarantee()), (233, Guarantee::Verified));
+    // The last leaves room for short lifts alone, so further primes are needed.
+    for (threads, max_memory) in [(1, None), (3, None), (1, Some(16 << 20))] {
+        let lifted =
+            zerodim::rur(&system, &options(|o| (o.threads, o.max_memory) = (Some(threads), max_memory))).unwrap();
+        assert_eq!(lifted.parametrization(), replayed.parametrization());
+    }
+}

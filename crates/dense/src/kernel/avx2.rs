@@ -32,9 +32,7 @@ fn transform(modulus: &Modulus<u32>, job: NarrowJob<'_>) {
 struct Avx2 {
     prime: i32,
     fold: u32,
-    /// The low bits of a sum that the quotient's estimate ignores. They are worth less than p / 8.
     dropped: u32,
-    /// 2^`dropped` / p.
     scale: f64,
 }
 
@@ -55,9 +53,7 @@ impl Avx2 {
     #[inline]
     #[target_feature(enable = "avx2,fma")]
     fn new(modulus: &Modulus<u32>) -> Self {
-        // Sums have at most 33 bits more than `fold`, and a double takes 52 of them.
-        let dropped = (modulus.fold.ilog2() + 34).saturating_sub(52);
-        let scale = modulus.inverse * f64::from(1 << dropped);
+        let (dropped, scale) = modulus.shortened_inverse();
         Self { prime: modulus.field.prime() as i32, fold: modulus.fold, dropped, scale }
     }
 

@@ -20,7 +20,7 @@ pub(super) fn eliminate<L: Lanes>(
     let (rows, mut product) = (entries.len() / stride, [L::Word::ONE; POINTS]);
     for step in 0..order {
         let column = Line { first: step * stride + step, along: stride, across: 1, count: rows - step };
-        reduce_line(lanes, modulus.delay, entries, column, step);
+        reduce_line(lanes, modulus.delay, entries, column, column.first, step);
         if step + 1 == order {
             break;
         }
@@ -28,7 +28,7 @@ pub(super) fn eliminate<L: Lanes>(
         let Some(inverse) = inverses(&modulus.field, &pivot) else { return false };
         multiply(lanes, &mut product, &pivot);
         let row = Line { first: column.first + 1, along: 1, across: stride, count: order - step - 1 };
-        reduce_line(lanes, modulus.delay, entries, row, step);
+        reduce_line(lanes, modulus.delay, entries, row, column.first, step);
         for entry in &mut entries[row.first..][..row.count] {
             multiply(lanes, entry, &inverse);
         }
@@ -50,9 +50,16 @@ struct Line {
 
 /// From each entry of the line, subtracts its row of L times its column of U, both of `depth` entries.
 #[inline(always)]
-fn reduce_line<L: Lanes>(lanes: L, delay: usize, entries: &mut [Entry<L::Word>], line: Line, depth: usize) {
+fn reduce_line<L: Lanes>(
+    lanes: L,
+    delay: usize,
+    entries: &mut [Entry<L::Word>],
+    line: Line,
+    diagonal: usize,
+    depth: usize,
+) {
     // The line's own part of L or U lies before its diagonal entry.
-    let shared = line.first - usize::from(line.along == 1) - depth * line.along;
+    let shared = diagonal - depth * line.along;
     let mut done = 0;
     while done < line.count {
         let rest = Line { first: line.first + done * line.along, ..line };

@@ -37,7 +37,9 @@ kernels! {
     avx512,
     #[cfg(target_arch = "x86_64")]
     avx2,
+    #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little", target_feature = "neon")))]
     portable,
+    scalar,
 }
 
 /// Runs a job. Unsafe because the CPU must support the instructions it was compiled for.
@@ -101,7 +103,7 @@ impl Kernel {
     }
 
     fn fastest() -> Self {
-        Self::available().next().unwrap_or(Self(&portable::KERNEL))
+        Self::available().next().unwrap_or(Self(&scalar::KERNEL))
     }
 }
 

@@ -15,7 +15,7 @@ pub(super) struct Modulus<W> {
     /// Whether products of sums of two residues fit, with a delay that makes them pay.
     pub(super) pairs: bool,
     /// 1 / p.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
     pub(super) inverse: f64,
 }
 
@@ -30,5 +30,16 @@ impl<W: Word> Modulus<W> {
         let fold = ((1 << 31) / prime).min(1 << 14) * prime;
         let delay = ((fold << 32) / (prime - 1).pow(2)).min(LONGEST_DELAY);
         Self { field, fold: fold as u32, delay: delay as usize, pairs: delay >= 16, inverse }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Modulus<u32> {
+    /// For kernels that convert only 52 bits to a double: how many low bits of a sum to drop, which are worth less than
+    /// p / 8, and what takes the rest to the quotient.
+    pub(super) fn shortened_inverse(&self) -> (u32, f64) {
+        // Sums have at most 33 bits more than `fold`.
+        let dropped = (self.fold.ilog2() + 34).saturating_sub(52);
+        (dropped, self.inverse * f64::from(1 << dropped))
     }
 }

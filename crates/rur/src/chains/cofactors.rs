@@ -57,7 +57,7 @@ impl<W: Word> Cyclic<W> {
 }
 
 /// With m columns, the determinants of the first m - 1 rows and each further row in turn, up to one sign for all.
-fn expand<W: Word>(ring: Univariate<W>, rows: &[Vec<Vec<W>>]) -> Vec<Vec<W>> {
+pub(super) fn expand<W: Word>(ring: Univariate<W>, rows: &[Vec<Vec<W>>]) -> Vec<Vec<W>> {
     let width = rows[0].len();
     let sets =
         |order: usize| (0..1_usize << width).filter(|set| set.count_ones() as usize == order).collect::<Vec<_>>();

@@ -110,3 +110,24 @@ impl<W: Word> Progression<W> {
         product.split_off(count)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::cofactors::expand;
+    use super::*;
+
+    #[test]
+    fn evaluation_agrees_with_expansion() {
+        let (field, mut rng) = (Field::<u32>::new(2147483647).unwrap(), Rng::new(3));
+        let (engine, lengths) = (Engine::new(field), [1, 40, 7, 90, 31]);
+        let mut row = || lengths.iter().map(|&length| (0..length).map(|_| field.random(&mut rng)).collect()).collect();
+        let rows: Vec<Vec<Vec<u32>>> = (0..7).map(|_| row()).collect();
+        assert_eq!(bordered_minors(engine, &rows, 165), Some(expand(Univariate::new(engine), &rows)));
+    }
+
+    #[test]
+    fn a_field_with_too_few_points_gives_nothing() {
+        let engine = Engine::new(Field::<u32>::new(101).unwrap());
+        assert_eq!(bordered_minors(engine, &[vec![vec![1; 200]]], 200), None);
+    }
+}

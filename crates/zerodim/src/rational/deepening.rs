@@ -190,3 +190,69 @@ impl Task for Deepening<'_, '_> {
         self.task.accepts(candidate, field)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rug::ops::Pow;
+
+    use super::super::images::{Survey, vector};
+    use super::*;
+    use crate::{Guarantee, Method, Options, System};
+
+    const PRIME: u64 = 1073741789;
+
+    /// The image modulo `PRIME` and its lift.
+    fn start(system: &System, form: &[Integer]) -> (Vec<u32>, Option<Stream>) {
+        let options = Options { form: Some(form.to_vec()), ..Options::default() };
+        let (run, field) = (Run::new(system, &options).unwrap(), Field::new(PRIME).unwrap());
+        let points = Survey::new(&run, field, &run.reduced(field).unwrap()).unwrap().unwrap().points.unwrap();
+        (vector(&points), Stream::new(&run, &circuit(&run).unwrap(), form, &points).unwrap())
+    }
+
+    #[test]
+    fn digits_are_those_of_the_verified_answer() {
+        for (text, form) in [
+            ("x^2 - 2", vec![1]),
+            ("x^2 + y^2 - 10^40, 3^70*x*y/7 - x + 1/3", vec![-1, 1 << 40]),
+            // No entry of the Jacobian matrix is a unit.
+            ("x*(x - 1)*(y + 3) + y*(y - 2), x*y*(x + y - 5) + x^2 - x", vec![3, 7]),
+            ("x^2 - y - 1, y^3 - x*y - 2, (x^2 - y - 1)*x - 5*(y^3 - x*y - 2)", vec![0, 1]),
+            ("x^37 - 3*x^20*y - 1, y^2 - x^2 - 5*x", vec![1, 1]),
+            ("(x + 2*y - 300*z + 1)^3 - x, x*y*z - 255*x*y - 255*y*z + 7, x + y + z^2 - 4", vec![0, 0, 1]),
+            ("x - 5, y - 2*x - z, z^3 - y*x", vec![0, 0, 1]),
+        ] {
+            let (system, form) =
+                (System::parse(text).unwrap(), form.into_iter().map(<Integer as From<i64>>::from).collect::<Vec<_>>());
+            let options =
+                Options { form: Some(form.clone()), method: Method::Gauss, certify: true, ..Options::default() };
+            let answer = crate::rur(&system, &options).unwrap();
+            assert_ne!(answer.guarantee(), Guarantee::Probable);
+            let exact = answer.parametrization().unwrap();
+            let (lead, one) = (&exact.f()[answer.count()], Integer::from(1));
+            let groups = [(exact.f(), &one)]
+                .into_iter()
+                .chain(exact.numerators().iter().map(|list| &list[..]).zip(exact.denominators()));
+            let fractions = groups.flat_map(|(list, denominator)| {
+                list.iter().map(move |entry| (entry, Integer::from(denominator * lead)))
+            });
+
+            let ((first, stream), modulus) = (start(&system, &form), Integer::from(PRIME).pow(30));
+            let mut stream = stream.unwrap();
+            stream.peek(29).unwrap();
+            assert_eq!(fractions.clone().count(), first.len());
+            for (index, (numerator, denominator)) in fractions.enumerate() {
+                let digits = stream.ahead.iter().rev().chain([&first]);
+                let lifted = digits.fold(Integer::new(), |sum, digit| sum * PRIME + digit[index]);
+                assert!((lifted * denominator).is_congruent(numerator, &modulus), "{text}");
+            }
+        }
+    }
+
+    #[test]
+    fn points_that_are_not_simple_or_not_true_are_not_lifted() {
+        let start = |text: &str| start(&System::parse(text).unwrap(), &[Integer::from(1)]).1;
+        assert!(start("(x^2 - 2)^2*(x - 1)").is_none());
+        let mut stream = start(&format!("x^2 - 2, x^2 - 2 + {PRIME}^3")).unwrap();
+        assert!(stream.peek(2).is_some() && stream.peek(3).is_none());
+    }
+}

@@ -13,12 +13,23 @@ use crate::kernel::lanes::Lanes;
 pub(super) struct TwoLimbs {
     ifma: Ifma,
     field: Field<u64>,
+    /// 2^104 modulo p.
+    top: u64,
 }
 
 impl TwoLimbs {
     pub(super) fn new(ifma: Ifma, field: Field<u64>) -> Self {
-        Self { ifma, field }
+        Self { ifma, field, top: field.reduce_pair(1 << 40, 0) }
     }
+}
+
+/// The residues of s₀ + 2^52 · s₁, one at a time.
+#[inline(never)]
+fn reduce_words(field: &Field<u64>, s0: [u64; 8], s1: [u64; 8]) -> [u64; 8] {
+    std::array::from_fn(|lane| {
+        let value = u128::from(s0[lane]) + (u128::from(s1[lane]) << 52);
+        field.reduce_pair((value >> 64) as u64, value as u64)
+    })
 }
 
 impl Lanes for TwoLimbs {
@@ -96,17 +107,18 @@ impl Lanes for TwoLimbs {
 
     #[inline(always)]
     fn reduce(self, sum: [__m512i; 3]) -> __m512i {
-        let [mut residues, mut s1, mut s2] = [[0; 8]; 3];
-        let folded = self.fold(sum);
-        self.store(&mut residues, folded[0]);
-        self.store(&mut s1, folded[1]);
-        self.store(&mut s2, folded[2]);
-        for ((s0, s1), s2) in residues.iter_mut().zip(s1).zip(s2) {
-            // The three words of the sum. The top one is below 2^40, and so below p.
-            let upper = self.field.reduce_pair(s2 >> 24, s1 >> 12 | s2 << 40);
-            *s0 = self.field.reduce_pair(upper, *s0 | s1 << 52);
+        // With s₂ below 2^40, its product by `top` leaves both limbs below 2^54.
+        let [s0, s1, s2] = self.fold(sum);
+        let [s0, s1] = self.ifma.mul_add([s0, s1], s2, self.splat(self.top));
+        let s1 = self.ifma.mul_add([s1, s1], s2, self.splat(self.top >> 52))[0];
+        if self.field.prime() >> 63 == 0 {
+            return self.ifma.reduce([s0, s1]);
         }
-        self.load(&residues)
+        // A signed remainder would not fit a word.
+        let [mut low, mut high] = [[0; 8]; 2];
+        self.store(&mut low, s0);
+        self.store(&mut high, s1);
+        self.load(&reduce_words(&self.field, low, high))
     }
 
     #[inline(always)]
