@@ -34,6 +34,9 @@ enum Halt {
     Stopped(Stopped),
 }
 
+/// A numerator, and how many powers of its variable it took.
+type Reading<W> = (Vec<W>, usize);
+
 /// The vectors of x, x², … for some variables.
 struct Powers<W> {
     variables: Vec<usize>,
@@ -122,11 +125,16 @@ impl<W: Word> Quotient<'_, W> {
             if self.gives_up(effort, &minimal, &f) {
                 return Ok(Outcome::Unlikely(f.len() - 1));
             }
-            // The next form, or the next prime, will need as many powers if the ideal is not radical.
-            self.record.powers.store(if minimal.len() > f.len() { count } else { 1 }, Ordering::Relaxed);
             let read = || self.read_chains(&merged, &f, powers.variables.len(), count);
-            match self.options.timed(Stage::Coordinates, read) {
-                Ok(numerators) => return Ok(self.assemble(form, minimal, f, &powers.variables, numerators)),
+            let found = self.options.timed(Stage::Coordinates, read);
+            // The next form, or the next prime, will need as many powers if the ideal is not radical.
+            let needed = found.as_ref().map_or(count, |found| found.iter().map(|found| found.1).max().unwrap_or(1));
+            self.record.powers.store(if minimal.len() > f.len() { needed } else { 1 }, Ordering::Relaxed);
+            match found {
+                Ok(found) => {
+                    let numerators = found.into_iter().map(|found| found.0).collect();
+                    return Ok(self.assemble(form, minimal, f, &powers.variables, numerators));
+                }
                 Err(Halt::Fails) => return Ok(Outcome::Fails),
                 Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
                 // Each power that is not the last adds to the span, which bounds how many are needed.
@@ -136,12 +144,18 @@ impl<W: Word> Quotient<'_, W> {
     }
 
     /// The numerators, when `merged` tracks `count` powers of each of `variables` variables.
-    fn read_chains(&self, merged: &Merged<W>, f: &[W], variables: usize, count: usize) -> Result<Vec<Vec<W>>, Halt> {
+    fn read_chains(
+        &self,
+        merged: &Merged<W>,
+        f: &[W],
+        variables: usize,
+        count: usize,
+    ) -> Result<Vec<Reading<W>>, Halt> {
         let ring = Univariate::new(self.engine());
         let numerators = merged.express(&ring.modulo(f), &ring.derivative(f));
         let read = |index: usize| {
             if let Some(numerator) = &numerators[index * count] {
-                return Ok(numerator.clone());
+                return Ok((numerator.clone(), 1));
             }
             let chains = merged.rest().filter(|_| count > 1).ok_or(Halt::NeedMorePowers)?;
             let mut branch = chains.branch(index * count..(index + 1) * count);
@@ -162,14 +176,14 @@ impl<W: Word> Quotient<'_, W> {
         f: &[W],
         count: usize,
         mut relation: impl FnMut(usize) -> Result<Relation<W>, Stopped>,
-    ) -> Result<Vec<W>, Halt> {
+    ) -> Result<Reading<W>, Halt> {
         let mut coordinate = Coordinate::new(self.engine(), f);
         for power in 0..count {
             if !coordinate.refine(&relation(power).map_err(Halt::Stopped)?) {
                 return Err(Halt::Fails);
             }
             if let Some(numerator) = coordinate.numerator() {
-                return Ok(numerator);
+                return Ok((numerator, power + 1));
             }
         }
         Err(Halt::NeedMorePowers)
@@ -190,7 +204,7 @@ impl<W: Word> Quotient<'_, W> {
                 gauss.extend(&powers.vectors[power][index])
             };
             match self.read_variable(&f, usize::MAX, relation) {
-                Ok(numerator) => numerators.push(numerator),
+                Ok((numerator, _)) => numerators.push(numerator),
                 Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
                 Err(_) => return Ok(Outcome::Fails),
             }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use zerodim_dense::Sum;
+use zerodim_dense::{Sum, Update};
 use zerodim_poly::{Field, Plan, Spectrum};
 
 use super::circuit::Equation;
@@ -34,13 +34,23 @@ type Combination = (i64, Vec<(i64, usize)>);
 /// The slopes made so far. Equations share many, which keeps them in cache.
 pub(super) type Slopes = HashMap<Combination, Arc<Spectrum>>;
 
-/// Sets `sum` to `own` · `sum` + Σ scalar · term + `constant`.
-pub(super) fn blend(plan: &Plan<u32>, sum: &mut Spectrum, own: i64, terms: &[(i64, &Spectrum)], constant: i64) {
+/// Adds Σ scalar · term + `constant` to `sum`.
+pub(super) fn add_multiples(plan: &Plan<u32>, sum: &mut Spectrum, terms: &[(i64, &Spectrum)], constant: i64) {
     for (index, engine) in plan.engines().enumerate() {
-        let residue = |scalar: i64| engine.field().reduce_signed(scalar);
-        let rows: Vec<(u32, &[u32])> = terms.iter().map(|&(scalar, term)| (residue(scalar), term.row(index))).collect();
-        engine.blend(sum.row_mut(index), residue(own), &rows, residue(constant));
+        let (scalars, rows): (Vec<u32>, Vec<&[u32]>) =
+            terms.iter().map(|&(scalar, term)| (engine.field().reduce_signed(scalar), term.row(index))).unzip();
+        engine.combine(sum.row_mut(index), Update::Add, &scalars, &rows);
+        if constant != 0 {
+            engine.blend(sum.row_mut(index), 1, &[], engine.field().reduce_signed(constant));
+        }
     }
+}
+
+/// `scalar` · `term`.
+pub(super) fn multiple(plan: &Plan<u32>, scalar: i64, term: &Spectrum) -> Spectrum {
+    let mut product = plan.zero();
+    add_multiples(plan, &mut product, &[(scalar, term)], 0);
+    product
 }
 
 impl Balance {
@@ -60,11 +70,9 @@ impl Balance {
     /// Adds the value at the first digits.
     pub(super) fn start(&mut self, plan: &Plan<u32>, firsts: &[Spectrum]) {
         let linear: Vec<(i64, &Spectrum)> = self.linear.iter().map(|(c, series)| (c[0], &firsts[*series])).collect();
-        blend(plan, &mut self.value, 1, &linear, self.constant[0]);
+        add_multiples(plan, &mut self.value, &linear, self.constant[0]);
         for &(weight, a, b) in &self.products {
-            let mut weighted = firsts[a].clone();
-            blend(plan, &mut weighted, weight, &[], 0);
-            plan.add_products(&mut self.value, &[(&weighted, &firsts[b])]);
+            plan.add_products(&mut self.value, &[(&multiple(plan, weight, &firsts[a]), &firsts[b])]);
         }
     }
 
@@ -86,7 +94,7 @@ impl Balance {
         }
         let evaluate = |(scalar, terms): &Combination| {
             let (mut sum, terms) = (plan.zero(), terms.iter().map(|&(weight, series)| (weight, &firsts[series])));
-            blend(plan, &mut sum, 0, &terms.collect::<Vec<_>>(), *scalar);
+            add_multiples(plan, &mut sum, &terms.collect::<Vec<_>>(), *scalar);
             Arc::new(sum)
         };
         let mut slope = |part: Combination| match part.1.len() {
@@ -135,9 +143,7 @@ impl Balance {
                 Slope::Polynomial(slope) => products.push((&**slope, digits[*series].spectrum(algebra))),
             }
         }
-        if !multiples.is_empty() {
-            blend(algebra.barrett.plan(), &mut self.value, 1, &multiples, 0);
-        }
+        add_multiples(algebra.barrett.plan(), &mut self.value, &multiples, 0);
         algebra.barrett.plan().add_products(&mut self.value, &products);
     }
 
@@ -172,7 +178,7 @@ impl Balance {
     /// Subtracts `residue` from the value, and returns its spectrum.
     pub(super) fn subtract(&mut self, plan: &Plan<u32>, residue: &[u32]) -> Spectrum {
         let spectrum = plan.forward(residue);
-        blend(plan, &mut self.value, 1, &[(-1, &spectrum)], 0);
+        add_multiples(plan, &mut self.value, &[(-1, &spectrum)], 0);
         spectrum
     }
 }

@@ -20,7 +20,7 @@ use zerodim_dense::Series;
 use zerodim_poly::{Barrett, Control, Spectrum, Stopped, Univariate};
 
 use crate::Parametrization;
-use balance::{Balance, Slopes, blend};
+use balance::{Balance, Slopes, multiple};
 pub use circuit::Circuit;
 use circuit::Equation;
 pub use coefficient::Coefficient;
@@ -85,8 +85,7 @@ impl Lifting {
         firsts.resize_with(unknowns, || plan.zero());
         firsts
             .extend([plan.forward(points.f()), plan.forward(&derivative_digit(&algebra, &mut derivative, points.f()))]);
-        let mut minus_f = firsts[unknowns].clone();
-        blend(plan, &mut minus_f, -1, &[], 0);
+        let minus_f = multiple(plan, -1, &firsts[unknowns]);
         for (index, balance) in balances.iter_mut().enumerate() {
             control.proceed()?;
             balance.start(plan, &firsts);

@@ -41,9 +41,9 @@ fn coefficient(integer: &Integer) -> Coefficient {
 /// The lift of one image.
 pub(super) struct Stream {
     lifting: Lifting,
-    /// The digits that were worked out before they were asked for, and what they took.
+    /// The digits that were worked out before they were asked for, and the least time that one took.
     ahead: Vec<Vec<u32>>,
-    ahead_time: Duration,
+    digit_time: Duration,
     start_time: Duration,
 }
 
@@ -61,7 +61,7 @@ impl Stream {
         let (start, form) = (Instant::now(), form.iter().map(coefficient).collect::<Vec<_>>());
         let lifting = Lifting::new(circuit, &form, points, memory, &run.control)?;
         let start_time = start.elapsed();
-        Ok(lifting.map(|lifting| Self { lifting, ahead: Vec::new(), ahead_time: Duration::ZERO, start_time }))
+        Ok(lifting.map(|lifting| Self { lifting, ahead: Vec::new(), digit_time: Duration::MAX, start_time }))
     }
 
     /// The digit at `place`, which is not 0, without handing it over.
@@ -69,7 +69,7 @@ impl Stream {
         while self.ahead.len() < place {
             let start = Instant::now();
             self.ahead.push(self.lifting.next_digit()?);
-            self.ahead_time += start.elapsed();
+            self.digit_time = self.digit_time.min(start.elapsed());
         }
         Some(&self.ahead[place - 1])
     }
@@ -77,11 +77,10 @@ impl Stream {
     /// Whether digits are cheaper than further primes, when a full run takes `solve_time`. A replay is timed only if
     /// that leaves a doubt. Later digits cost more than these first ones.
     pub(super) fn pays(&mut self, task: &RurTask<'_>, solve_time: Duration) -> Result<bool, Error> {
-        if self.peek(2).is_none() {
+        if self.peek(3).is_none() {
             return Ok(false);
         }
-        let digit_time = self.ahead_time / self.ahead.len() as u32;
-        Ok(16 * digit_time < solve_time || 5 * digit_time < 2 * task.replay_time()?)
+        Ok(16 * self.digit_time < solve_time || 5 * self.digit_time < 3 * task.replay_time()?)
     }
 }
 
