@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
-use rug::Rational;
+use rayon::prelude::*;
+use rug::{Integer, Rational};
 use zerodim_ff::Field;
 
+use crate::group::PARALLEL_WORDS;
 use crate::{Group, Image, Reducer};
 
 /// A vector of rationals, in the groups that the [`Problem`](crate::Problem) asked for.
@@ -49,13 +51,18 @@ impl<S> Lifted<S> {
 
     /// All entries modulo the prime of `field`, or `None` if it divides a denominator.
     pub fn residues(&self, field: Field<u64>) -> Option<Vec<u64>> {
-        let mut reducer = Reducer::new(field);
-        let mut residues = Vec::new();
-        for group in &self.groups {
+        let reduce = |group: &Group| {
+            let mut reducer = Reducer::new(field);
             let inverse = Some(field.inv(reducer.reduce(group.denominator()))).filter(|&inverse| inverse != 0)?;
-            residues.extend(group.numerators().iter().map(|numerator| field.mul(reducer.reduce(numerator), inverse)));
-        }
-        Some(residues)
+            Some(group.numerators().iter().map(|numerator| field.mul(reducer.reduce(numerator), inverse)).collect())
+        };
+        let words = |group: &Group| group.numerators().iter().map(Integer::significant_digits::<u64>).sum::<usize>();
+        let residues: Option<Vec<Vec<u64>>> = if self.groups.iter().map(words).sum::<usize>() < 64 * PARALLEL_WORDS {
+            self.groups.iter().map(reduce).collect()
+        } else {
+            self.groups.par_iter().map(reduce).collect()
+        };
+        Some(residues?.concat())
     }
 }
 

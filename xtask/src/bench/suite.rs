@@ -34,6 +34,8 @@ pub(super) enum Suite {
     Kernels,
     /// One thread, two threads, and two processes at once
     Threads,
+    /// The same over Q
+    RationalThreads,
     /// A system of about ten solutions
     Small,
 }
@@ -67,14 +69,15 @@ impl Suite {
             Self::Solve => "Whole solve mod p",
             Self::Rational => "Parametrization over Q",
             Self::RationalLarge => "Parametrization over Q, larger systems",
-            Self::Published => "Parametrization over Q, the largest published systems",
+            Self::Published => "Parametrization over Q, without msolve",
             Self::RationalBasis => "Reduced basis over Q",
             Self::Certify => "Certification over Q",
             Self::Gauss => "Products and elimination in the Gaussian method",
             Self::Scaling => "Growth of a whole solve mod p",
             Self::Primes => "Prime sizes",
             Self::Kernels => "Instruction sets",
-            Self::Threads => "Threads",
+            Self::Threads => "Threads mod p",
+            Self::RationalThreads => "Threads over Q",
             Self::Small => "A small system over Q",
         }
     }
@@ -106,7 +109,8 @@ impl Suite {
             ),
             Self::Scaling => ("katsura10 katsura11 katsura12", "katsura11 katsura12 katsura13 katsura14 katsura15"),
             Self::Primes | Self::Kernels => ("katsura11-ext", "katsura12-ext henrion7-ext"),
-            Self::Threads => ("katsura12-ext", "katsura13-ext noon8-ext"),
+            Self::Threads => ("katsura12-ext", "eco14-ext noon8-ext katsura14-ext"),
+            Self::RationalThreads => ("chandra9", "chandra10 katsura12"),
             Self::Small => ("katsura4", "katsura4"),
         };
         if full { whole } else { quick }.split_whitespace().collect()
@@ -118,12 +122,12 @@ impl Suite {
 
     pub(super) fn is_rational(self) -> bool {
         use Suite::*;
-        matches!(self, Rational | RationalLarge | Published | RationalBasis | Certify | Small)
+        matches!(self, Rational | RationalLarge | Published | RationalBasis | RationalThreads | Certify | Small)
     }
 
     /// Whether the suite compares ways of running zerodim.
     pub(super) fn has_variants(self) -> bool {
-        matches!(self, Self::Certify | Self::Primes | Self::Kernels | Self::Threads)
+        matches!(self, Self::Certify | Self::Primes | Self::Kernels | Self::Threads | Self::RationalThreads)
     }
 
     /// The first is always zerodim.
@@ -149,7 +153,7 @@ impl Suite {
             Self::Kernels => {
                 kernels().map(|name| Contender { kernel: Some(name), ..ours(name) }).chain([msolve]).collect()
             }
-            Self::Threads => vec![
+            Self::Threads | Self::RationalThreads => vec![
                 ours("one thread"),
                 Contender { threads: 2, ..ours("two threads") },
                 Contender { copies: 2, ..ours("two processes at once") },

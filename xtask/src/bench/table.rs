@@ -62,6 +62,7 @@ fn line(row: &Row) -> Line {
         ("our MB", ours.and_then(megabytes)),
         ("msolve's MB", row.msolve().and_then(megabytes)),
         ("primes", size("primes")),
+        ("lifted digits", size("lifted digits")),
         ("output bits", size("output bits")),
         ("our main stages", ours.and_then(shares)),
         checked(row),

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use zerodim_poly::Polynomials;
 
-use super::Coefficient;
 use super::factors::{self, Powers, quotient};
+use super::{Budget, Coefficient};
 
 /// Beyond these sizes a digit would cost more than a prime.
 const MOST_UNKNOWNS: usize = 600;
@@ -36,13 +36,13 @@ pub struct Circuit {
 }
 
 impl Circuit {
-    /// `None` if the system is too large.
-    pub fn new(system: &Polynomials<Coefficient>) -> Option<Self> {
+    /// `None` if the system is too large for the budget.
+    pub fn new(system: &Polynomials<Coefficient>, budget: Budget<'_>) -> Option<Self> {
         let variable_count = system.variable_count();
         if system.monomials().len() > MOST_MONOMIALS || variable_count + system.len() > 2 * MOST_UNKNOWNS {
             return None;
         }
-        let factors = factors::choose(variable_count, system.monomials(), MOST_UNKNOWNS)?;
+        let factors = factors::choose(variable_count, system.monomials(), MOST_UNKNOWNS, budget)?;
         let numbers: HashMap<&Powers, usize> = factors.iter().zip(0..).collect();
         let splits = |monomial: &Powers| -> Vec<(usize, usize)> {
             let split =
@@ -68,7 +68,7 @@ impl Circuit {
             }
             equation.products = circuit.group(products, &mut sums);
             circuit.constraints.push(equation);
-            if circuit.unknown_count() > MOST_UNKNOWNS {
+            if circuit.unknown_count() > MOST_UNKNOWNS || budget.is_late() != Ok(false) {
                 return None;
             }
         }

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use zerodim_poly::Monomial;
 
+use super::Budget;
+
 /// A monomial as its degree and its powers, which orders monomials by degree.
 pub(super) type Powers = (u32, Vec<(usize, u32)>);
 
@@ -23,8 +25,13 @@ pub(super) fn quotient(a: &Powers, b: &Powers) -> Option<Powers> {
 }
 
 /// The variables, then other monomials by increasing degree. Each of those, and each of `monomials` of degree 2 or
-/// more, is a product of two in the list. `None` if that would take more than `most`.
-pub(super) fn choose(variable_count: usize, monomials: &[Monomial], most: usize) -> Option<Vec<Powers>> {
+/// more, is a product of two in the list. `None` if that would take more than `most`, or too long.
+pub(super) fn choose(
+    variable_count: usize,
+    monomials: &[Monomial],
+    most: usize,
+    budget: Budget<'_>,
+) -> Option<Vec<Powers>> {
     let mut chosen: BTreeSet<Powers> = (0..variable_count).map(|variable| (1, vec![(variable, 1)])).collect();
     // Each monomial that is no such product yet, with the cofactors that would make it one.
     let mut open: BTreeMap<Powers, Vec<Powers>> = BTreeMap::new();
@@ -35,7 +42,9 @@ pub(super) fn choose(variable_count: usize, monomials: &[Monomial], most: usize)
         }
     };
     monomials.iter().for_each(|monomial| require(&mut open, &chosen, powers(monomial)));
-    while let Some((highest, _)) = open.last_key_value().filter(|_| chosen.len() < most) {
+    while let Some((highest, _)) =
+        open.last_key_value().filter(|_| chosen.len() < most && budget.is_late() == Ok(false))
+    {
         // Only balanced splits count, so that a high power takes a logarithmic number.
         let mut votes: BTreeMap<&Powers, usize> = BTreeMap::new();
         for (monomial, cofactors) in &open {

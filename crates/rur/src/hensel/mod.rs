@@ -9,6 +9,7 @@
 //! Digits are kept as their values modulo three fixed primes, so sums are exact and carries never leave that domain.
 
 mod balance;
+mod budget;
 mod circuit;
 mod coefficient;
 mod factors;
@@ -17,10 +18,11 @@ mod solver;
 use std::time::{Duration, Instant};
 
 use zerodim_dense::Series;
-use zerodim_poly::{Barrett, Control, Spectrum, Stopped, Univariate};
+use zerodim_poly::{Barrett, Spectrum, Stopped, Univariate};
 
 use crate::Parametrization;
 use balance::{Balance, Slopes, multiple};
+pub use budget::Budget;
 pub use circuit::Circuit;
 use circuit::Equation;
 pub use coefficient::Coefficient;
@@ -49,14 +51,13 @@ pub struct Lifting {
 }
 
 impl Lifting {
-    /// Starts from `points`, which solve the circuit's system modulo p, and whose form is that of `form`. It may take
-    /// `memory` bytes. `None` if a solution is not simple, or if few digits would fit.
+    /// Starts from `points`, which solve the circuit's system modulo p, and whose form is that of `form`. `None` if a
+    /// solution is not simple, or if the budget does not suffice.
     pub fn new(
         circuit: &Circuit,
         form: &[Coefficient],
         points: &Parametrization<u32>,
-        memory: usize,
-        control: &Control,
+        budget: Budget<'_>,
     ) -> Result<Option<Self>, Stopped> {
         let (variables, unknowns, degree) = (circuit.variable_count, circuit.unknown_count(), points.count());
         let form = Equation { linear: form.iter().cloned().zip(0..).collect(), ..Equation::default() };
@@ -65,7 +66,7 @@ impl Lifting {
         let added: Vec<Equation> = [form].into_iter().chain((0..variables).map(numerator)).collect();
         let equations: Vec<&Equation> = circuit.definitions.iter().chain(&circuit.constraints).chain(&added).collect();
         let solved = equations.len() - variables;
-        let Some((most_digits, terms)) = capacity(&equations, unknowns, degree, memory) else { return Ok(None) };
+        let Some((most_digits, terms)) = capacity(&equations, unknowns, degree, budget.memory) else { return Ok(None) };
         let Some(coordinates) = points.coordinates() else { return Ok(None) };
 
         let ring = Univariate::new(points.engine);
@@ -87,7 +88,9 @@ impl Lifting {
             .extend([plan.forward(points.f()), plan.forward(&derivative_digit(&algebra, &mut derivative, points.f()))]);
         let minus_f = multiple(plan, -1, &firsts[unknowns]);
         for (index, balance) in balances.iter_mut().enumerate() {
-            control.proceed()?;
+            if budget.is_late()? || slopes.len() * algebra.entry_bytes() > budget.memory {
+                return Ok(None);
+            }
             balance.start(plan, &firsts);
             let (quotient, remainder) = balance.divide(&algebra, &minus_f, true);
             firsts.extend(quotient);
@@ -102,7 +105,7 @@ impl Lifting {
         }
 
         let jacobian = balances[..solved].iter().map(|balance| balance.gradient(&algebra)).collect();
-        let Some(solver) = Solver::new(&algebra, jacobian, unknowns + 1, control)? else { return Ok(None) };
+        let Some(solver) = Solver::new(&algebra, jacobian, unknowns + 1, budget)? else { return Ok(None) };
         let sums = |field| balances.iter().map(|balance| balance.sum(field)).collect();
         let series = plan.engines().map(|engine| Series::new(*engine, count, plan.count(), sums(engine.field())));
         let series = series.collect();

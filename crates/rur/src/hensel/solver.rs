@@ -4,7 +4,9 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use zerodim_ff::Rng;
-use zerodim_poly::{Barrett, Control, Multiplier, Spectrum, Stopped, Univariate};
+use zerodim_poly::{Barrett, Multiplier, Spectrum, Stopped, Univariate};
+
+use super::Budget;
 
 /// Arithmetic modulo f.
 pub(super) struct Algebra {
@@ -53,6 +55,11 @@ impl Algebra {
         self.barrett.sum(&self.ring.combine(&scalars, &rows), &products).into()
     }
 
+    /// What an entry of the matrix takes with its two transforms.
+    pub(super) fn entry_bytes(&self) -> usize {
+        2 * self.barrett.plan().engines().len() * self.barrett.plan().count() * size_of::<u32>()
+    }
+
     fn inverse(&self, a: &Element) -> Option<Element> {
         self.ring.inverse(&a.coefficients, &self.f).map(Element::from)
     }
@@ -79,17 +86,18 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    /// For `rows` · x + right-hand sides = 0. `None` unless the matrix has full column rank at every root of f. Rows
-    /// beyond that rank are not used.
+    /// For `rows` · x + right-hand sides = 0. `None` unless the matrix has full column rank at every root of f, and
+    /// the budget suffices. Rows beyond that rank are not used.
     pub(super) fn new(
         algebra: &Algebra,
         rows: Vec<Terms>,
         unknowns: usize,
-        control: &Control,
+        budget: Budget<'_>,
     ) -> Result<Option<Self>, Stopped> {
         let (inputs, one, mut rng) = (rows.len(), Element::from(vec![1]), Rng::new(0));
         let row = |(index, left): (usize, Terms)| Row { left, right: [(index, algebra.negative(&one))].into() };
         let mut rows: Vec<Row> = rows.into_iter().enumerate().map(row).collect();
+        let mut entries: usize = rows.iter().map(|row| row.left.len()).sum();
         let (mut steps, mut eliminated) = (Vec::new(), Vec::new());
         while eliminated.len() < unknowns {
             let Some((index, column)) = cheapest_pivot(&rows, unknowns) else { return Ok(None) };
@@ -110,8 +118,12 @@ impl Solver {
             add_multiple(algebra, &mut rest, &minus_inverse, &pivot.left);
             for row in &mut rows {
                 let Some(entry) = row.left.remove(&column) else { continue };
-                control.proceed()?;
+                let before = row.left.len();
                 add_multiple(algebra, &mut row.left, &entry, &rest);
+                entries += row.left.len().saturating_sub(before);
+                if budget.is_late()? || entries * algebra.entry_bytes() > budget.memory {
+                    return Ok(None);
+                }
                 row.right.insert(value, algebra.sum([(&entry, &minus_inverse)]));
             }
             steps.push(pivot.right);

@@ -10,7 +10,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
 use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
-use zerodim_rur::hensel::{Circuit, Coefficient, Lifting};
+use zerodim_rur::hensel::{Budget, Circuit, Coefficient, Lifting};
 
 use super::Task;
 use super::images::RurTask;
@@ -20,8 +20,18 @@ use crate::run::Run;
 /// Recording costs a few full runs, so it waits until this many further primes have been needed.
 const UNRECORDED_PRIMES: usize = 2;
 
+/// What preparing to lift `count` points may spend, from now on, when a full run takes `solve_time`.
+pub(super) fn budget<'a>(run: &'a Run<'_>, count: usize, solve_time: Duration) -> Budget<'a> {
+    // Each thread has a lift, and one more may be waiting. Larger systems need more room for as many digits.
+    let share = run.control.max_memory.unwrap_or(u64::MAX) / (2 * rayon::current_num_threads() as u64 + 2);
+    let memory = share.min((256 << 20).max((count as u64) << 17)) as usize;
+    // The full run had every thread, and the preparation has one.
+    let patience = 3 * solve_time * rayon::current_num_threads().min(8) as u32;
+    Budget { deadline: Instant::now() + patience, memory, control: &run.control }
+}
+
 /// The system over the integers, made ready to lift. `None` if it is too large for that to pay.
-pub(super) fn circuit(run: &Run<'_>) -> Option<Circuit> {
+pub(super) fn circuit(run: &Run<'_>, budget: Budget<'_>) -> Option<Circuit> {
     let system = run.system.polynomials();
     let integral = |index: usize| {
         let (support, coefficients) = system.row(index);
@@ -31,7 +41,7 @@ pub(super) fn circuit(run: &Run<'_>) -> Option<Circuit> {
         (support.to_vec(), scaled.map(|integer| coefficient(&integer)).collect())
     };
     let rows = (0..system.len()).map(integral).collect();
-    Circuit::new(&Polynomials::from_rows(system.variable_count(), system.monomials().to_vec(), rows))
+    Circuit::new(&Polynomials::from_rows(system.variable_count(), system.monomials().to_vec(), rows), budget)
 }
 
 fn coefficient(integer: &Integer) -> Coefficient {
@@ -50,16 +60,13 @@ pub(super) struct Stream {
 impl Stream {
     /// `None` if the points cannot be lifted.
     pub(super) fn new(
-        run: &Run<'_>,
         circuit: &Circuit,
         form: &[Integer],
         points: &Parametrization<u32>,
+        budget: Budget<'_>,
     ) -> Result<Option<Self>, Error> {
-        // Each thread has a lift, and one more may be waiting. Larger systems need more room for as many digits.
-        let share = run.control.max_memory.unwrap_or(u64::MAX) / (2 * rayon::current_num_threads() as u64 + 2);
-        let memory = share.min((256 << 20).max((points.count() as u64) << 17)) as usize;
         let (start, form) = (Instant::now(), form.iter().map(coefficient).collect::<Vec<_>>());
-        let lifting = Lifting::new(circuit, &form, points, memory, &run.control)?;
+        let lifting = Lifting::new(circuit, &form, points, budget)?;
         let start_time = start.elapsed();
         Ok(lifting.map(|lifting| Self { lifting, ahead: Vec::new(), digit_time: Duration::MAX, start_time }))
     }
@@ -80,7 +87,7 @@ impl Stream {
         if self.peek(3).is_none() {
             return Ok(false);
         }
-        Ok(16 * self.digit_time < solve_time || 5 * self.digit_time < 3 * task.replay_time()?)
+        Ok(16 * self.digit_time < solve_time || 2 * self.digit_time < task.replay_time()?)
     }
 }
 
@@ -93,6 +100,7 @@ enum Progress {
 pub(super) struct Deepening<'a, 'r> {
     task: &'a RurTask<'r>,
     circuit: Circuit,
+    solve_time: Duration,
     state: Mutex<State>,
 }
 
@@ -111,10 +119,11 @@ impl<'a, 'r> Deepening<'a, 'r> {
         circuit: Circuit,
         stream: (u64, Stream),
         image: (u64, Vec<u32>),
-        image_time: Duration,
+        solve_time: Duration,
     ) -> Self {
         let images = [(stream.0, Progress::Started(Box::new(stream.1))), (image.0, Progress::Waiting(image.1))].into();
-        Self { task, circuit, state: Mutex::new(State { images, further_primes: 0, digits: 0, image_time }) }
+        let state = Mutex::new(State { images, further_primes: 0, digits: 0, image_time: solve_time });
+        Self { task, circuit, solve_time, state }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -132,7 +141,8 @@ impl<'a, 'r> Deepening<'a, 'r> {
             Some(Progress::Started(stream)) => Ok(Some(stream)),
             Some(Progress::Waiting(vector)) => {
                 let Some(points) = self.task.points(Field::new(prime)?, &vector) else { return Ok(None) };
-                Ok(Stream::new(self.task.run, &self.circuit, &self.task.form, &points)?.map(Box::new))
+                let budget = budget(self.task.run, points.count(), self.solve_time);
+                Ok(Stream::new(&self.circuit, &self.task.form, &points, budget)?.map(Box::new))
             }
             None => Ok(None),
         }
@@ -205,7 +215,8 @@ mod tests {
         let options = Options { form: Some(form.to_vec()), ..Options::default() };
         let (run, field) = (Run::new(system, &options).unwrap(), Field::new(PRIME).unwrap());
         let points = Survey::new(&run, field, &run.reduced(field).unwrap()).unwrap().unwrap().points.unwrap();
-        (vector(&points), Stream::new(&run, &circuit(&run).unwrap(), form, &points).unwrap())
+        let budget = budget(&run, points.count(), Duration::from_secs(100));
+        (vector(&points), Stream::new(&circuit(&run, budget).unwrap(), form, &points, budget).unwrap())
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use rug::Integer;
+use zerodim_dense::threads::map_all;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::{Image, Lifted};
 use zerodim_poly::Polynomials;
@@ -77,10 +78,11 @@ impl First<'_> {
         let (Shape::Finite { degree, count, .. }, Some(any)) = (&self.survey.shape, &self.survey.points) else {
             return Ok(None);
         };
-        let may_lift = count == degree && run.options.method == Method::Auto && self.time >= CHEAP_TIME;
-        let circuit = may_lift.then(|| deepening::circuit(run)).flatten();
+        let may_lift = *count > 1 && count == degree && run.options.method == Method::Auto && self.time >= CHEAP_TIME;
+        let budget = || deepening::budget(run, *count, self.time);
+        let circuit = may_lift.then(|| deepening::circuit(run, budget())).flatten();
         let lift = |form: &[Integer], points: &zerodim_rur::Parametrization<u32>| {
-            circuit.as_ref().map_or(Ok(None), |circuit| Stream::new(run, circuit, form, points))
+            circuit.as_ref().map_or(Ok(None), |circuit| Stream::new(circuit, form, points, budget()))
         };
         let (any_form, mut stream) = (any.form().iter().map(|&c| Integer::from(c)).collect::<Vec<_>>(), None);
         let mut choose = || {
@@ -182,6 +184,7 @@ fn assemble(form: Vec<Integer>, lifted: Lifted<()>) -> (Parametrization, Vec<Vec
         }
         (numerator, denominator.div_exact(&common))
     };
-    let (numerators, denominators) = fractions.into_iter().map(rescale).unzip();
+    let time = fractions.len() * f.len() * lead.significant_digits::<u64>();
+    let (numerators, denominators) = map_all(fractions, time, rescale).into_iter().unzip();
     (Parametrization::new(form, f, numerators, denominators), groups.into_iter().map(|group| group.0).collect())
 }
