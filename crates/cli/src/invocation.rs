@@ -13,6 +13,7 @@ use zerodim::{Options, System};
 use crate::arguments::{Format, Settings};
 use crate::failure::Failure;
 use crate::output::Output;
+use crate::pool;
 use crate::report::{READING, Reporter, WRITING};
 use crate::watchdog::{self, Limits};
 
@@ -38,9 +39,7 @@ impl Invocation {
         let reporter = Arc::new(Reporter::new());
         let limits = Limits { time: settings.timeout, memory: settings.max_memory };
         watchdog::start(limits, &reporter).map_err(|error| Failure::io("start a thread", &error))?;
-        // The global pool serves the solver and the writers alike. Zero threads means one for each core.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.map_or(0, usize::from));
-        let started = pool.use_current_thread().build_global();
+        let started = pool::start(settings.threads.map_or(0, usize::from));
         started.map_err(|error| Failure::limit(format_args!("cannot start the threads: {error}")))?;
 
         let seed = settings.seed.unwrap_or_else(random_word);

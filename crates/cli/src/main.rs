@@ -7,6 +7,7 @@ mod invocation;
 mod msolve;
 mod output;
 mod plot;
+mod pool;
 mod report;
 mod values;
 mod watchdog;

@@ -21,12 +21,21 @@ pub struct Echelon<W> {
     columns: Vec<u32>,
     /// From this position on, each column is in its original place.
     swapped: usize,
+    /// Where the pivot of each row was before it was swapped into place.
+    origins: Vec<usize>,
+}
+
+/// Rows that are reduced by the first `rank` rows of an [`Echelon`].
+#[doc(hidden)]
+pub struct Prepared<W> {
+    rows: Vec<Vec<W>>,
+    rank: usize,
 }
 
 impl<W: Word> Echelon<W> {
     /// No rows yet, of `width` columns.
     pub fn new(engine: Engine<W>, width: usize) -> Self {
-        Self { engine, packed: Vec::new(), columns: (0..width as u32).collect(), swapped: 0 }
+        Self { engine, packed: Vec::new(), columns: (0..width as u32).collect(), swapped: 0, origins: Vec::new() }
     }
 
     /// The number of rows kept.
@@ -46,16 +55,20 @@ impl<W: Word> Echelon<W> {
 
     /// The first half of [`Self::extend`], which threads can do side by side, each for some rows.
     #[doc(hidden)]
-    pub fn prepare(&self, mut rows: Vec<Vec<W>>) -> Vec<Vec<W>> {
+    pub fn prepare(&self, mut rows: Vec<Vec<W>>) -> Prepared<W> {
         let mut scratch = Vec::new();
         rows.iter_mut().for_each(|row| self.permute(row, &mut scratch));
         self.reduce(0, &mut rows);
-        rows
+        Prepared { rows, rank: self.rank() }
     }
 
-    /// The second half, for rows that were prepared since the last change.
+    /// The second half, which catches up with the rows that were kept in between.
     #[doc(hidden)]
-    pub fn extend_prepared(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
+    pub fn extend_prepared(&mut self, Prepared { mut rows, rank }: Prepared<W>) -> Vec<bool> {
+        for row in &mut rows {
+            (rank..).zip(&self.origins[rank..]).for_each(|(position, &origin)| row.swap(position, origin));
+        }
+        self.reduce(rank, &mut rows);
         let (count, mut kept) = (rows.len(), Vec::with_capacity(rows.len()));
         self.factor(&mut rows, count, &mut kept);
         kept
@@ -64,6 +77,7 @@ impl<W: Word> Echelon<W> {
     /// Forgets all but the first `rank` rows kept.
     pub fn truncate(&mut self, rank: usize) {
         self.packed.truncate(rank);
+        self.origins.truncate(rank);
     }
 
     /// The coefficients that make `row` of the rows kept, if it is in their span.
@@ -177,6 +191,7 @@ impl<W: Word> Echelon<W> {
             }
         }
         let pivot = pivot.unwrap_or(rank);
+        self.origins.push(pivot);
         if pivot != rank {
             self.columns.swap(rank, pivot);
             self.swapped = self.swapped.max(pivot + 1);

@@ -129,7 +129,8 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         let (kept, reduced) = naive_echelon(field, &rows);
 
         let mut echelon = Echelon::new(engine, n);
-        assert_eq!([echelon.extend(rows[..m / 3].to_vec()), echelon.extend(rows[m / 3..].to_vec())].concat(), kept);
+        let (first, last) = (echelon.extend(rows[..m / 3].to_vec()), echelon.prepare(rows[m / 2..].to_vec()));
+        assert_eq!([first, echelon.extend(rows[m / 3..m / 2].to_vec()), echelon.extend_prepared(last)].concat(), kept);
         let independent: Matrix<W> = rows.iter().zip(&kept).filter(|pair| *pair.1).map(|pair| pair.0.clone()).collect();
         let weights = matrix(field, rng, 1, independent.len());
         assert_eq!(echelon.express(&naive_product(field, &weights, &independent, n)[0]).as_ref(), weights.first());

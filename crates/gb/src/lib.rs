@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod combinations;
 mod f4;
 mod hilbert;
 mod input;

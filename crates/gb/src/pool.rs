@@ -8,10 +8,11 @@ use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Ro
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
 
 use crate::Options;
+use crate::combinations::Forecast;
 use crate::input::Inputs;
 use crate::pairs::Generator;
 use crate::record::{Step, Trace};
-use crate::reduce::{Forecast, Reduced, Reduction};
+use crate::reduce::{Reduced, Reduction};
 
 /// Reducing this many rows costs less than finding their rank first.
 const FEW_ROWS: usize = 64;

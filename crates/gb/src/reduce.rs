@@ -6,8 +6,7 @@ use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Rows};
 use zerodim_poly::{Control, Stopped, Word};
 
-/// Combinations of this many random rows are nearly always independent, until the rank is almost reached.
-const ROWS_IN_A_THIN_BAND: usize = 128;
+use crate::combinations::{self, Forecast, Search, lanes_for};
 
 /// A matrix with the coefficients of its blocks.
 pub(crate) struct Reduction<'a, W> {
@@ -17,15 +16,6 @@ pub(crate) struct Reduction<'a, W> {
     pub(crate) control: &'a Control,
     /// Empty bands, kept from one matrix to the next.
     pub(crate) bands: &'a mut Vec<Band<W>>,
-}
-
-/// What is known or likely of a matrix's rank.
-#[derive(Clone, Copy)]
-pub(crate) struct Forecast {
-    pub(crate) bound: usize,
-    pub(crate) expected: usize,
-    /// Whether the run may be over, which one narrow band would show.
-    pub(crate) may_be_empty: bool,
 }
 
 /// The rows of a reduced echelon form without their pivot columns, in the order of `pivots`, which increase.
@@ -57,45 +47,15 @@ impl<W: Word> Reduction<'_, W> {
         Ok((echelon, useful))
     }
 
-    /// The echelon form of the remainders of random combinations of the rows, until enough in a row add nothing or
-    /// the rank is at its bound. Up to the expected rank, combinations of a few of the rows do as well.
+    /// The echelon form of the remainders, by random combinations of the rows if there are many.
     pub(crate) fn by_combinations(mut self, forecast: Forecast, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
-        let Forecast { bound, expected, may_be_empty } = forecast;
-        // While the span is incomplete, a combination falls in it with probability at most 1/p. There is one chance
-        // to stop too early for each new element, so 2^-64 each keeps a run of 2^24 elements within 2^-40.
-        let enough = (64.0 / (self.engine.field().prime() as f64).log2()).ceil() as usize;
+        let enough = combinations::enough(self.engine.field().prime());
         if self.matrix.row_count() <= enough.next_multiple_of(BAND) {
-            return Ok(self.exactly(bound)?.0);
+            return Ok(self.exactly(forecast.bound)?.0);
         }
         let (threads, Self { engine, matrix, rows, control, bands }) = (self.make_bands()?, self);
-        let (mut echelon, most) =
-            (Echelon::new(engine, matrix.free().len()), bound.min(matrix.row_count()).min(matrix.free().len()));
-        matrix.with(engine, rows, |reducer| {
-            let (mut dependent, mut thinning) = (0, (matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1));
-            while dependent < enough && echelon.rank() < most {
-                control.proceed()?;
-                let (seed, rank) = (rng.bits(), echelon.rank());
-                let expected = if may_be_empty && rank == 0 { 0 } else { expected };
-                // A rank that passes the expected one tends to go on for a while.
-                let likely = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2) + enough - dependent;
-                let likely = likely.min(most - rank);
-                // Threads that would be idle take a few times the rows that seem needed, in case there are more.
-                let (lanes, threads) = (lanes_for(likely, threads), threads.min(likely));
-                let share = if rank + lanes * threads <= expected { thinning } else { 1 };
-                let reduce = |(index, band): (u64, &mut Band<W>)| {
-                    let mut rng = Rng::new(Rng::new(seed ^ index).bits());
-                    echelon.prepare(reducer.reduce_combinations(band, lanes, share, &mut rng))
-                };
-                let prepared = map_all((0..).zip(&mut bands[..threads]).collect(), usize::MAX, reduce);
-                let kept = echelon.extend_prepared(prepared.into_iter().flatten().collect());
-                if share == 1 {
-                    dependent = kept.iter().fold(dependent, |dependent, &kept| if kept { 0 } else { dependent + 1 });
-                } else if kept.contains(&false) {
-                    thinning = 1;
-                }
-            }
-            Ok(echelon)
-        })
+        let search = Search::new(engine, matrix, forecast, rng.bits());
+        matrix.with(engine, rows, |reducer| search.run(reducer, &mut bands[..threads], control))
     }
 
     /// Hands over the remainders of the rows, some at a time. `receive` says how many more it could use.
@@ -134,11 +94,6 @@ impl<W: Word> Reduction<'_, W> {
         self.bands.resize_with(self.bands.len().max(count), || Band::new(self.engine));
         Ok(count)
     }
-}
-
-/// Half bands do, if they hold all the `rows` that are left.
-fn lanes_for(rows: usize, threads: usize) -> usize {
-    if 2 * rows <= BAND * threads { BAND / 2 } else { BAND }
 }
 
 impl<W: Word> From<Echelon<W>> for Reduced<W> {
