@@ -4,92 +4,18 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use rug::Integer;
-use rug::integer::Order;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
 use zerodim_poly::Polynomials;
-use zerodim_rur::Parametrization;
-use zerodim_rur::hensel::{Budget, Circuit, Coefficient, Lifting};
+use zerodim_rur::hensel::Circuit;
 
 use super::Task;
 use super::images::RurTask;
+use super::stream::{Stream, budget};
 use crate::Error;
-use crate::run::Run;
 
 /// Recording costs a few full runs, so it waits until this many further primes have been needed.
 const UNRECORDED_PRIMES: usize = 2;
-
-/// What preparing to lift `count` points may spend, from now on, when a full run takes `solve_time`.
-pub(super) fn budget<'a>(run: &'a Run<'_>, count: usize, solve_time: Duration) -> Budget<'a> {
-    // Each thread has a lift, and one more may be waiting. Larger systems need more room for as many digits.
-    let share = run.control.max_memory.unwrap_or(u64::MAX) / (2 * rayon::current_num_threads() as u64 + 2);
-    let memory = share.min((256 << 20).max((count as u64) << 17)) as usize;
-    // The full run had every thread, and the preparation has one.
-    let patience = 3 * solve_time * rayon::current_num_threads().min(8) as u32;
-    Budget { deadline: Instant::now() + patience, memory, control: &run.control }
-}
-
-/// The system over the integers, made ready to lift. `None` if it is too large for that to pay.
-pub(super) fn circuit(run: &Run<'_>, budget: Budget<'_>) -> Option<Circuit> {
-    let system = run.system.polynomials();
-    let integral = |index: usize| {
-        let (support, coefficients) = system.row(index);
-        let multiple = coefficients.iter().fold(Integer::from(1), |multiple, c| multiple.lcm(c.denom()));
-        let content = coefficients.iter().fold(Integer::new(), |content, c| content.gcd(c.numer()));
-        let scaled = coefficients.iter().map(|c| Integer::from(&multiple / c.denom()) * c.numer() / &content);
-        (support.to_vec(), scaled.map(|integer| coefficient(&integer)).collect())
-    };
-    let rows = (0..system.len()).map(integral).collect();
-    Circuit::new(&Polynomials::from_rows(system.variable_count(), system.monomials().to_vec(), rows), budget)
-}
-
-fn coefficient(integer: &Integer) -> Coefficient {
-    Coefficient::new(integer.is_negative(), integer.to_digits(Order::Lsf))
-}
-
-/// The lift of one image.
-pub(super) struct Stream {
-    lifting: Lifting,
-    /// The digits that were worked out before they were asked for, and the least time that one took.
-    ahead: Vec<Vec<u32>>,
-    digit_time: Duration,
-    start_time: Duration,
-}
-
-impl Stream {
-    /// `None` if the points cannot be lifted.
-    pub(super) fn new(
-        circuit: &Circuit,
-        form: &[Integer],
-        points: &Parametrization<u32>,
-        budget: Budget<'_>,
-    ) -> Result<Option<Self>, Error> {
-        let (start, form) = (Instant::now(), form.iter().map(coefficient).collect::<Vec<_>>());
-        let lifting = Lifting::new(circuit, &form, points, budget)?;
-        let start_time = start.elapsed();
-        Ok(lifting.map(|lifting| Self { lifting, ahead: Vec::new(), digit_time: Duration::MAX, start_time }))
-    }
-
-    /// The digit at `place`, which is not 0, without handing it over.
-    pub(super) fn peek(&mut self, place: usize) -> Option<&[u32]> {
-        while self.ahead.len() < place {
-            let start = Instant::now();
-            self.ahead.push(self.lifting.next_digit()?);
-            self.digit_time = self.digit_time.min(start.elapsed());
-        }
-        Some(&self.ahead[place - 1])
-    }
-
-    /// Whether digits are cheaper than further primes, when a full run takes `solve_time`. A replay is timed only if
-    /// that leaves a doubt. Later digits cost more than these first ones.
-    pub(super) fn pays(&mut self, task: &RurTask<'_>, solve_time: Duration) -> Result<bool, Error> {
-        if self.peek(3).is_none() {
-            return Ok(false);
-        }
-        Ok(16 * self.digit_time < solve_time || 2 * self.digit_time < task.replay_time()?)
-    }
-}
 
 enum Progress {
     Waiting(Vec<u32>),
@@ -170,15 +96,8 @@ impl Task for Deepening<'_, '_> {
 
     fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, Error> {
         let Some(mut stream) = self.take_stream(prime)? else { return Ok(Vec::new()) };
-        // The cost of a digit is least on average when its growing part has added up to the cost of starting again.
-        let (budget, mut digits) = (self.state().image_time + stream.start_time, std::mem::take(&mut stream.ahead));
-        let mut goes_on = true;
-        while goes_on && digits.len() < count {
-            self.task.run.control.proceed()?;
-            let digit = stream.lifting.next_digit();
-            goes_on = digit.is_some() && stream.lifting.convolution_time() < budget;
-            digits.extend(digit);
-        }
+        let image_time = self.state().image_time;
+        let (digits, goes_on) = stream.take(count, image_time, &self.task.run.control)?;
         let mut state = self.state();
         state.digits += digits.len();
         if goes_on {
@@ -197,72 +116,5 @@ impl Task for Deepening<'_, '_> {
 
     fn accepts<W: Word>(&self, candidate: &Lifted<()>, field: Field<W>) -> Result<bool, Error> {
         self.task.accepts(candidate, field)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rug::ops::Pow;
-
-    use super::super::images::{Survey, vector};
-    use super::*;
-    use crate::{Guarantee, Method, Options, System};
-
-    const PRIME: u64 = 1073741789;
-
-    /// The image modulo `PRIME` and its lift.
-    fn start(system: &System, form: &[Integer]) -> (Vec<u32>, Option<Stream>) {
-        let options = Options { form: Some(form.to_vec()), ..Options::default() };
-        let (run, field) = (Run::new(system, &options).unwrap(), Field::new(PRIME).unwrap());
-        let points = Survey::new(&run, field, &run.reduced(field).unwrap()).unwrap().unwrap().points.unwrap();
-        let budget = budget(&run, points.count(), Duration::from_secs(100));
-        (vector(&points), Stream::new(&circuit(&run, budget).unwrap(), form, &points, budget).unwrap())
-    }
-
-    #[test]
-    fn digits_are_those_of_the_verified_answer() {
-        for (text, form) in [
-            ("x^2 - 2", vec![1]),
-            ("x^2 + y^2 - 10^40, 3^70*x*y/7 - x + 1/3", vec![-1, 1 << 40]),
-            // No entry of the Jacobian matrix is a unit.
-            ("x*(x - 1)*(y + 3) + y*(y - 2), x*y*(x + y - 5) + x^2 - x", vec![3, 7]),
-            ("x^2 - y - 1, y^3 - x*y - 2, (x^2 - y - 1)*x - 5*(y^3 - x*y - 2)", vec![0, 1]),
-            ("x^37 - 3*x^20*y - 1, y^2 - x^2 - 5*x", vec![1, 1]),
-            ("(x + 2*y - 300*z + 1)^3 - x, x*y*z - 255*x*y - 255*y*z + 7, x + y + z^2 - 4", vec![0, 0, 1]),
-            ("x - 5, y - 2*x - z, z^3 - y*x", vec![0, 0, 1]),
-        ] {
-            let (system, form) =
-                (System::parse(text).unwrap(), form.into_iter().map(<Integer as From<i64>>::from).collect::<Vec<_>>());
-            let options =
-                Options { form: Some(form.clone()), method: Method::Gauss, certify: true, ..Options::default() };
-            let answer = crate::rur(&system, &options).unwrap();
-            assert_ne!(answer.guarantee(), Guarantee::Probable);
-            let exact = answer.parametrization().unwrap();
-            let (lead, one) = (&exact.f()[answer.count()], Integer::from(1));
-            let groups = [(exact.f(), &one)]
-                .into_iter()
-                .chain(exact.numerators().iter().map(|list| &list[..]).zip(exact.denominators()));
-            let fractions = groups.flat_map(|(list, denominator)| {
-                list.iter().map(move |entry| (entry, Integer::from(denominator * lead)))
-            });
-
-            let ((first, stream), modulus) = (start(&system, &form), Integer::from(PRIME).pow(30));
-            let mut stream = stream.unwrap();
-            stream.peek(29).unwrap();
-            assert_eq!(fractions.clone().count(), first.len());
-            for (index, (numerator, denominator)) in fractions.enumerate() {
-                let digits = stream.ahead.iter().rev().chain([&first]);
-                let lifted = digits.fold(Integer::new(), |sum, digit| sum * PRIME + digit[index]);
-                assert!((lifted * denominator).is_congruent(numerator, &modulus), "{text}");
-            }
-        }
-    }
-
-    #[test]
-    fn points_that_are_not_simple_or_not_true_are_not_lifted() {
-        let start = |text: &str| start(&System::parse(text).unwrap(), &[Integer::from(1)]).1;
-        assert!(start("(x^2 - 2)^2*(x - 1)").is_none());
-        let mut stream = start(&format!("x^2 - 2, x^2 - 2 + {PRIME}^3")).unwrap();
-        assert!(stream.peek(2).is_some() && stream.peek(3).is_none());
     }
 }

@@ -10,8 +10,8 @@ use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 
 use super::Primes;
-use super::deepening::Stream;
 use super::replay::Replay;
+use super::stream::Stream;
 use crate::Error;
 use crate::run::Run;
 

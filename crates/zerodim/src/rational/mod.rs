@@ -11,6 +11,8 @@ mod form;
 mod images;
 mod parametrization;
 mod replay;
+mod start;
+mod stream;
 #[cfg(test)]
 mod tests;
 

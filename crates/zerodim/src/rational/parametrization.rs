@@ -1,50 +1,29 @@
 //! Parametrizations and points over Q.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rug::Integer;
 use zerodim_dense::threads::map_all;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::{Image, Lifted};
-use zerodim_poly::Polynomials;
-use zerodim_rur::hensel::Circuit;
 use zerodim_text::{Answer, Guarantee, Parametrization};
 
-use super::deepening::{self, Deepening, Stream};
+use super::deepening::Deepening;
 use super::images::{RurTask, Survey};
 use super::replay::Shape;
-use super::{Primes, completeness, form, rounds};
+use super::start::{First, Start};
+use super::{Primes, completeness, rounds};
 use crate::run::{Goal, Run, in_field};
-use crate::{Error, Method, Stage, certify, modular, points};
-
-/// A run this short is confirmed with a large prime, on the same thread, and is too cheap for Hensel lifting to beat.
-const CHEAP_TIME: Duration = Duration::from_millis(2);
+use crate::{Error, Stage, certify, modular, points};
 
 pub(crate) fn answer<'a>(run: &'a Run<'a>, goal: Goal) -> Result<Answer, Error> {
     rounds(run, |primes| {
         let ((field, system), start) = (primes.recorded()?, Instant::now());
         let Some(survey) = Survey::new(run, field, &system)? else { return Ok(None) };
         let first = First { run, goal, field, system, survey, time: start.elapsed() };
-        let prime = primes.witness(first.time < CHEAP_TIME);
+        let prime = primes.witness(first.is_cheap());
         in_field!(prime, |witness| first.conclude(primes, witness))
     })
-}
-
-/// The full run that starts a round.
-struct First<'a> {
-    run: &'a Run<'a>,
-    goal: Goal,
-    field: Field<u32>,
-    system: Polynomials<u32>,
-    survey: Survey<u32>,
-    time: Duration,
-}
-
-/// What to lift, its first image, and the Hensel lift of that if it pays.
-struct Start<'a> {
-    task: RurTask<'a>,
-    vector: Vec<u32>,
-    hensel: Option<(Circuit, Stream)>,
 }
 
 impl First<'_> {
@@ -53,7 +32,7 @@ impl First<'_> {
         let Self { run, goal, .. } = *self;
         let Some(system) = run.reduced(witness) else { return Ok(None) };
         let (mut start, survey) = (|| self.start(primes), || Survey::new(run, witness, &system));
-        let (start, survey) = if self.time < CHEAP_TIME { (start(), survey()) } else { rayon::join(start, survey) };
+        let (start, survey) = if self.is_cheap() { (start(), survey()) } else { rayon::join(start, survey) };
         let Some(survey) = survey?.filter(|survey| survey.shape == self.survey.shape) else { return Ok(None) };
         match survey.shape {
             Shape::Empty if run.options.certify && self.staircase_is_a_bound()? => {
@@ -70,49 +49,6 @@ impl First<'_> {
                 image.map_or(Ok(None), |image| self.lift(primes, start, witness.prime(), image))
             }
         }
-    }
-
-    /// Chooses the form and the route. `None` if there are no points, or no form was found.
-    fn start(&self, primes: &mut Primes<'_>) -> Result<Option<Start<'_>>, Error> {
-        let Self { run, field, .. } = *self;
-        let (Shape::Finite { degree, count, .. }, Some(any)) = (&self.survey.shape, &self.survey.points) else {
-            return Ok(None);
-        };
-        let may_lift = *count > 1 && count == degree && run.options.method == Method::Auto && self.time >= CHEAP_TIME;
-        let budget = || deepening::budget(run, *count, self.time);
-        let circuit = may_lift.then(|| deepening::circuit(run, budget())).flatten();
-        let lift = |form: &[Integer], points: &zerodim_rur::Parametrization<u32>| {
-            circuit.as_ref().map_or(Ok(None), |circuit| Stream::new(circuit, form, points, budget()))
-        };
-        let (any_form, mut stream) = (any.form().iter().map(|&c| Integer::from(c)).collect::<Vec<_>>(), None);
-        let mut choose = || {
-            let mut heights = None;
-            if form::needs_heights(run, any) {
-                stream = lift(&any_form, any)?;
-                heights =
-                    stream.as_mut().map_or(Ok(None), |stream| form::lifted_heights(field.prime(), any, stream))?;
-                if heights.is_none() {
-                    heights = form::replayed_heights(run, primes, (field, &self.system), any)?;
-                }
-            }
-            form::choose(run, any, heights)
-        };
-        let chosen =
-            run.options.form.clone().map_or_else(|| run.timed(Stage::Form, &mut choose), |form| Ok(Some(form)));
-        let Some(form) = chosen? else { return Ok(None) };
-        let task =
-            run.timed(Stage::Form, || RurTask::new(run, self.goal, form, (field, &self.system), &self.survey))?;
-        let Some((task, vector)) = task else { return Ok(None) };
-        let trial = || {
-            let mut stream = stream.filter(|_| task.form == any_form);
-            if let Some(points) = task.points(field, &vector).filter(|_| stream.is_none()) {
-                stream = lift(&task.form, &points)?;
-            }
-            let pays = stream.as_mut().map_or(Ok(false), |stream| stream.pays(&task, self.time))?;
-            Ok::<_, Error>(stream.filter(|_| pays))
-        };
-        let stream = if circuit.is_some() { run.timed(Stage::Images, trial)? } else { None };
-        Ok(Some(Start { hensel: circuit.zip(stream), task, vector }))
     }
 
     fn lift<W: Word>(
