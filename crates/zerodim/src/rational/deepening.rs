@@ -14,8 +14,8 @@ use super::images::RurTask;
 use super::stream::{Stream, budget};
 use crate::Error;
 
-/// Recording costs a few full runs, so it waits until this many further primes have been needed.
-const UNRECORDED_PRIMES: usize = 2;
+/// Recording costs about this many full runs, so it waits until as many further primes have been needed.
+const UNRECORDED_PRIMES: usize = 6;
 
 enum Progress {
     Waiting(Vec<u32>),
