@@ -68,10 +68,9 @@ impl<W: Word> Band<W> {
         self.multipliers.resize(self.multipliers.len().max(stored), [W::ZERO; BAND]);
     }
 
-    /// Adds `multipliers[i][lane] · rows[i]` to each lane. The rows are equally long, and end with one coefficient for
-    /// each of the distinct `targets`.
-    pub fn add(&mut self, rows: &[&[W]], targets: &[u32], multipliers: &[[W; BAND]]) {
-        let offset = rows.first().map_or(0, |row| row.len() - targets.len());
+    /// Adds `multipliers[i][lane] · rows[i]` to each lane. From `offset` on, the rows have one coefficient for each of the
+    /// distinct `targets`.
+    pub fn add(&mut self, rows: &[&[W]], offset: usize, targets: &[u32], multipliers: &[[W; BAND]]) {
         self.engine.run(Job::Scatter {
             sums: Storage { lines: &mut self.sums, lanes: self.lanes },
             rows,
@@ -83,7 +82,7 @@ impl<W: Word> Band<W> {
 
     /// Adds `values` to one column.
     pub fn add_to_column(&mut self, column: u32, values: &[W; BAND]) {
-        self.add(&[&[W::ONE]], &[column], std::slice::from_ref(values));
+        self.add(&[&[W::ONE]], 0, &[column], std::slice::from_ref(values));
     }
 
     /// Adds `value` to one entry.
@@ -100,17 +99,19 @@ impl<W: Word> Band<W> {
         });
     }
 
-    /// The entries of the rows in `columns`, which are cleared.
+    /// The entries of each of `columns`, which are cleared.
+    pub fn take(&mut self, columns: &[u32]) -> Vec<[W; BAND]> {
+        let mut residues = vec![[W::ZERO; BAND]; columns.len()];
+        let sums = Storage { lines: &mut self.sums, lanes: self.lanes };
+        self.engine.run(Job::Drain { sums, columns, residues: &mut residues });
+        residues
+    }
+
+    /// The same entries, row by row.
     pub fn drain(&mut self, columns: &[u32]) -> Vec<Vec<W>> {
         let mut rows: Vec<Vec<W>> = (0..self.lanes).map(|_| Vec::with_capacity(columns.len())).collect();
-        let mut buffer = [[W::ZERO; BAND]; 64];
-        for columns in columns.chunks(buffer.len()) {
-            let residues = &mut buffer[..columns.len()];
-            self.engine.run(Job::Drain {
-                sums: Storage { lines: &mut self.sums, lanes: self.lanes },
-                columns,
-                residues,
-            });
+        for columns in columns.chunks(128) {
+            let residues = self.take(columns);
             for (lane, row) in rows.iter_mut().enumerate() {
                 row.extend(residues.iter().map(|column| column[lane % BAND]));
             }

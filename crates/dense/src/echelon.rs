@@ -21,21 +21,12 @@ pub struct Echelon<W> {
     columns: Vec<u32>,
     /// From this position on, each column is in its original place.
     swapped: usize,
-    /// Where the pivot of each row was before it was swapped into place.
-    origins: Vec<usize>,
-}
-
-/// Rows that are reduced by the first `rank` rows of an [`Echelon`].
-#[doc(hidden)]
-pub struct Prepared<W> {
-    rows: Vec<Vec<W>>,
-    rank: usize,
 }
 
 impl<W: Word> Echelon<W> {
     /// No rows yet, of `width` columns.
     pub fn new(engine: Engine<W>, width: usize) -> Self {
-        Self { engine, packed: Vec::new(), columns: (0..width as u32).collect(), swapped: 0, origins: Vec::new() }
+        Self { engine, packed: Vec::new(), columns: (0..width as u32).collect(), swapped: 0 }
     }
 
     /// The number of rows kept.
@@ -48,27 +39,10 @@ impl<W: Word> Echelon<W> {
     ///
     /// # Panics
     /// If a row does not have the width of the form.
-    pub fn extend(&mut self, rows: Vec<Vec<W>>) -> Vec<bool> {
-        let rows = self.prepare(rows);
-        self.extend_prepared(rows)
-    }
-
-    /// The first half of [`Self::extend`], which threads can do side by side, each for some rows.
-    #[doc(hidden)]
-    pub fn prepare(&self, mut rows: Vec<Vec<W>>) -> Prepared<W> {
+    pub fn extend(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
         let mut scratch = Vec::new();
         rows.iter_mut().for_each(|row| self.permute(row, &mut scratch));
         self.reduce(0, &mut rows);
-        Prepared { rows, rank: self.rank() }
-    }
-
-    /// The second half, which catches up with the rows that were kept in between.
-    #[doc(hidden)]
-    pub fn extend_prepared(&mut self, Prepared { mut rows, rank }: Prepared<W>) -> Vec<bool> {
-        for row in &mut rows {
-            (rank..).zip(&self.origins[rank..]).for_each(|(position, &origin)| row.swap(position, origin));
-        }
-        self.reduce(rank, &mut rows);
         let (count, mut kept) = (rows.len(), Vec::with_capacity(rows.len()));
         self.factor(&mut rows, count, &mut kept);
         kept
@@ -77,7 +51,6 @@ impl<W: Word> Echelon<W> {
     /// Forgets all but the first `rank` rows kept.
     pub fn truncate(&mut self, rank: usize) {
         self.packed.truncate(rank);
-        self.origins.truncate(rank);
     }
 
     /// The coefficients that make `row` of the rows kept, if it is in their span.
@@ -191,7 +164,6 @@ impl<W: Word> Echelon<W> {
             }
         }
         let pivot = pivot.unwrap_or(rank);
-        self.origins.push(pivot);
         if pivot != rank {
             self.columns.swap(rank, pivot);
             self.swapped = self.swapped.max(pivot + 1);

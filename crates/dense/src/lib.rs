@@ -23,7 +23,6 @@ pub use zerodim_ff::{Field, Word};
 pub use {
     aligned::Aligned,
     band::{BAND, Band, Run},
-    echelon::Prepared,
     minors::Halves,
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},

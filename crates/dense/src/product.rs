@@ -73,9 +73,9 @@ impl<W: Word> Engine<W> {
     /// Cuts `c` into rectangles. Each packs its share of both factors, so they are kept near square.
     fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, a: &[&[W]], b: &[&[W]]) {
         let (mut height, mut width) = (c.len(), c[0].len());
-        // More parts than threads even out their speeds, as long as each takes some tens of microseconds.
+        // More parts than threads even out their speeds, as long as each is large enough to repay its packing.
         let threads = thread_count();
-        let count = ((height * width * b.len()) >> 20).clamp(threads, 8 * threads);
+        let count = ((height * width * b.len()) >> 22).clamp(threads, 8 * threads);
         for _ in 0..count.next_power_of_two().ilog2() {
             if width >= height {
                 width = width.div_ceil(2).next_multiple_of(PANEL);

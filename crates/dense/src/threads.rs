@@ -1,6 +1,7 @@
 //! Sharing work among threads, where there is enough of it.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
@@ -39,6 +40,19 @@ pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl F
     } else {
         items.into_iter().map(work).collect()
     }
+}
+
+/// Calls `work` once for each of `tools`, on several threads if that is worth it. Each call must use up its queue, from
+/// which it gets those of `items` that no other has taken.
+pub fn share_out<S: Send, T: Sync, U: Send>(
+    tools: &mut [S],
+    items: &[T],
+    nanoseconds: usize,
+    work: impl Fn(&mut S, &mut dyn Iterator<Item = &T>) -> U + Sync + Send,
+) -> Vec<U> {
+    let taken = AtomicUsize::new(0);
+    let next = || items.get(taken.fetch_add(1, Ordering::Relaxed));
+    map_all(tools.iter_mut().collect(), nanoseconds, |tool| work(tool, &mut std::iter::from_fn(next)))
 }
 
 /// Cuts equally long rows into strips of `width` columns, each after the number of its first column.

@@ -129,8 +129,8 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         let (kept, reduced) = naive_echelon(field, &rows);
 
         let mut echelon = Echelon::new(engine, n);
-        let (first, last) = (echelon.extend(rows[..m / 3].to_vec()), echelon.prepare(rows[m / 2..].to_vec()));
-        assert_eq!([first, echelon.extend(rows[m / 3..m / 2].to_vec()), echelon.extend_prepared(last)].concat(), kept);
+        let parts = [&rows[..m / 3], &rows[m / 3..m / 2], &rows[m / 2..]];
+        assert_eq!(parts.map(|part| echelon.extend(part.to_vec())).concat(), kept);
         let independent: Matrix<W> = rows.iter().zip(&kept).filter(|pair| *pair.1).map(|pair| pair.0.clone()).collect();
         let weights = matrix(field, rng, 1, independent.len());
         assert_eq!(echelon.express(&naive_product(field, &weights, &independent, n)[0]).as_ref(), weights.first());
@@ -157,7 +157,7 @@ fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
             (0..BAND).map(|row| std::array::from_fn(|lane| W::truncate((row == lane) as u64))).collect();
         let (leads, targets) = columns.split_at(count);
         band.reshape(lanes, columns.len(), count);
-        band.add(&start.iter().map(Vec::as_slice).collect::<Vec<_>>(), &columns, &identity);
+        band.add(&start.iter().map(Vec::as_slice).collect::<Vec<_>>(), 0, &columns, &identity);
         let (rows, offset) = (&tails.iter().map(Vec::as_slice).collect::<Vec<_>>(), width / 3);
         let first = Run { rows, leads, store: 0, targets: &targets[..offset], offset: 0 };
         band.eliminate(&[first, Run { leads: &[], targets: &targets[offset..], offset, ..first }]);

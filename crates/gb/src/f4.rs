@@ -39,10 +39,7 @@ fn complete<W: Word>(pool: &mut Pool<'_, W>) -> Result<Vec<Generator>, Stopped> 
             return Ok(vec![one]);
         }
         selection.observe(&pool.table, &new);
-        for generator in new {
-            pool.options.control.proceed()?;
-            pairs.insert(&mut pool.table, generator)?;
-        }
+        pairs.extend(&mut pool.table, &new, &pool.options.control)?;
     }
     Ok(pairs.minimal().to_vec())
 }

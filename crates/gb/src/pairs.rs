@@ -2,8 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use zerodim_poly::Stopped;
+use zerodim_dense::threads::map_all;
 use zerodim_poly::packed::{Element, Id, Table};
+use zerodim_poly::{Control, Stopped};
+
+/// About what comparing two monomials takes.
+const TEST_NANOSECONDS: usize = 3;
 
 /// A basis element with its leading monomial.
 #[derive(Clone, Copy, Debug)]
@@ -25,8 +29,6 @@ pub(crate) struct Pair {
 pub(crate) struct Pairs {
     minimal: Vec<Generator>,
     by_degree: BTreeMap<u32, Vec<Pair>>,
-    /// For each minimal generator, the words of its lcm with the newest one, divided by the newest one.
-    cofactors: Vec<u64>,
 }
 
 impl Pairs {
@@ -53,78 +55,101 @@ impl Pairs {
         pairs
     }
 
-    /// Adds a generator whose leading monomial no minimal one divides.
-    pub(crate) fn insert(&mut self, table: &mut Table, new: Generator) -> Result<(), Stopped> {
-        self.drop_chained(table, new.lead);
-        let degree = table.degree(new.lead);
-        let (partners, some_redundant) = self.partners(table, new);
-        for old in partners {
-            let lcm = table.lcm(old.lead, new.lead)?;
-            self.by_degree.entry(table.degree(lcm)).or_default().push(Pair { lcm, generators: [old, new] });
+    /// Adds generators, as if in turn. No minimal or earlier one divides their leading monomials.
+    pub(crate) fn extend(&mut self, table: &mut Table, new: &[Generator], control: &Control) -> Result<(), Stopped> {
+        let known = self.minimal.len();
+        self.minimal.extend(new);
+        let all = &self.minimal;
+        let (time, lowest) =
+            (TEST_NANOSECONDS * all.len() * new.len(), new.iter().map(|new| table.degree(new.lead)).min());
+        // The first generator that makes each one redundant.
+        let ends = map_all((0..all.len()).collect(), time / 8, |old| {
+            let later = if Some(table.degree(all[old].lead)) > lowest { known.max(old + 1) } else { all.len() };
+            (later..all.len()).find(|&new| table.divides(all[new].lead, all[old].lead)).unwrap_or(all.len())
+        });
+        let found = map_all((known..all.len()).collect(), 2 * time, |new| {
+            let olds = all[..new].iter().zip(&ends).filter(|old| *old.1 >= new).map(|old| old.0);
+            control.proceed().map(|()| partners(table, olds, all[new]))
+        });
+
+        // Each pair meets the generators that come after it.
+        let mut fresh: BTreeMap<u32, Vec<(Pair, usize)>> = BTreeMap::new();
+        for (index, partners) in found.into_iter().enumerate() {
+            for old in partners? {
+                let lcm = table.lcm(old.lead, new[index].lead)?;
+                fresh
+                    .entry(table.degree(lcm))
+                    .or_default()
+                    .push((Pair { lcm, generators: [old, new[index]] }, index + 1));
+            }
         }
-        if some_redundant {
-            self.minimal.retain(|old| table.degree(old.lead) <= degree || !table.divides(new.lead, old.lead));
+        for (&degree, pairs) in self.by_degree.range_mut(lowest.map_or(u32::MAX, |lowest| lowest + 2)..) {
+            *pairs = unchained(table, degree, pairs.iter().map(|&pair| (pair, 0)).collect(), new);
         }
-        self.minimal.push(new);
+        for (degree, pairs) in fresh {
+            self.by_degree.entry(degree).or_default().extend(unchained(table, degree, pairs, new));
+        }
+        let mut stays = ends.iter().map(|&end| end == ends.len());
+        self.minimal.retain(|_| stays.next() == Some(true));
         Ok(())
     }
+}
 
-    /// Drops the pairs that two smaller pairs through `lead` stand for.
-    fn drop_chained(&mut self, table: &Table, lead: Id) {
-        // An lcm with `lead` has a higher degree than `lead`, and must have a lower one than the pair it replaces.
-        for (&degree, pairs) in self.by_degree.range_mut(table.degree(lead) + 2..) {
-            pairs.retain(|pair| {
-                !table.divides(lead, pair.lcm)
-                    || pair.generators.iter().any(|old| table.lcm_degree(old.lead, lead) == degree)
-            });
+/// The pairs of one degree, less those that two smaller pairs through one of `new` stand for. Each comes with the first
+/// of `new` that counts for it.
+fn unchained(table: &Table, degree: u32, pairs: Vec<(Pair, usize)>, new: &[Generator]) -> Vec<Pair> {
+    // An lcm with a lead has a higher degree than the lead, and must have a lower one than the pair it replaces.
+    let leads: Vec<(usize, Id)> =
+        new.iter().map(|new| new.lead).enumerate().filter(|lead| table.degree(lead.1) + 2 <= degree).collect();
+    let time = TEST_NANOSECONDS * pairs.len() * leads.len();
+    let stays = map_all(pairs.iter().collect(), time, |(pair, first)| {
+        leads[leads.partition_point(|lead| lead.0 < *first)..].iter().all(|&(_, lead)| {
+            !table.divides(lead, pair.lcm)
+                || pair.generators.iter().any(|old| table.lcm_degree(old.lead, lead) == degree)
+        })
+    });
+    pairs.into_iter().zip(stays).filter_map(|((pair, _), stays)| stays.then_some(pair)).collect()
+}
+
+/// One of `olds` for each minimal lcm with the newest generator, unless a pair with that lcm plainly reduces to zero.
+fn partners<'a>(
+    table: &Table,
+    olds: impl DoubleEndedIterator<Item = &'a Generator>,
+    Generator { lead, is_monomial, .. }: Generator,
+) -> Vec<Generator> {
+    let (layout, new) = (table.layout(), table.words(lead));
+    // A cofactor is the lcm over the newest lead. Most are multiples of one that is a single variable, which a mask of
+    // those variables shows.
+    let (mut variables, mut cofactors) = (vec![0; new.len()], Vec::new());
+    let (mut candidates, mut generators): (Vec<(u32, bool, usize)>, Vec<&Generator>) = Default::default();
+    for old in olds.rev() {
+        let cofactor = table.words(old.lead).iter().zip(new).map(|(&old, &new)| layout.excess(old, new));
+        let (degree, covered) = (cofactor.clone().zip(&variables))
+            .fold((0, 0), |(degree, covered), (word, mask)| (degree + layout.degree(word), covered | word & mask));
+        let needed = degree != table.degree(old.lead) && !(is_monomial && old.is_monomial);
+        if covered == 0 || !needed {
+            candidates.push((degree, needed, generators.len()));
+            generators.push(old);
+            cofactors.extend(cofactor.clone());
+        }
+        if degree == 1 {
+            variables.iter_mut().zip(cofactor).for_each(|(mask, word)| *mask |= layout.spread(word));
         }
     }
 
-    /// One generator for each minimal lcm with the newest, unless a pair with that lcm plainly reduces to zero; and
-    /// whether the newest makes some generator redundant.
-    fn partners(&mut self, table: &Table, Generator { lead, is_monomial, .. }: Generator) -> (Vec<Generator>, bool) {
-        let (layout, new) = (table.layout(), table.words(lead));
-        // Most cofactors are multiples of one that is a single variable, which a mask of those variables shows.
-        let mut variables = vec![0; new.len()];
-        let mut candidates: Vec<(u32, bool, usize)> = Vec::new();
-        let mut some_redundant = false;
-        self.cofactors.resize(self.minimal.len() * new.len(), 0);
-        let olds = self.minimal.iter().zip(self.cofactors.chunks_exact_mut(new.len()));
-        for (index, (old, cofactor)) in olds.enumerate().rev() {
-            let (mut degree, mut covered) = (0, 0);
-            for (((word, &old), &new), &variables) in
-                cofactor.iter_mut().zip(table.words(old.lead)).zip(new).zip(&variables)
-            {
-                *word = layout.excess(old, new);
-                degree += layout.degree(*word);
-                covered |= *word & variables;
-            }
-            let old_degree = table.degree(old.lead);
-            some_redundant |= degree + table.degree(lead) == old_degree;
-            let needed = degree != old_degree && !(is_monomial && old.is_monomial);
-            if covered == 0 || !needed {
-                candidates.push((degree, needed, !index));
-            }
-            if degree == 1 {
-                variables.iter_mut().zip(&*cofactor).for_each(|(mask, &word)| *mask |= layout.spread(word));
-            }
-        }
-
-        if candidates.iter().all(|candidate| !candidate.1) {
-            return (Vec::new(), some_redundant);
-        }
-        let cofactor = |index: usize| &self.cofactors[index * new.len()..][..new.len()];
-        candidates.retain(|&(degree, _, index)| {
-            degree == 1 || cofactor(!index).iter().zip(&variables).all(|(a, b)| a & b == 0)
-        });
-        candidates.sort_unstable();
-        let (mut kept, mut partners): (Vec<usize>, Vec<Generator>) = Default::default();
-        for (_, needed, index) in candidates {
-            if !needed || !kept.iter().any(|&smaller| layout.divides(cofactor(smaller), cofactor(!index))) {
-                kept.push(!index);
-                partners.extend(needed.then_some(self.minimal[!index]));
-            }
-        }
-        (partners, some_redundant)
+    if candidates.iter().all(|candidate| !candidate.1) {
+        return Vec::new();
     }
+    let cofactor = |index: usize| &cofactors[index * new.len()..][..new.len()];
+    candidates
+        .retain(|&(degree, _, index)| degree == 1 || cofactor(index).iter().zip(&variables).all(|(a, b)| a & b == 0));
+    candidates.sort_unstable();
+    let (mut kept, mut partners): (Vec<usize>, Vec<Generator>) = Default::default();
+    for (_, needed, index) in candidates {
+        if !needed || !kept.iter().any(|&smaller| layout.divides(cofactor(smaller), cofactor(index))) {
+            kept.push(index);
+            partners.extend(needed.then_some(*generators[index]));
+        }
+    }
+    partners
 }

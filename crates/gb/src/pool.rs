@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use zerodim_dense::threads::map_all;
 use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
@@ -115,7 +116,8 @@ impl<'a, W: Word> Pool<'a, W> {
         let reducers: Vec<Element> = minimal.iter().map(|generator| generator.element).collect();
         let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
         self.previous.take().into_iter().for_each(|previous| symbolic.inherit(previous));
-        rows.retain(|&(element, lead)| lead.is_none_or(|lead| symbolic.reducer(lead) != Some(element)));
+        let unless_reducer = |row: Row| row.1.is_none_or(|lead| symbolic.reducer(lead) != Some(row.0)).then_some(row);
+        *rows = map_all(rows.clone(), 100 * rows.len(), unless_reducer).into_iter().flatten().collect();
         // Multiples of one block by one monomial are loaded together.
         rows.sort_by_cached_key(|&(element, lead)| {
             lead.map(|lead| (element.block, symbolic.multiplier(element, lead), element.row))

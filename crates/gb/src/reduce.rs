@@ -1,12 +1,11 @@
 //! The linear algebra of one matrix.
 
-use zerodim_dense::threads::{map_all, thread_count, worth_threads};
 use zerodim_dense::{BAND, Band, Echelon, Engine};
 use zerodim_ff::Rng;
-use zerodim_poly::packed::{Macaulay, Rows};
+use zerodim_poly::packed::{Macaulay, Reducer, Rows};
 use zerodim_poly::{Control, Stopped, Word};
 
-use crate::combinations::{self, Forecast, Search, lanes_for};
+use crate::combinations::{self, Forecast};
 
 /// A matrix with the coefficients of its blocks.
 pub(crate) struct Reduction<'a, W> {
@@ -27,72 +26,42 @@ pub(crate) struct Reduced<W> {
 impl<W: Word> Reduction<'_, W> {
     /// The remainder of each row.
     pub(crate) fn remainders(self) -> Result<Vec<Vec<W>>, Stopped> {
-        let mut remainders = Vec::with_capacity(self.matrix.row_count());
-        self.in_order(|rows| {
-            remainders.extend(rows);
-            usize::MAX
-        })?;
-        Ok(remainders)
+        let count = self.matrix.row_count();
+        self.with(|reducer| reducer.reduce_rows(0..count))
     }
 
     /// The echelon form of the remainders, and which rows were independent of those before. Once the rank is at its
     /// `bound`, the other rows are left out.
     pub(crate) fn exactly(self, bound: usize) -> Result<(Echelon<W>, Vec<bool>), Stopped> {
-        let mut echelon = Echelon::new(self.engine, self.matrix.free().len());
-        let mut useful = Vec::with_capacity(self.matrix.row_count());
-        self.in_order(|rows| {
-            useful.extend(echelon.extend(rows));
-            bound - echelon.rank()
-        })?;
-        Ok((echelon, useful))
-    }
-
-    /// The echelon form of the remainders, by random combinations of the rows if there are many.
-    pub(crate) fn by_combinations(mut self, forecast: Forecast, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
-        let enough = combinations::enough(self.engine.field().prime());
-        if self.matrix.row_count() <= enough.next_multiple_of(BAND) {
-            return Ok(self.exactly(forecast.bound)?.0);
-        }
-        let (threads, Self { engine, matrix, rows, control, bands }) = (self.make_bands()?, self);
-        let search = Search::new(engine, matrix, forecast, rng.bits());
-        matrix.with(engine, rows, |reducer| search.run(reducer, &mut bands[..threads], control))
-    }
-
-    /// Hands over the remainders of the rows, some at a time. `receive` says how many more it could use.
-    fn in_order(mut self, mut receive: impl FnMut(Vec<Vec<W>>) -> usize) -> Result<(), Stopped> {
         /// Enough rows for the echelon form to run at the speed of a product.
         const PANEL: usize = 96;
-        let (threads, Self { engine, matrix, rows, control, bands }) = (self.make_bands()?, self);
-        matrix.with(engine, rows, |reducer| {
-            let (count, mut done, mut panel, mut wanted) = (matrix.row_count(), 0, Vec::new(), receive(Vec::new()));
-            while done < count && wanted > 0 {
-                control.proceed()?;
-                let lanes = lanes_for(count - done, threads);
-                let shares = (done..count).step_by(lanes).map(|first| first..count.min(first + lanes));
-                let shares = shares.zip(&mut bands[..threads]).collect();
-                panel.extend(
-                    map_all(shares, usize::MAX, |(rows, band)| reducer.reduce_rows(band, rows)).into_iter().flatten(),
-                );
-                done += lanes * threads;
-                if panel.len() >= PANEL.min(wanted) {
-                    wanted = receive(std::mem::take(&mut panel));
-                }
+        let (count, mut echelon) = (self.matrix.row_count(), Echelon::new(self.engine, self.matrix.free().len()));
+        let (mut useful, most) = (Vec::with_capacity(count), PANEL.max(BAND * self.matrix.threads_for(count)));
+        self.with(|reducer| {
+            while useful.len() < count && echelon.rank() < bound {
+                let panel = most.min(bound - echelon.rank()).next_multiple_of(BAND);
+                useful.extend(echelon.extend(reducer.reduce_rows(useful.len()..count.min(useful.len() + panel))?));
             }
-            receive(panel);
-            Ok(())
+            Ok((echelon, useful))
         })
     }
 
-    /// Sees to one band for each thread that is worth using, and returns how many those are.
-    fn make_bands(&mut self) -> Result<usize, Stopped> {
-        let threads = if worth_threads(self.matrix.band_nanoseconds()) { thread_count() } else { 1 };
-        let count = threads.min(self.matrix.row_count().div_ceil(BAND / 2)).max(1);
+    /// The echelon form of the remainders, by random combinations of the rows if there are many.
+    pub(crate) fn by_combinations(self, forecast: Forecast, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
+        let Self { engine, matrix, .. } = self;
+        if matrix.row_count() <= combinations::enough(engine.field().prime()).next_multiple_of(BAND) {
+            return Ok(self.exactly(forecast.bound)?.0);
+        }
+        self.with(|reducer| combinations::span(engine, matrix, reducer, forecast, rng))
+    }
+
+    fn with<T>(self, work: impl FnOnce(&mut Reducer<'_, W>) -> Result<T, Stopped>) -> Result<T, Stopped> {
+        let Self { engine, matrix, rows, control, bands } = self;
         let basis: usize =
-            self.rows.iter().map(|rows| rows.len() * rows.first().map_or(0, |row| size_of_val(&row[..]))).sum();
-        let bands = count * self.matrix.width() * Band::<W>::COLUMN_BYTES;
-        self.control.allow("the Gröbner basis", basis + bands + self.matrix.bytes())?;
-        self.bands.resize_with(self.bands.len().max(count), || Band::new(self.engine));
-        Ok(count)
+            rows.iter().map(|rows| rows.len() * rows.first().map_or(0, |row| size_of_val(&row[..]))).sum();
+        let sums = matrix.threads_for(matrix.row_count()) * matrix.width() * Band::<W>::COLUMN_BYTES;
+        control.allow("the Gröbner basis", basis + sums + matrix.bytes())?;
+        matrix.with(engine, rows, bands, control, work)
     }
 }
 

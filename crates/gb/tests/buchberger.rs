@@ -108,7 +108,7 @@ fn random_systems_in_every_order_and_field() {
 }
 
 /// Equations with every monomial up to degree 2, and random coefficients.
-fn quadrics(field: &Field<u32>, rng: &mut Rng, variables: usize) -> Polynomials<u32> {
+fn quadrics<W: Word>(field: &Field<W>, rng: &mut Rng, variables: usize) -> Polynomials<W> {
     let pairs = (0..=variables).flat_map(|a| (0..=a).map(move |b| [(a, 1), (b, 1)]));
     let monomials: Vec<Monomial> =
         pairs.map(|pair| Monomial::from_powers(pair.into_iter().filter(|p| p.0 < variables)).unwrap()).collect();
@@ -120,10 +120,10 @@ fn quadrics(field: &Field<u32>, rng: &mut Rng, variables: usize) -> Polynomials<
 
 #[test]
 fn random_combinations_and_replays_agree_with_the_exact_mode_on_large_matrices() {
-    let (first, rng) = (Field::new(65521).unwrap(), &mut Rng::new(1));
+    let (first, rng) = (Field::<u32>::new(65521).unwrap(), &mut Rng::new(1));
     let (_, record) = record(first, &quadrics(&first, rng, 8), &Options::default()).unwrap();
     for prime in [2, 3, 1073741789] {
-        let field = Field::new(prime).unwrap();
+        let field = Field::<u32>::new(prime).unwrap();
         let system = quadrics(&field, rng, 8);
         let [fast, exact] =
             [false, true].map(|exact| groebner_basis(field, &system, &options(Order::DegRevLex, exact)).unwrap());
@@ -132,6 +132,26 @@ fn random_combinations_and_replays_agree_with_the_exact_mode_on_large_matrices()
         let replayed = record.replay(field, &system, &Control::default()).unwrap();
         assert_eq!(replayed.map(|basis| basis.polynomials()), (prime > 3).then(|| exact.polynomials()));
     }
+}
+
+#[test]
+fn teams_of_threads_agree_with_one_thread() {
+    fn agree<W: Word>(prime: u64) {
+        let (field, rng) = (Field::<W>::new(prime).unwrap(), &mut Rng::new(2));
+        let (system, dividends) = (quadrics(&field, rng, 10), quadrics(&field, rng, 10));
+        let factor = &Monomial::from_powers([(0, 3), (9, 2)]).unwrap();
+        let times = |index: usize| dividends.terms(index).map(move |(m, &c)| (m.checked_mul(factor).unwrap(), c));
+        let dividends = Polynomials::new(10, (0..3).map(|index| times(index).collect::<Vec<_>>()));
+        let results = [(1, false), (2, false), (5, true), (24, false)].map(|(threads, exact)| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let basis = groebner_basis(field, &system, &options(Order::DegRevLex, exact)).unwrap();
+                (basis.polynomials(), basis.normal_forms(&dividends, &Control::default()).unwrap())
+            })
+        });
+        assert!(results.iter().all(|result| *result == results[0]));
+    }
+    agree::<u32>(2147483647);
+    agree::<u64>((1 << 50) - 27);
 }
 
 fn binomial(a: &[(usize, u32)], b: &[(usize, u32)]) -> Polynomial<u32> {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use zerodim_dense::Engine;
 use zerodim_dense::threads::map_all;
-use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::{Field, Word};
 
 use crate::dimension::smallest_cover;
@@ -180,27 +180,14 @@ impl<W: Word> Basis<W> {
         let mut column_of = vec![0; table.count()];
         (0..).zip(&monomials).for_each(|(column, &id)| column_of[id as usize] = column);
 
-        let mut rows = Vec::with_capacity(polynomials.len());
-        matrix.with(self.engine, &self.rows, |reducer| {
-            let mut band = Band::new(self.engine);
-            for first in (0..polynomials.len()).step_by(BAND) {
-                control.proceed()?;
-                let lanes = BAND.min(polynomials.len() - first);
-                reducer.fit(&mut band, lanes);
-                for lane in 0..lanes {
-                    let (support, coefficients) = polynomials.row(first + lane);
-                    for (&position, c) in support.iter().zip(coefficients) {
-                        band.add_entry(
-                            lane,
-                            column_of[ids[position as usize] as usize],
-                            self.field().reduce(c.widen()),
-                        );
-                    }
-                }
-                let sparse = |row: Vec<W>| (0..).zip(row).filter(|term: &(u32, W)| term.1 != W::ZERO).unzip();
-                rows.extend(reducer.reduce(&mut band).into_iter().map(sparse));
-            }
-            Ok(())
+        let terms = |index: usize| {
+            let (support, coefficients) = polynomials.row(index);
+            let columns = support.iter().map(|&position| column_of[ids[position as usize] as usize]);
+            columns.zip(coefficients.iter().map(|c| self.field().reduce(c.widen())))
+        };
+        let sparse = |row: Vec<W>| (0..).zip(row).filter(|term: &(u32, W)| term.1 != W::ZERO).unzip();
+        let rows = matrix.with(self.engine, &self.rows, &mut Vec::new(), control, |reducer| {
+            reducer.reduce_terms(polynomials.len(), terms, sparse)
         })?;
         let free = matrix.free().iter().map(|&column| table.monomial(monomials[column as usize])).collect();
         Ok(Polynomials::from_rows(self.variable_count(), free, rows))

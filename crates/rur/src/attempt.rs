@@ -120,8 +120,8 @@ impl<W: Word> Quotient<'_, W> {
             let (matrix, rest) = (self.matrix(form)?, if count == 1 { Rest::Drop } else { Rest::Keep });
             let merge = || Merged::new(matrix, tracked.collect(), self.layers(), rest, &self.options.control);
             let merged = self.options.timed(Stage::Elimination, merge)?;
-            let minimal = merged.minimal.clone();
-            let f = self.squarefree_part(&minimal);
+            let (minimal, inverse) = (merged.minimal.clone(), merged.inverse_derivative());
+            let f = if inverse.is_some() { minimal.clone() } else { self.squarefree_part(&minimal) };
             if self.gives_up(effort, &minimal, &f) {
                 return Ok(Outcome::Unlikely(f.len() - 1));
             }
@@ -133,7 +133,8 @@ impl<W: Word> Quotient<'_, W> {
             match found {
                 Ok(found) => {
                     let numerators = found.into_iter().map(|found| found.0).collect();
-                    return Ok(self.assemble(form, minimal, f, &powers.variables, numerators));
+                    let parametrization = self.assemble(form, minimal, f, &powers.variables, numerators);
+                    return Ok(Outcome::Separates(parametrization.with_inverse_derivative(inverse)));
                 }
                 Err(Halt::Fails) => return Ok(Outcome::Fails),
                 Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
@@ -209,7 +210,7 @@ impl<W: Word> Quotient<'_, W> {
                 Err(_) => return Ok(Outcome::Fails),
             }
         }
-        Ok(self.assemble(form, minimal, f, &powers.variables, numerators))
+        Ok(Outcome::Separates(self.assemble(form, minimal, f, &powers.variables, numerators)))
     }
 
     fn squarefree_part(&self, minimal: &[W]) -> Vec<W> {
@@ -228,7 +229,7 @@ impl<W: Word> Quotient<'_, W> {
         f: Vec<W>,
         essential: &[usize],
         numerators: Vec<Vec<W>>,
-    ) -> Outcome<W> {
+    ) -> Parametrization<W> {
         let (ring, staircase) = (Univariate::new(self.engine()), &self.record.staircase);
         let mut by_slot = vec![(0, ring.derivative(&f))];
         let mut all = vec![None; form.len()];
@@ -243,12 +244,6 @@ impl<W: Word> Quotient<'_, W> {
             ring.combine(&slots.iter().map(|&slot| entry(&vector, slot)).collect::<Vec<W>>(), &known)
         };
         let numerators = all.into_iter().enumerate().map(|(variable, known)| known.unwrap_or_else(|| affine(variable)));
-        Outcome::Separates(Parametrization::assemble(
-            self.engine(),
-            form.to_vec(),
-            f,
-            numerators.collect(),
-            Some(minimal),
-        ))
+        Parametrization::assemble(self.engine(), form.to_vec(), f, numerators.collect(), Some(minimal))
     }
 }

@@ -17,6 +17,8 @@ pub struct Parametrization<W> {
     f: Vec<W>,
     numerators: Vec<Vec<W>>,
     minimal: Option<Vec<W>>,
+    /// 1 / f′ modulo f, if it is known.
+    inverse_derivative: Option<Vec<W>>,
     coordinates: OnceLock<Option<Vec<Vec<W>>>>,
 }
 
@@ -39,7 +41,11 @@ impl<W: Word> Parametrization<W> {
         minimal: Option<Vec<W>>,
     ) -> Self {
         numerators.iter_mut().for_each(|numerator| numerator.resize(f.len() - 1, W::ZERO));
-        Self { engine, form, f, numerators, minimal, coordinates: OnceLock::new() }
+        Self { engine, form, f, numerators, minimal, inverse_derivative: None, coordinates: OnceLock::new() }
+    }
+
+    pub(crate) fn with_inverse_derivative(self, inverse: Option<&[W]>) -> Self {
+        Self { inverse_derivative: inverse.map(<[W]>::to_vec), ..self }
     }
 
     /// The coefficient of each variable in T.
@@ -99,8 +105,10 @@ impl<W: Word> Parametrization<W> {
 
     fn divide_by_derivative(&self) -> Option<Vec<Vec<W>>> {
         let ring = Univariate::new(self.engine);
-        let residues = ring.modulo(&self.f);
-        let inverse = residues.inverse(&ring.derivative(&self.f))?;
+        let (residues, derivative) = (ring.modulo(&self.f), ring.derivative(&self.f));
+        // The substitution's proof rests on this inverse, so a known one is tested.
+        let known = self.inverse_derivative.clone().filter(|inverse| residues.mul(inverse, &derivative) == [W::ONE]);
+        let inverse = known.or_else(|| residues.inverse(&derivative))?;
         let time = Residues::<W>::NANOSECONDS * self.count() * self.numerators.len();
         Some(map_all(self.numerators.iter().collect(), time, |numerator| residues.mul(numerator, &inverse)))
     }

@@ -1,8 +1,5 @@
 //! Multiplying vectors of the quotient by variables, through a Macaulay matrix.
 
-use rayon::prelude::*;
-use zerodim_dense::threads::worth_threads;
-use zerodim_dense::{BAND, Band};
 use zerodim_poly::packed::{Macaulay, Shape, Symbolic};
 use zerodim_poly::{Basis, Control, Stopped, Word};
 
@@ -59,29 +56,9 @@ impl Products {
         terms: impl Fn(usize) -> T + Sync,
     ) -> Result<Vec<Vec<W>>, Stopped> {
         let (engine, _, blocks) = basis.parts();
-        self.matrix.with(engine, blocks, |reducer| {
-            let reduce = |band: &mut Band<W>, first: usize| -> Result<Vec<Vec<W>>, Stopped> {
-                control.proceed()?;
-                let lanes = BAND.min(count - first);
-                reducer.fit(band, lanes);
-                for lane in 0..lanes {
-                    for (coefficient, variable, slot) in
-                        terms(first + lane).into_iter().filter(|term| term.0 != W::ZERO)
-                    {
-                        band.add_entry(lane, self.columns[variable][slot as usize], coefficient);
-                    }
-                }
-                Ok(reducer.reduce(band).iter().map(|row| spread(&self.slots, row)).collect())
-            };
-            let firsts = (0..count).step_by(BAND);
-            let bands: Result<Vec<_>, Stopped> =
-                if count > BAND && worth_threads(self.matrix.band_nanoseconds() * count / BAND) {
-                    firsts.collect::<Vec<usize>>().into_par_iter().map_init(|| Band::new(engine), reduce).collect()
-                } else {
-                    let mut band = Band::new(engine);
-                    firsts.map(|first| reduce(&mut band, first)).collect()
-                };
-            Ok(bands?.into_iter().flatten().collect())
+        let entry = |(coefficient, variable, slot): Term<W>| (self.columns[variable][slot as usize], coefficient);
+        self.matrix.with(engine, blocks, &mut Vec::new(), control, |reducer| {
+            reducer.reduce_terms(count, |index| terms(index).into_iter().map(entry), |row| spread(&self.slots, &row))
         })
     }
 }

@@ -17,13 +17,13 @@ impl<W: Word> Parametrization<W> {
     /// If a variable is out of range.
     pub fn small_form(&self, variables: &[usize], control: &Control) -> Result<Option<Vec<i64>>, Stopped> {
         let (ring, field) = (Univariate::new(self.engine), self.engine.field());
-        let Some(coordinates) = self.coordinates().filter(|_| (1..field.prime()).contains(&(self.count() as u64)))
-        else {
+        if !(1..field.prime()).contains(&(self.count() as u64)) {
             return Ok(None);
-        };
+        }
         if let Some(&first) = variables.first().filter(|&&first| self.is_by(first)) {
             return Ok(Some((0..self.form().len()).map(|variable| i64::from(variable == first)).collect()));
         }
+        let Some(coordinates) = self.coordinates() else { return Ok(None) };
         let barrett = Barrett::new(ring, self.f(), 1);
         let values = |element: &[W]| {
             let traces = Traces::new(self.engine, &barrett, element, 2 * self.count(), control)?;

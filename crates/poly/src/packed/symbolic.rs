@@ -87,7 +87,7 @@ impl<'a> Symbolic<'a> {
     /// Takes over the products that an earlier matrix with these `monomials` worked out. It comes before any row.
     pub fn inherit(&mut self, (matrix, monomials): (Macaulay, Vec<Id>)) {
         self.columns = Columns::inherit(self.table, monomials);
-        self.groups = matrix.into_groups();
+        self.groups = matrix.groups;
         self.group_of = self.groups.iter().map(|group| key(group.block, group.multiplier)).zip(0..).collect();
         self.lengths = vec![(UNKNOWN, 0); self.groups.len()];
     }

@@ -42,6 +42,7 @@ impl<W: Word> Univariate<W> {
     /// once.
     #[doc(hidden)]
     pub fn sums_of_products(&self, factors: &[&[W]], sums: &[Vec<(usize, usize)>]) -> Vec<Vec<W>> {
+        let factors: Vec<&[W]> = factors.iter().map(|factor| trimmed(factor)).collect();
         let lengths = |&(a, b): &(usize, usize)| (factors[a].len(), factors[b].len());
         let longest = sums.iter().flatten().map(lengths).map(|(a, b)| a + b).max().unwrap_or(0);
         let shorter = |pairs: &Vec<(usize, usize)>| pairs.iter().map(lengths).map(|(a, b)| a.min(b)).sum::<usize>();
@@ -55,7 +56,7 @@ impl<W: Word> Univariate<W> {
         }
         let plan = Plan::new(self.engine, longest - 1, products);
         let time = plan.nanoseconds() * factors.len();
-        let spectra = map_all(factors.to_vec(), time, |factor| plan.forward(factor));
+        let spectra = map_all(factors, time, |factor| plan.forward(factor));
         map_all(sums.iter().collect(), plan.nanoseconds() * sums.len(), |pairs| {
             let pairs: Vec<(&Spectrum, &Spectrum)> = pairs.iter().map(|&(a, b)| (&spectra[a], &spectra[b])).collect();
             trim(plan.sum_of_products(&pairs, 0..longest - 1))

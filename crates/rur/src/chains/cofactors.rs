@@ -16,6 +16,8 @@ pub(super) struct Cyclic<W> {
     /// The image of each tracked vector, and the inverse of that of 1.
     images: Vec<Vec<W>>,
     inverse: Vec<W>,
+    /// The inverse of the minimal polynomial's derivative, if that is squarefree.
+    pub(super) inverse_derivative: Option<Vec<W>>,
 }
 
 impl<W: Word> Cyclic<W> {
@@ -45,7 +47,13 @@ impl<W: Word> Cyclic<W> {
             evaluation::bordered_minors(state.matrix.engine, &rows, state.matrix.size() + 1)?
         };
         let (images, minimal) = (minors.split_off(2), ring.monic(&minors[0]));
-        Some(Self { inverse: ring.inverse(&minors[1], &minimal)?, minimal, images })
+        // One run of Euclid's algorithm inverts both, as a rule.
+        let (residues, derivative) = (ring.modulo(&minimal), ring.derivative(&minimal));
+        let (inverse, inverse_derivative) = match residues.inverse(&residues.mul(&minors[1], &derivative)) {
+            Some(both) => (residues.mul(&both, &derivative), Some(residues.mul(&both, &minors[1]))),
+            None => (residues.inverse(&minors[1])?, None),
+        };
+        Some(Self { minimal, images, inverse, inverse_derivative })
     }
 
     /// For each tracked vector, the residue of `factor` times the polynomial in T that equals it.
@@ -68,11 +76,8 @@ pub(super) fn expand<W: Word>(ring: Univariate<W>, rows: &[Vec<Vec<W>>]) -> Vec<
         let new_rows = &rows[order - 1..if order < width { order } else { rows.len() }];
         // The smaller minors, then their negatives, then the entries.
         let negated: Vec<Vec<W>> = minors.iter().map(|minor| ring.sub(&[], minor)).collect();
-        let entries = new_rows
-            .iter()
-            .flatten()
-            .map(|entry| &entry[..entry.iter().rposition(|&c| c != W::ZERO).map_or(0, |last| last + 1)]);
-        let factors: Vec<&[W]> = minors.iter().chain(&negated).map(Vec::as_slice).chain(entries).collect();
+        let entries = new_rows.iter().flatten();
+        let factors: Vec<&[W]> = minors.iter().chain(&negated).chain(entries).map(Vec::as_slice).collect();
         let expansion = |row: usize, set: usize| {
             let columns = (0..width).filter(|column| set >> column & 1 == 1).enumerate();
             let minor = |column: usize| smaller.partition_point(|&other| other < set ^ 1 << column);

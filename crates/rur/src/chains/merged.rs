@@ -62,6 +62,11 @@ impl<W: Word> Merged<W> {
         }
     }
 
+    /// The inverse of the minimal polynomial's derivative, if it came out on the way. It shows that to be squarefree.
+    pub(crate) fn inverse_derivative(&self) -> Option<&[W]> {
+        self.cyclic.as_ref()?.inverse_derivative.as_deref()
+    }
+
     /// The chains, with that of 1 closed, unless the quotient is known to have nothing else.
     pub(crate) fn rest(&self) -> Option<&Chains<W>> {
         self.cyclic.is_none().then_some(&self.chains)

@@ -1,0 +1,222 @@
+//! Reducing bands of rows by a Macaulay matrix. Each thread takes whole bands while there are enough of them, and the
+//! last ones go to teams.
+
+use std::ops::Range;
+
+use zerodim_dense::threads::{map_all, share_out, thread_count, worth_threads};
+use zerodim_dense::{BAND, Band, Engine, Run, Update};
+use zerodim_ff::{Rng, Word};
+
+use super::levels::{Level, Part, levels, ranges};
+use super::macaulay::Seed;
+use super::schedule::Stretch;
+use super::{Macaulay, Rows};
+use crate::{Control, Stopped};
+
+/// The most rows to reduce that are added to a band together.
+const PIECE: usize = 16;
+/// Each member of a team reads every column of its own band, which takes about this long.
+const COLUMN_NANOSECONDS: usize = 24;
+
+/// A [`Macaulay`] matrix with its coefficients.
+pub struct Reducer<'a, W> {
+    filled: Filled<'a, W>,
+    bands: &'a mut Vec<Band<W>>,
+    /// Worked out for the first team.
+    levels: Option<Vec<Level>>,
+}
+
+struct Filled<'a, W> {
+    matrix: &'a Macaulay,
+    engine: Engine<W>,
+    blocks: &'a [Rows<W>],
+    runs: Vec<Run<'a, W>>,
+    control: &'a Control,
+}
+
+impl Macaulay {
+    /// Runs `work` with the matrix filled in from the coefficients of each block. It makes the empty `bands` that it
+    /// lacks, and leaves them for the next matrix.
+    pub fn with<W: Word, T>(
+        &self,
+        engine: Engine<W>,
+        blocks: &[Rows<W>],
+        bands: &mut Vec<Band<W>>,
+        control: &Control,
+        work: impl FnOnce(&mut Reducer<'_, W>) -> T,
+    ) -> T {
+        let rows: Vec<&[W]> =
+            self.pivots.iter().map(|&(block, row)| &blocks[block as usize][row as usize][..]).collect();
+        let run = |stretch: &Stretch| {
+            let rows = &rows[stretch.pivots.start as usize..stretch.pivots.end as usize];
+            Run {
+                rows,
+                leads: &self.leads[stretch.new as usize..stretch.pivots.end as usize],
+                store: stretch.store as usize,
+                targets: self.targets_of(stretch),
+                offset: rows[0].len() - self.groups[stretch.group as usize].targets.len()
+                    + stretch.targets.start as usize,
+            }
+        };
+        let filled = Filled { matrix: self, engine, blocks, runs: self.stretches.iter().map(run).collect(), control };
+        work(&mut Reducer { filled, bands, levels: None })
+    }
+
+    /// How many threads, each with a band, take part in reducing `count` rows at once.
+    pub fn threads_for(&self, count: usize) -> usize {
+        let (bands, team) = (count.div_ceil(BAND), self.band_nanoseconds / (COLUMN_NANOSECONDS * self.width() + 1));
+        if worth_threads(self.band_nanoseconds * bands / 4) { thread_count().min(bands * team.max(1)) } else { 1 }
+    }
+}
+
+impl<W: Word> Reducer<'_, W> {
+    /// The remainders of some of the rows to reduce.
+    pub fn reduce_rows(&mut self, rows: Range<usize>) -> Result<Vec<Vec<W>>, Stopped> {
+        let seeds = &self.filled.matrix.seeds[rows];
+        let pieces = |lanes: Range<usize>| {
+            let groups = seeds[lanes].chunk_by(|a, b| a.group == b.group);
+            groups.scan(0, |lane, seeds| Some((seeds, std::mem::replace(lane, *lane + seeds.len())))).collect()
+        };
+        self.reduce(seeds.len(), pieces, Vec::from, |filled, band, &(seeds, first)| {
+            let unit = |own: usize| std::array::from_fn(|lane| if lane == own { W::ONE } else { W::ZERO });
+            filled.load(band, seeds, |index| unit(first + index));
+        })
+    }
+
+    /// The remainders of `count` uniformly random combinations of the rows to reduce: of all if `share` is 1, and
+    /// otherwise of about one in `share` for each band.
+    pub fn reduce_combinations(&mut self, count: usize, share: usize, rng: &mut Rng) -> Result<Vec<Vec<W>>, Stopped> {
+        let (seeds, keys) = (&self.filled.matrix.seeds, ranges(count, BAND).map(|_| rng.bits()).collect::<Vec<u64>>());
+        let pieces = |lanes: Range<usize>| {
+            let mut rng = Rng::new(keys[lanes.start / BAND]);
+            let all = seeds.chunk_by(|a, b| a.group == b.group).flat_map(|seeds| seeds.chunks(PIECE));
+            all.filter_map(|seeds| (rng.below(share as u64) == 0).then(|| (seeds, lanes.len(), rng.bits()))).collect()
+        };
+        self.reduce(count, pieces, Vec::from, |filled, band, &(seeds, lanes, key)| {
+            let (field, mut rng) = (filled.engine.field(), Rng::new(key));
+            let mut random = |lane: usize| if lane < lanes { field.random(&mut rng) } else { W::ZERO };
+            filled.load(band, seeds, |_| std::array::from_fn(&mut random));
+        })
+    }
+
+    /// For each index below `count`, what `finish` makes of the remainder of the row with these columns and entries.
+    pub fn reduce_terms<T: IntoIterator<Item = (u32, W)>, U: Send>(
+        &mut self,
+        count: usize,
+        terms: impl Fn(usize) -> T + Sync,
+        finish: impl Fn(Vec<W>) -> U + Sync,
+    ) -> Result<Vec<U>, Stopped> {
+        self.reduce(count, Iterator::collect, finish, |_, band, &index: &usize| {
+            let terms = terms(index).into_iter().filter(|term| term.1 != W::ZERO);
+            terms.for_each(|(column, value)| band.add_entry(index % BAND, column, value));
+        })
+    }
+
+    /// The rows of each band are the sum of its `pieces`.
+    fn reduce<P: Sync, U: Send>(
+        &mut self,
+        count: usize,
+        pieces: impl Fn(Range<usize>) -> Vec<P> + Sync,
+        finish: impl Fn(Vec<W>) -> U + Sync,
+        add: impl Fn(&Filled<'_, W>, &mut Band<W>, &P) + Sync,
+    ) -> Result<Vec<U>, Stopped> {
+        let Self { filled, bands, levels: known_levels } = self;
+        let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).max(1));
+        bands.resize_with(bands.len().max(threads), || Band::new(filled.engine));
+        let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
+        let left = Some(whole.len() % threads).filter(|left| 2 * left <= threads).unwrap_or(0);
+        let shared = whole.split_off(whole.len() - left);
+
+        let reduce_whole = |band: &mut Band<W>, lanes: &Range<usize>| {
+            filled.control.proceed()?;
+            band.reshape(lanes.len(), matrix.width(), matrix.stored);
+            pieces(lanes.clone()).iter().for_each(|piece| add(filled, band, piece));
+            band.eliminate(&filled.runs);
+            Ok((lanes.start, band.drain(matrix.free()).into_iter().map(&finish).collect()))
+        };
+        let mut done: Vec<Result<(usize, Vec<U>), Stopped>> =
+            share_out(&mut bands[..threads], &whole, usize::MAX, |band, queue| -> Vec<_> {
+                queue.map(|lanes| reduce_whole(band, lanes)).collect()
+            })
+            .into_iter()
+            .flatten()
+            .collect();
+        if left > 0 {
+            filled.control.proceed()?;
+            let levels = known_levels.get_or_insert_with(|| levels(matrix));
+            let teams = shared.into_iter().zip(bands.chunks_mut(threads / left)).collect();
+            done.extend(map_all(teams, usize::MAX, |(lanes, team)| {
+                let rows = filled.reduce_in_team(team, levels, lanes.len(), &pieces(lanes.clone()), &add);
+                Ok((lanes.start, rows.into_iter().map(&finish).collect()))
+            }));
+        }
+        let mut done = done.into_iter().collect::<Result<Vec<_>, Stopped>>()?;
+        done.sort_unstable_by_key(|band| band.0);
+        Ok(done.into_iter().flat_map(|band| band.1).collect())
+    }
+}
+
+impl<W: Word> Filled<'_, W> {
+    /// Adds seeds of one group, each times its own multipliers.
+    fn load(&self, band: &mut Band<W>, seeds: &[Seed], mut multiplier: impl FnMut(usize) -> [W; BAND]) {
+        let group = &self.matrix.groups[seeds[0].group as usize];
+        let (mut rows, mut multipliers) = ([&[][..]; PIECE], [[W::ZERO; BAND]; PIECE]);
+        for (index, seed) in seeds.iter().enumerate() {
+            (rows[index], multipliers[index]) =
+                (&self.blocks[group.block as usize][seed.row as usize], multiplier(index));
+            if let Some(lead) = seed.lead {
+                band.add_to_column(lead, &multipliers[index]);
+            }
+        }
+        let length = seeds.iter().map(|seed| seed.length as usize).max().unwrap_or(0);
+        let targets = &group.targets[group.targets.len() - length..];
+        band.add(&rows[..seeds.len()], rows[0].len() - length, targets, &multipliers);
+    }
+
+    /// The rows are the sum of the members' bands, so any member can do any task. They meet once in each level, to add
+    /// up the columns that have become final.
+    fn reduce_in_team<P: Sync>(
+        &self,
+        team: &mut [Band<W>],
+        levels: &[Level],
+        lanes: usize,
+        pieces: &[P],
+        add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
+    ) -> Vec<Vec<W>> {
+        let due = |level: usize| levels.get(level).map_or(self.matrix.free(), |level| &level.columns);
+        let mut shares = share_out(team, pieces, usize::MAX, |band, queue| {
+            band.reshape(lanes, self.matrix.width(), 0);
+            queue.for_each(|piece| add(self, band, piece));
+            band.take(due(0))
+        });
+        let mut multipliers = vec![[W::ZERO; BAND]; self.matrix.pivots.len()];
+        for (index, level) in levels.iter().enumerate() {
+            let values = self.sum(&shares, Update::Subtract);
+            level.pivots.iter().zip(values).for_each(|(&pivot, values)| multipliers[pivot as usize] = values);
+            let time = level.coefficients + COLUMN_NANOSECONDS * due(index + 1).len() * team.len();
+            shares = share_out(team, &level.tasks, 4 * time, |band, queue| {
+                queue.flat_map(|task| &level.parts[task.clone()]).for_each(|part| self.apply(band, part, &multipliers));
+                band.take(due(index + 1))
+            });
+        }
+        let columns = self.sum(&shares, Update::Add);
+        (0..lanes).map(|lane| columns.iter().map(|column| column[lane]).collect()).collect()
+    }
+
+    fn sum(&self, shares: &[Vec<[W; BAND]>], sign: Update) -> Vec<[W; BAND]> {
+        let mut sum = vec![[W::ZERO; BAND]; shares[0].len()];
+        let shares: Vec<&[W]> = shares.iter().map(|share| share.as_flattened()).collect();
+        self.engine.combine(sum.as_flattened_mut(), sign, &vec![W::ONE; shares.len()], &shares);
+        sum
+    }
+
+    fn apply(&self, band: &mut Band<W>, Part { stretch, rows, targets }: &Part, multipliers: &[[W; BAND]]) {
+        let (run, first) = (&self.runs[*stretch], self.matrix.stretches[*stretch].pivots.start as usize + rows.start);
+        band.add(
+            &run.rows[rows.clone()],
+            run.offset + targets.start,
+            &run.targets[targets.clone()],
+            &multipliers[first..],
+        );
+    }
+}
