@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 const LINE: usize = 16;
+const PAGE: usize = 1024;
 
 /// A slice of words that starts on a cache line.
 #[derive(Debug)]
@@ -15,6 +16,8 @@ impl Aligned {
     /// `length` zeros.
     pub fn zeroed(length: usize) -> Self {
         let mut buffer = vec![0; length + LINE];
+        // A fresh page that is read before it is written faults twice, and the second fault stalls every thread.
+        buffer.iter_mut().step_by(PAGE).for_each(|word| *word = std::hint::black_box(0));
         let start = buffer.as_ptr().align_offset(LINE * size_of::<u32>()).min(LINE);
         buffer.truncate(start + length);
         Self { buffer, start }

@@ -8,8 +8,6 @@ pub(crate) const POINTS: usize = 16;
 /// The coefficients in a block.
 pub(crate) const SPAN: usize = 8;
 
-const PAGE_WORDS: usize = 1024;
-
 /// A block of coefficients of one series, at some points.
 pub(crate) type Octet = [[u32; POINTS]; SPAN];
 
@@ -72,10 +70,7 @@ impl Series {
         }
         self.length += 1;
         if self.starts_block() {
-            let mut block = Aligned::zeroed(self.count * self.width * SPAN);
-            // A fresh page that is read before it is written faults twice, and the second fault stalls every thread.
-            block.iter_mut().step_by(PAGE_WORDS).for_each(|word| *word = std::hint::black_box(0));
-            self.blocks.push(block);
+            self.blocks.push(Aligned::zeroed(self.count * self.width * SPAN));
         }
     }
 

@@ -6,23 +6,26 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 thread_local! {
-    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+    static MOST_THREADS: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
 /// How many threads this one may share its work with, itself included.
 pub fn thread_count() -> usize {
-    if IS_ALONE.get() { 1 } else { rayon::current_num_threads() }
+    match MOST_THREADS.get() {
+        1 => 1,
+        most => most.min(rayon::current_num_threads()),
+    }
 }
 
-/// Does `work` without sharing it, for when every thread has such work of its own.
-pub fn alone<T>(work: impl FnOnce() -> T) -> T {
-    struct Restore(bool);
+/// Does `work` as if there were at most `count` threads, for when the others have work of their own.
+pub fn at_most<T>(count: usize, work: impl FnOnce() -> T) -> T {
+    struct Restore(usize);
     impl Drop for Restore {
         fn drop(&mut self) {
-            IS_ALONE.set(self.0);
+            MOST_THREADS.set(self.0);
         }
     }
-    let _restore = Restore(IS_ALONE.replace(true));
+    let _restore = Restore(MOST_THREADS.replace(count.max(1)));
     work()
 }
 

@@ -1,5 +1,7 @@
 //! Finding the span of a matrix's remainders from random combinations of its rows, so that the work follows the rank.
 
+use std::sync::{Mutex, PoisonError};
+
 use zerodim_dense::threads::thread_count;
 use zerodim_dense::{BAND, Echelon, Engine};
 use zerodim_ff::Rng;
@@ -33,29 +35,84 @@ pub(crate) fn span<W: Word>(
     engine: Engine<W>,
     matrix: &Macaulay,
     reducer: &mut Reducer<'_, W>,
-    Forecast { bound, mut expected, may_be_empty }: Forecast,
-    rng: &mut Rng,
+    mut forecast: Forecast,
+    seed: u64,
 ) -> Result<Echelon<W>, Stopped> {
-    let (bound, enough) = (bound.min(matrix.row_count()).min(matrix.free().len()), enough(engine.field().prime()));
-    let mut echelon = Echelon::new(engine, matrix.free().len());
-    // Up to the expected rank, combinations of one row in so many do as well as those of all.
-    let mut thinning = (matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1);
-    let (mut missing, bands_at_once) = (enough, thread_count() / thread_count().div_ceil(MOST_BANDS));
-    while missing > 0 && echelon.rank() < bound {
-        let rank = echelon.rank();
-        // A rank that passes the expected one tends to go on for a while.
-        let more = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2);
-        let more = if may_be_empty && rank == 0 { 0 } else { more };
-        // Bands that run side by side should be equally long, so thin ones are not mixed with others.
-        let thin = if thinning > 1 { more.min(bound - rank) / BAND * BAND } else { 0 };
-        let (likely, share) = if thin > 0 { (thin, thinning) } else { ((more + missing).min(bound - rank), 1) };
-        let count = likely.next_multiple_of(BAND / 2).min(bands_at_once * BAND);
-        let kept = echelon.extend(reducer.reduce_combinations(count, share, rng)?);
-        if share == 1 {
-            missing = kept.iter().fold(missing, |left, &kept| if kept { enough } else { left.saturating_sub(1) });
-        } else if kept.contains(&false) {
-            (thinning, expected) = (1, echelon.rank());
+    forecast.bound = forecast.bound.min(matrix.row_count()).min(matrix.free().len());
+    let (enough, thinning) = (enough(engine.field().prime()), (matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1));
+    let echelon = Echelon::new(engine, matrix.free().len());
+    let mut search = Search { echelon, forecast, missing: enough, enough, thinning, rng: Rng::new(seed) };
+    let threads = matrix.threads_for(BAND * thread_count());
+    while let (rows @ 1.., share) = search.outlook() {
+        if (2..=MOST_BANDS).contains(&threads) && rows >= BAND * threads {
+            search.run_apart(reducer, threads)?;
+        } else {
+            let count = rows.next_multiple_of(BAND / 2).min(BAND * (threads / threads.div_ceil(MOST_BANDS)));
+            let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
+            search.absorb(remainders, share);
         }
     }
-    Ok(echelon)
+    Ok(search.echelon)
+}
+
+struct Search<W> {
+    echelon: Echelon<W>,
+    forecast: Forecast,
+    /// How many more combinations of all the rows must add nothing, and how many in a row must.
+    missing: usize,
+    enough: usize,
+    /// Up to the expected rank, combinations of one row in so many do as well.
+    thinning: usize,
+    rng: Rng,
+}
+
+impl<W: Word> Search<W> {
+    /// How many combinations seem to be needed next, and of one row in how many. None are once the span is complete.
+    fn outlook(&self) -> (usize, usize) {
+        let (Forecast { bound, expected, may_be_empty }, rank) = (self.forecast, self.echelon.rank());
+        let most = if self.missing == 0 { 0 } else { bound.saturating_sub(rank) };
+        // A rank that passes the expected one tends to go on for a while.
+        let more = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2);
+        let more = if may_be_empty && rank == 0 { 0 } else { more.min(most) };
+        if self.thinning > 1 && more >= BAND {
+            (more - more % BAND, self.thinning)
+        } else {
+            ((more + self.missing).min(most), 1)
+        }
+    }
+
+    fn absorb(&mut self, remainders: Vec<Vec<W>>, share: usize) {
+        let kept = self.echelon.extend(remainders);
+        if share == 1 {
+            let count = |missing: usize, &kept: &bool| if kept { self.enough } else { missing.saturating_sub(1) };
+            self.missing = kept.iter().fold(self.missing, count);
+        } else if kept.contains(&false) {
+            (self.thinning, self.forecast.expected) = (1, self.echelon.rank());
+        }
+    }
+
+    /// Lets each thread take band after band at its own pace, so that one that is held up delays no other. The bands
+    /// that would not go round are left.
+    fn run_apart(&mut self, reducer: &mut Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
+        // With the search, how many bands were begun and how many are done.
+        let shared = Mutex::new((self, 0_usize, 0));
+        let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let next = || {
+            let (search, begun, done) = &mut *lock();
+            let ((rows, share), round) = (search.outlook(), if begun.is_multiple_of(threads) { threads } else { 1 });
+            (rows / BAND >= *begun - *done + round).then(|| {
+                *begun += 1;
+                (share, search.rng.bits())
+            })
+        };
+        reducer.on_each_thread(threads, |own| {
+            while let Some((share, seed)) = next() {
+                let remainders = own.reduce_combinations(BAND, share, seed)?;
+                let (search, _, done) = &mut *lock();
+                search.absorb(remainders, share);
+                *done += 1;
+            }
+            Ok(())
+        })
+    }
 }

@@ -79,12 +79,11 @@ impl<'a, W: Word> Pool<'a, W> {
             expected: bound.unwrap_or(last_rank * matrix.row_count() / last_rows.max(1)),
             may_be_empty: bound.is_none() && last_rank < BAND / 2,
         };
-        let (bound, mut rng) = (forecast.bound, Rng::new(self.rng.bits()));
+        let (bound, seed) = (forecast.bound, self.rng.bits());
         let echelon = if self.steps.is_some() {
             // With the rank known, the rows after the last useful one need no reducing.
             let is_open = bound == usize::MAX && !self.options.exact && rows.len() > FEW_ROWS;
-            let bound =
-                if is_open { self.reduction(&matrix).by_combinations(forecast, &mut rng)?.rank() } else { bound };
+            let bound = if is_open { self.reduction(&matrix).by_combinations(forecast, seed)?.rank() } else { bound };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
             let useful = self.matrix(minimal, &mut rows, false)?;
@@ -94,7 +93,7 @@ impl<'a, W: Word> Pool<'a, W> {
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
         } else {
-            self.reduction(&matrix).by_combinations(forecast, &mut rng)?
+            self.reduction(&matrix).by_combinations(forecast, seed)?
         };
         self.last_yield = (echelon.rank(), matrix.row_count());
         let Reduced { pivots, rows } = echelon.into();

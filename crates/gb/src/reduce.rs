@@ -1,7 +1,6 @@
 //! The linear algebra of one matrix.
 
 use zerodim_dense::{BAND, Band, Echelon, Engine};
-use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Reducer, Rows};
 use zerodim_poly::{Control, Stopped, Word};
 
@@ -47,12 +46,12 @@ impl<W: Word> Reduction<'_, W> {
     }
 
     /// The echelon form of the remainders, by random combinations of the rows if there are many.
-    pub(crate) fn by_combinations(self, forecast: Forecast, rng: &mut Rng) -> Result<Echelon<W>, Stopped> {
+    pub(crate) fn by_combinations(self, forecast: Forecast, seed: u64) -> Result<Echelon<W>, Stopped> {
         let Self { engine, matrix, .. } = self;
         if matrix.row_count() <= combinations::enough(engine.field().prime()).next_multiple_of(BAND) {
             return Ok(self.exactly(forecast.bound)?.0);
         }
-        self.with(|reducer| combinations::span(engine, matrix, reducer, forecast, rng))
+        self.with(|reducer| combinations::span(engine, matrix, reducer, forecast, seed))
     }
 
     fn with<T>(self, work: impl FnOnce(&mut Reducer<'_, W>) -> Result<T, Stopped>) -> Result<T, Stopped> {

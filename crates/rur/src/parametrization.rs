@@ -93,6 +93,16 @@ impl<W: Word> Parametrization<W> {
         ring.roots(&self.f).into_iter().map(point).collect()
     }
 
+    /// The points whose values of T are the roots of `factor`, a monic divisor of f. `None` if there are none.
+    #[doc(hidden)]
+    pub fn restricted(&self, factor: &[W]) -> Option<Self> {
+        let ring = Univariate::new(self.engine);
+        let residues = (factor.len() > 1).then(|| ring.modulo(factor))?;
+        let scale = residues.inverse(&ring.div(&self.f, factor))?;
+        let numerators = self.numerators.iter().map(|numerator| residues.mul(&residues.reduce(numerator), &scale));
+        Some(Self::assemble(self.engine, self.form.clone(), factor.to_vec(), numerators.collect(), None))
+    }
+
     /// Each variable as a polynomial in T modulo f. `None` if f is not squarefree.
     pub(crate) fn coordinates(&self) -> Option<&[Vec<W>]> {
         // The work is done outside the cell, which must not be held while this thread runs other tasks.

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use zerodim_dense::threads::{map_all, share_out, thread_count, worth_threads};
+use zerodim_dense::threads::{at_most, map_all, share_out, thread_count, worth_threads};
 use zerodim_dense::{BAND, Band, Engine, Run, Update};
 use zerodim_ff::{Rng, Word};
 
@@ -20,8 +20,9 @@ const COLUMN_NANOSECONDS: usize = 24;
 
 /// A [`Macaulay`] matrix with its coefficients.
 pub struct Reducer<'a, W> {
-    filled: Filled<'a, W>,
-    bands: &'a mut Vec<Band<W>>,
+    filled: &'a Filled<'a, W>,
+    /// One for each thread.
+    bands: &'a mut [Band<W>],
     /// Worked out for the first team.
     levels: Option<Vec<Level>>,
 }
@@ -59,7 +60,8 @@ impl Macaulay {
             }
         };
         let filled = Filled { matrix: self, engine, blocks, runs: self.stretches.iter().map(run).collect(), control };
-        work(&mut Reducer { filled, bands, levels: None })
+        bands.resize_with(bands.len().max(thread_count()), || Band::new(engine));
+        work(&mut Reducer { filled: &filled, bands, levels: None })
     }
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
@@ -70,6 +72,17 @@ impl Macaulay {
 }
 
 impl<W: Word> Reducer<'_, W> {
+    /// Does `work` on up to `threads` threads, each with a reducer of its own. They share no loop, so they may take locks.
+    pub fn on_each_thread(
+        &mut self,
+        threads: usize,
+        work: impl Fn(&mut Reducer<'_, W>) -> Result<(), Stopped> + Sync,
+    ) -> Result<(), Stopped> {
+        let own =
+            |bands: &mut [Band<W>]| at_most(1, || work(&mut Reducer { filled: self.filled, bands, levels: None }));
+        map_all(self.bands.chunks_mut(1).take(threads).collect(), usize::MAX, own).into_iter().collect()
+    }
+
     /// The remainders of some of the rows to reduce.
     pub fn reduce_rows(&mut self, rows: Range<usize>) -> Result<Vec<Vec<W>>, Stopped> {
         let seeds = &self.filled.matrix.seeds[rows];
@@ -85,7 +98,8 @@ impl<W: Word> Reducer<'_, W> {
 
     /// The remainders of `count` uniformly random combinations of the rows to reduce: of all if `share` is 1, and
     /// otherwise of about one in `share` for each band.
-    pub fn reduce_combinations(&mut self, count: usize, share: usize, rng: &mut Rng) -> Result<Vec<Vec<W>>, Stopped> {
+    pub fn reduce_combinations(&mut self, count: usize, share: usize, seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
+        let mut rng = Rng::new(seed);
         let (seeds, keys) = (&self.filled.matrix.seeds, ranges(count, BAND).map(|_| rng.bits()).collect::<Vec<u64>>());
         let pieces = |lanes: Range<usize>| {
             let mut rng = Rng::new(keys[lanes.start / BAND]);
@@ -121,8 +135,7 @@ impl<W: Word> Reducer<'_, W> {
         add: impl Fn(&Filled<'_, W>, &mut Band<W>, &P) + Sync,
     ) -> Result<Vec<U>, Stopped> {
         let Self { filled, bands, levels: known_levels } = self;
-        let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).max(1));
-        bands.resize_with(bands.len().max(threads), || Band::new(filled.engine));
+        let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).min(bands.len()));
         let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
         let left = Some(whole.len() % threads).filter(|left| 2 * left <= threads).unwrap_or(0);
         let shared = whole.split_off(whole.len() - left);
@@ -134,13 +147,11 @@ impl<W: Word> Reducer<'_, W> {
             band.eliminate(&filled.runs);
             Ok((lanes.start, band.drain(matrix.free()).into_iter().map(&finish).collect()))
         };
-        let mut done: Vec<Result<(usize, Vec<U>), Stopped>> =
-            share_out(&mut bands[..threads], &whole, usize::MAX, |band, queue| -> Vec<_> {
-                queue.map(|lanes| reduce_whole(band, lanes)).collect()
-            })
-            .into_iter()
-            .flatten()
-            .collect();
+        let work = |band: &mut Band<W>, queue: &mut dyn Iterator<Item = &Range<usize>>| -> Vec<_> {
+            queue.map(|lanes| reduce_whole(band, lanes)).collect()
+        };
+        let done = share_out(&mut bands[..threads.min(whole.len())], &whole, usize::MAX, work);
+        let mut done: Vec<Result<(usize, Vec<U>), Stopped>> = done.into_iter().flatten().collect();
         if left > 0 {
             filled.control.proceed()?;
             let levels = known_levels.get_or_insert_with(|| levels(matrix));

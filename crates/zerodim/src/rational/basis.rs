@@ -8,7 +8,7 @@ use zerodim_multimod::Image;
 use zerodim_poly::{Monomial, Order, Polynomials};
 use zerodim_text::{Basis, Elements, Guarantee};
 
-use super::{Primes, Task, rounds};
+use super::{Primes, Task, measure, rounds};
 use crate::ordering::Route;
 use crate::run::{Run, in_field};
 use crate::{Error, Stage};
@@ -30,13 +30,14 @@ fn round(run: &Run<'_>, primes: &mut Primes<'_>) -> Result<Option<Basis>, Error>
     let task = BasisTask { run, route, record, template: &template, positions };
     let first: Vec<u32> = (0..template.len()).flat_map(|index| template.row(index).1).copied().collect();
 
-    let prime = primes.witness(first.len() <= CHEAP_TERMS);
+    let prime = primes.witnesses()[usize::from(first.len() <= CHEAP_TERMS)];
     let Some(witness) = in_field!(prime, |field| task.witness(field))? else { return Ok(None) };
     let mut rows = Vec::new();
     if !template.is_empty() {
         let Some(lifted) = primes.lift(&task, vec![Image::new(field.prime(), (), first)], witness)? else {
             return Ok(None);
         };
+        measure(run, lifted.groups().iter().flat_map(|group| group.numerators()));
         let groups = lifted.into_groups().into_par_iter().enumerate();
         let row =
             |(index, group): (usize, zerodim_multimod::Group)| (template.row(index).0.to_vec(), group.into_rationals());

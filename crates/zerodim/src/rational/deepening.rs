@@ -39,17 +39,20 @@ struct State {
 }
 
 impl<'a, 'r> Deepening<'a, 'r> {
-    /// Goes on with the `stream` of one prime and the image of another.
-    pub(super) fn new(
-        task: &'a RurTask<'r>,
-        circuit: Circuit,
-        stream: (u64, Stream),
-        image: (u64, Vec<u32>),
-        solve_time: Duration,
-    ) -> Self {
-        let images = [(stream.0, Progress::Started(Box::new(stream.1))), (image.0, Progress::Waiting(image.1))].into();
-        let state = Mutex::new(State { images, further_primes: 0, digits: 0, image_time: solve_time });
+    pub(super) fn new(task: &'a RurTask<'r>, circuit: Circuit, solve_time: Duration) -> Self {
+        let state = Mutex::new(State { images: HashMap::new(), further_primes: 0, digits: 0, image_time: solve_time });
         Self { task, circuit, solve_time, state }
+    }
+
+    /// Keeps an image, to lift it when asked.
+    pub(super) fn keep<W: Word>(&self, prime: u64, vector: &[W]) {
+        let vector = vector.iter().map(|residue| residue.widen() as u32).collect();
+        self.state().images.insert(prime, Progress::Waiting(vector));
+    }
+
+    /// Keeps a lift, to go on with it when asked.
+    pub(super) fn resume(&self, prime: u64, stream: Stream) {
+        self.state().images.insert(prime, Progress::Started(Box::new(stream)));
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -61,14 +64,14 @@ impl<'a, 'r> Deepening<'a, 'r> {
         self.state().digits
     }
 
-    fn take_stream(&self, prime: u64) -> Result<Option<Box<Stream>>, Error> {
+    fn take_stream(&self, prime: u64) -> Result<Option<Stream>, Error> {
         let progress = self.state().images.remove(&prime);
         match progress {
-            Some(Progress::Started(stream)) => Ok(Some(stream)),
+            Some(Progress::Started(stream)) => Ok(Some(*stream)),
             Some(Progress::Waiting(vector)) => {
                 let Some(points) = self.task.points(Field::new(prime)?, &vector) else { return Ok(None) };
                 let budget = budget(self.task.run, points.count(), self.solve_time);
-                Ok(Stream::new(&self.circuit, &self.task.form, &points, budget)?.map(Box::new))
+                Stream::new(&self.circuit, &self.task.form, &points, budget)
             }
             None => Ok(None),
         }
@@ -87,9 +90,8 @@ impl Task for Deepening<'_, '_> {
         let start = Instant::now();
         let image = self.task.image(field, system)?;
         if let Some(vector) = &image {
-            let (vector, mut state) = (vector.iter().map(|residue| residue.widen() as u32).collect(), self.state());
-            state.images.insert(field.prime(), Progress::Waiting(vector));
-            state.image_time = start.elapsed();
+            self.keep(field.prime(), vector);
+            self.state().image_time = start.elapsed();
         }
         Ok(image)
     }
@@ -98,10 +100,9 @@ impl Task for Deepening<'_, '_> {
         let Some(mut stream) = self.take_stream(prime)? else { return Ok(Vec::new()) };
         let image_time = self.state().image_time;
         let (digits, goes_on) = stream.take(count, image_time, &self.task.run.control)?;
-        let mut state = self.state();
-        state.digits += digits.len();
+        self.state().digits += digits.len();
         if goes_on {
-            state.images.insert(prime, Progress::Started(stream));
+            self.resume(prime, stream);
         }
         Ok(digits)
     }

@@ -10,10 +10,11 @@ use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 
 use super::Primes;
-use super::replay::Replay;
+use super::images::vector;
+use super::replay::{Part, Replay, Request, Shape};
 use super::stream::Stream;
 use crate::Error;
-use crate::run::Run;
+use crate::run::{Goal, Run};
 
 /// With fewer solutions, the traces would cost more than they could save.
 const FEW_SOLUTIONS: usize = 64;
@@ -60,8 +61,9 @@ fn heights(mut refine: impl FnMut() -> Result<Option<Traces>, Error>) -> Result<
     Ok(None)
 }
 
-fn traces(points: &Parametrization<u32>) -> Vec<u64> {
-    points.numerators().iter().map(|numerator| numerator[points.count() - 1].into()).collect()
+/// The traces in an image, or a digit, of `count` points: the last coefficient of each numerator.
+fn traces(vector: &[u32], count: usize) -> Vec<u64> {
+    vector[count + 1..].chunks(count).map(|numerator| numerator[count - 1].into()).collect()
 }
 
 /// The heights from the lift of `any`, unless that stops too soon.
@@ -70,13 +72,12 @@ pub(super) fn lifted_heights(
     any: &Parametrization<u32>,
     stream: &mut Stream,
 ) -> Result<Option<Vec<u32>>, Error> {
-    let mut sums: Vec<Integer> = traces(any).into_iter().map(Integer::from).collect();
+    let mut sums: Vec<Integer> = traces(&vector(any), any.count()).into_iter().map(Integer::from).collect();
     let (mut modulus, mut place) = (Integer::from(prime), 0);
     heights(|| {
         place += 1;
         let Some(digit) = stream.peek(place) else { return Ok(None) };
-        let tops = digit[any.count() + 1..].chunks(any.count()).map(|numerator| numerator[any.count() - 1]);
-        sums.iter_mut().zip(tops).for_each(|(sum, top)| *sum += &modulus * top);
+        sums.iter_mut().zip(traces(digit, any.count())).for_each(|(sum, top)| *sum += &modulus * top);
         modulus *= prime;
         Ok(Some((sums.clone(), modulus.clone())))
     })
@@ -91,14 +92,16 @@ pub(super) fn replayed_heights(
 ) -> Result<Option<Vec<u32>>, Error> {
     const MOST_TRIES: usize = 16;
     let (replay, mut tries) = (Replay::record(run, field, system, None)?, 0..MOST_TRIES);
-    let (mut moduli, mut images) = (vec![field.prime()], vec![traces(any)]);
+    let (mut moduli, mut images) = (vec![field.prime()], vec![traces(&vector(any), any.count())]);
+    let form: Vec<Integer> = any.form().iter().map(|&c| Integer::from(c)).collect();
+    let request = Request { form: &form, goal: Goal::Parametrization, part: Part::Whole };
     heights(|| {
         for _ in tries.by_ref() {
             let (field, system) = primes.recorded()?;
-            let Some(found) = replay.points(field, &system, any.form())? else { continue };
-            if found.count() == any.count() && !moduli.contains(&field.prime()) {
+            let Some((Shape::Finite { count, .. }, found)) = replay.image(field, &system, request)? else { continue };
+            if count == any.count() && !moduli.contains(&field.prime()) {
                 moduli.push(field.prime());
-                images.push(traces(&found));
+                images.push(traces(&found, count));
                 let Some(crt) = Crt::new(&moduli) else { break };
                 let trace =
                     |variable: usize| crt.combine(&images.iter().map(|image| image[variable]).collect::<Vec<_>>());

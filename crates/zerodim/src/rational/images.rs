@@ -1,16 +1,17 @@
 //! The images of a parametrization over Q, by full runs or by replay.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rug::Integer;
+use zerodim_dense::threads::at_most;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
 use zerodim_poly::{Order, Polynomials};
 use zerodim_rur::Parametrization;
 
 use super::Task;
-use super::replay::{Description, Replay, Shape, describe_basis};
+use super::replay::{Description, Part, Replay, Request, Shape, describe_basis};
 use crate::modular::{self, Found};
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Options};
@@ -45,11 +46,12 @@ pub(super) fn vector<W: Word>(points: &Parametrization<W>) -> Vec<W> {
 pub(super) struct RurTask<'a> {
     pub(super) run: &'a Run<'a>,
     goal: Goal,
+    part: Part,
     pub(super) form: Vec<Integer>,
     pub(super) shape: Shape,
     /// The first prime, at which a run is recorded when that pays.
     first: (Field<u32>, &'a Polynomials<u32>),
-    replay: OnceLock<Replay<'a>>,
+    replay: Arc<OnceLock<Replay<'a>>>,
 }
 
 impl<'a> RurTask<'a> {
@@ -61,12 +63,26 @@ impl<'a> RurTask<'a> {
         first: (Field<u32>, &'a Polynomials<u32>),
         survey: &Survey<u32>,
     ) -> Result<Option<(Self, Vec<u32>)>, Error> {
-        let mut task = Self { run, goal, form, shape: survey.shape.clone(), first, replay: OnceLock::new() };
+        let (shape, replay) = (survey.shape.clone(), Arc::default());
+        let mut task = Self { run, goal, part: Part::Whole, form, shape, first, replay };
         let Some((shape @ Shape::Finite { .. }, vector)) = task.describe(first.0, first.1, survey)? else {
             return Ok(None);
         };
         task.shape = shape;
         Ok(Some((task, vector)))
+    }
+
+    /// The task for a part of the points, and their vector. It replays the same record.
+    pub(super) fn part(&self, part: Part) -> Result<Option<(Self, Vec<u32>)>, Error> {
+        let (replay, request) = (self.record()?, Request { part, ..self.request() });
+        let Some((shape @ Shape::Finite { .. }, vector)) = replay.image(self.first.0, self.first.1, request)? else {
+            return Ok(None);
+        };
+        Ok(Some((Self { part, form: self.form.clone(), shape, replay: self.replay.clone(), ..*self }, vector)))
+    }
+
+    fn request(&self) -> Request<'_> {
+        Request { form: &self.form, goal: self.goal, part: self.part }
     }
 
     fn describe<W: Word>(
@@ -78,7 +94,7 @@ impl<'a> RurTask<'a> {
         let (Shape::Finite { degree, count, .. }, Some(any)) = (&survey.shape, &survey.points) else { return Ok(None) };
         if self.goal == Goal::Points && count < degree {
             let basis = self.run.basis(field, system, Order::DegRevLex, false)?;
-            return describe_basis(self.run, &basis, None, &self.form, self.goal).map(Some);
+            return describe_basis(self.run, &basis, None, self.request()).map(Some);
         }
         let points = any.with_form(&residues(field, &self.form), &self.run.control)?;
         Ok(points.map(|points| (survey.shape.clone(), vector(&points))))
@@ -105,39 +121,32 @@ impl<'a> RurTask<'a> {
     ///
     /// Any form but the last variable has a dense matrix. Where that costs more than the basis, a system with the form
     /// as a new last variable may be quicker to replay, and is then used. Both give the same images.
-    pub(super) fn record(&self) -> Result<(), Error> {
+    pub(super) fn record(&self) -> Result<&Replay<'a>, Error> {
         const SMALL_DEGREE: usize = 128;
         let ((field, system), is_last) = (self.first, self.form.iter().rev().skip(1).all(Integer::is_zero));
-        if self.replay.get().is_some() {
-            return Ok(());
+        if let Some(replay) = self.replay.get() {
+            return Ok(replay);
         }
         let mut best = Replay::record(self.run, field, system, None)?;
         if matches!(self.shape, Shape::Finite { degree: SMALL_DEGREE.., .. }) && !is_last {
-            let start = Instant::now();
-            let basis = best.basis(field, system)?;
-            let basis_time = start.elapsed();
-            basis.map(|basis| best.describe(&basis, &self.form, self.goal)).transpose()?;
-            let plain_time = start.elapsed();
-            if plain_time >= 2 * basis_time {
+            let (basis, basis_time) = timed_alone(|| best.basis(field, system))?;
+            let (_, rest_time) = timed_alone(|| basis.map(|basis| best.describe(&basis, self.request())).transpose())?;
+            if rest_time >= basis_time {
                 let extended = Replay::record(self.run, field, system, Some(self.form.clone()))?;
                 // The first image also does the symbolic work, so the second is timed.
-                let (fits, start) = (self.replayed(&extended, field, system)?.is_some(), Instant::now());
-                self.replayed(&extended, field, system)?;
-                if fits && start.elapsed() < plain_time {
+                let fits = self.replayed(&extended, field, system)?.is_some();
+                if fits && timed_alone(|| self.replayed(&extended, field, system))?.1 < basis_time + rest_time {
                     best = extended;
                 }
             }
         }
-        self.replay.get_or_init(|| best);
-        Ok(())
+        Ok(self.replay.get_or_init(|| best))
     }
 
     /// What an image takes once there is a record.
     pub(super) fn replay_time(&self) -> Result<Duration, Error> {
-        self.record()?;
-        let start = Instant::now();
-        self.image(self.first.0, self.first.1)?;
-        Ok(start.elapsed())
+        let replay = self.record()?;
+        Ok(timed_alone(|| self.replayed(replay, self.first.0, self.first.1))?.1)
     }
 
     fn replayed<W: Word>(
@@ -146,10 +155,14 @@ impl<'a> RurTask<'a> {
         field: Field<W>,
         system: &Polynomials<W>,
     ) -> Result<Option<Vec<W>>, Error> {
-        let Some(basis) = replay.basis(field, system)? else { return Ok(None) };
-        let (shape, vector) = replay.describe(&basis, &self.form, self.goal)?;
-        Ok((shape == self.shape).then_some(vector))
+        Ok(replay.image(field, system, self.request())?.filter(|image| image.0 == self.shape).map(|image| image.1))
     }
+}
+
+/// Times `work` on one thread, as the images of a lift have.
+fn timed_alone<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<(T, Duration), Error> {
+    let start = Instant::now();
+    Ok((at_most(1, work)?, start.elapsed()))
 }
 
 impl Task for RurTask<'_> {

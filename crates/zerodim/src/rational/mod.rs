@@ -7,6 +7,7 @@
 mod basis;
 mod completeness;
 mod deepening;
+mod exact;
 mod form;
 mod images;
 mod parametrization;
@@ -15,11 +16,13 @@ mod start;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod witness;
 
 use std::time::Instant;
 
+use rug::Integer;
 use zerodim_dense::Kernel;
-use zerodim_dense::threads::alone;
+use zerodim_dense::threads::at_most;
 use zerodim_ff::{Field, Rng, Word, random_prime};
 use zerodim_multimod::{Image, Lifted, Problem};
 use zerodim_poly::Polynomials;
@@ -63,13 +66,11 @@ impl<'a> Primes<'a> {
         }
     }
 
-    /// A prime to confirm a run. One of 62 bits is far harder to fool but slower, so it is kept for `cheap` runs. The
-    /// others have a size that no replayed image has.
-    fn witness(&mut self, cheap: bool) -> u64 {
-        self.forced
-            .next()
-            .copied()
-            .unwrap_or_else(|| random_prime(if cheap { 62 } else { PRIME_BITS + 1 }, &mut self.random))
+    /// Primes to confirm a run. The first has a size that no replayed image has. The second, of 62 bits, is far harder to
+    /// fool but slower, so it is kept for cheap runs.
+    fn witnesses(&mut self) -> [u64; 2] {
+        let forced = self.forced.next().copied();
+        [PRIME_BITS + 1, 62].map(|bits| forced.unwrap_or_else(|| random_prime(bits, &mut self.random)))
     }
 
     /// Lifts a task, starting from some `known` images. The result must reduce to that of the `witness`. `None` if the
@@ -103,13 +104,18 @@ impl<'a> Primes<'a> {
             observer.spent(Stage::Images, start.elapsed().saturating_sub(lifted.reconstruction_time()));
             observer.spent(Stage::Reconstruction, lifted.reconstruction_time());
             observer.measured(Stage::Images, "primes", lifted.primes() as u64);
-            let bits =
-                lifted.groups().iter().flat_map(|group| group.numerators()).map(|n| u64::from(n.significant_bits()));
-            observer.measured(Stage::Reconstruction, "output bits", bits.clone().sum());
-            observer.measured(Stage::Reconstruction, "coefficient bits", bits.max().unwrap_or(0));
         });
         Ok(Some(lifted))
     }
+}
+
+/// Reports the size of a result with these coefficients.
+fn measure<'a>(run: &Run<'_>, coefficients: impl Iterator<Item = &'a Integer> + Clone) {
+    run.report(|observer| {
+        let bits = coefficients.map(|coefficient| u64::from(coefficient.significant_bits()));
+        observer.measured(Stage::Reconstruction, "output bits", bits.clone().sum());
+        observer.measured(Stage::Reconstruction, "coefficient bits", bits.max().unwrap_or(0));
+    });
 }
 
 /// Repeats `round` until it gives an answer.
@@ -177,11 +183,11 @@ impl<T: Task> Problem for Lift<'_, T> {
     type Error = Error;
 
     fn images(&self, primes: &[u64]) -> Result<Vec<Image<()>>, Error> {
-        alone(|| primes.iter().filter_map(|&prime| self.image(prime).transpose()).collect())
+        at_most(1, || primes.iter().filter_map(|&prime| self.image(prime).transpose()).collect())
     }
 
     fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, Error> {
-        alone(|| self.task.deepen(prime, count))
+        at_most(1, || self.task.deepen(prime, count))
     }
 
     fn groups(&self, (): &(), _length: usize) -> Vec<usize> {

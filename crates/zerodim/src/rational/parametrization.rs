@@ -1,40 +1,58 @@
 //! Parametrizations and points over Q.
 
-use std::time::Instant;
-
-use rug::Integer;
-use zerodim_dense::threads::map_all;
 use zerodim_ff::{Field, Word};
-use zerodim_multimod::{Image, Lifted};
-use zerodim_text::{Answer, Guarantee, Parametrization};
+use zerodim_multimod::Image;
+use zerodim_text::{Answer, Guarantee};
 
 use super::deepening::Deepening;
-use super::images::{RurTask, Survey};
-use super::replay::Shape;
-use super::start::{First, Start};
-use super::{Primes, completeness, rounds};
+use super::exact::Points;
+use super::images::RurTask;
+use super::replay::{Part, Shape};
+use super::start::{FullRun, Start};
+use super::stream::{self, Stream};
+use super::witness::{Witness, beside, full_run};
+use super::{Primes, Task, completeness, measure, rounds};
 use crate::run::{Goal, Run, in_field};
 use crate::{Error, Stage, certify, modular, points};
 
 pub(crate) fn answer<'a>(run: &'a Run<'a>, goal: Goal) -> Result<Answer, Error> {
-    rounds(run, |primes| {
-        let ((field, system), start) = (primes.recorded()?, Instant::now());
-        let Some(survey) = Survey::new(run, field, &system)? else { return Ok(None) };
-        let first = First { run, goal, field, system, survey, time: start.elapsed() };
-        let prime = primes.witness(first.is_cheap());
-        in_field!(prime, |witness| first.conclude(primes, witness))
-    })
+    rounds(run, |primes| round(run, goal, primes))
 }
 
-impl First<'_> {
-    /// The answer, unless this prime or the `witness` turns out to be unlucky.
-    fn conclude<W: Word>(&self, primes: &mut Primes<'_>, witness: Field<W>) -> Result<Option<Answer>, Error> {
-        let Self { run, goal, .. } = *self;
-        let Some(system) = run.reduced(witness) else { return Ok(None) };
-        let (mut start, survey) = (|| self.start(primes), || Survey::new(run, witness, &system));
-        let (start, survey) = if self.is_cheap() { (start(), survey()) } else { rayon::join(start, survey) };
-        let Some(survey) = survey?.filter(|survey| survey.shape == self.survey.shape) else { return Ok(None) };
-        match survey.shape {
+/// The answer, unless a prime turns out to be unlucky.
+fn round<'a>(run: &'a Run<'a>, goal: Goal, primes: &mut Primes<'_>) -> Result<Option<Answer>, Error> {
+    let ((field, system), [narrow, wide]) = (primes.recorded()?, primes.witnesses());
+    let mut witness = Witness::new(run, Field::new(narrow)?);
+    let begin = || -> Result<_, Error> {
+        FullRun::new(run, field, system)?.map(|first| Ok((first.choose(primes)?, first))).transpose()
+    };
+    let Some((choice, first)) = beside(begin, |is_over| witness.begin(is_over))? else { return Ok(None) };
+    let form = choice.as_ref().map(|choice| choice.form.clone());
+    let start = || choice.map_or(Ok(None), |choice| first.start(goal, choice));
+    if first.is_cheap() {
+        let start = start()?;
+        return in_field!(wide, |field| first.conclude(goal, primes, start, full_run(run, field)?, None));
+    }
+    let start = beside(start, |is_over| form.iter().for_each(|form| witness.run_ahead(form, is_over)))?;
+    let (second, stream) = witness.finish(form.as_deref());
+    first.conclude(goal, primes, start, second?, stream)
+}
+
+impl FullRun<'_, u32> {
+    /// The answer, unless this prime or the `witness` turns out to be unlucky. The witness's lift may have `begun`.
+    fn conclude<W: Word>(
+        &self,
+        goal: Goal,
+        primes: &mut Primes<'_>,
+        start: Option<Start<'_>>,
+        witness: Option<FullRun<'_, W>>,
+        begun: Option<Stream>,
+    ) -> Result<Option<Answer>, Error> {
+        let run = self.run;
+        let Some(witness) = witness.filter(|witness| witness.survey.shape == self.survey.shape) else {
+            return Ok(None);
+        };
+        match witness.survey.shape {
             Shape::Empty if run.options.certify && self.staircase_is_a_bound()? => {
                 Ok(Some(modular::empty(run, goal, Guarantee::Proved)))
             }
@@ -43,12 +61,52 @@ impl First<'_> {
                 Ok(Some(Answer::positive_dimensional(run.system, dimension, Guarantee::Probable)))
             }
             Shape::NotSeparating => Err(Error::NotSeparating),
-            Shape::Finite { .. } => {
-                let Some(start) = start? else { return Ok(None) };
-                let image = run.timed(Stage::Form, || start.task.surveyed_image(witness, &system, &survey))?;
-                image.map_or(Ok(None), |image| self.lift(primes, start, witness.prime(), image))
+            Shape::Finite { degree, .. } => {
+                let Some(start) = start else { return Ok(None) };
+                let image = || start.task.surveyed_image(witness.field, &witness.system, &witness.survey);
+                let Some(image) = run.timed(Stage::Form, image)? else { return Ok(None) };
+                let found = match self.lift_in_parts(primes, &start.task, &witness, &image)? {
+                    Some(found) => Some(found),
+                    None => self.lift(primes, start, witness.field.prime(), image, begun)?,
+                };
+                found.map_or(Ok(None), |found| self.finish(goal, degree, found))
             }
         }
+    }
+
+    /// Where most solutions are simple, lifts those by Hensel's method. The multiple ones, being few, have short
+    /// coefficients and take few replays. `None` if that does not apply, or does not pay.
+    fn lift_in_parts<W: Word>(
+        &self,
+        primes: &mut Primes<'_>,
+        whole: &RurTask<'_>,
+        witness: &FullRun<'_, W>,
+        witness_vector: &[W],
+    ) -> Result<Option<Points>, Error> {
+        let Shape::Finite { degree, count, .. } = whole.shape else { return Ok(None) };
+        if count == degree || !self.may_lift() {
+            return Ok(None);
+        }
+        let simple = whole.part(Part::Simple)?;
+        let is_most =
+            |part: &RurTask<'_>| matches!(part.shape, Shape::Finite { count: own, .. } if 3 * own >= 2 * count);
+        let Some((simple, vector)) = simple.filter(|part| is_most(&part.0)) else { return Ok(None) };
+        let Some(circuit) = stream::circuit(self.run, self.budget()) else { return Ok(None) };
+        let Some(hensel) = self.try_lifting(&simple, &vector, circuit, None)? else { return Ok(None) };
+        let Some(multiple) = whole.part(Part::Multiple)? else { return Ok(None) };
+        // The parts' images at the witness are replayed, so its full run must bear the record out.
+        if whole.image(witness.field, &witness.system)?.as_deref() != Some(witness_vector) {
+            return Ok(None);
+        }
+        let mut lift = |start: Start<'_>| {
+            let image = start.task.image(witness.field, &witness.system)?;
+            image.map_or(Ok(None), |image| self.lift(primes, start, witness.field.prime(), image, None))
+        };
+        let Some(multiple) = lift(Start { task: multiple.0, vector: multiple.1, hensel: None })? else {
+            return Ok(None);
+        };
+        let simple = lift(Start { task: simple, vector, hensel: Some(hensel) })?;
+        Ok(simple.map(|simple| self.run.timed(Stage::Reconstruction, || simple.union(multiple))))
     }
 
     fn lift<W: Word>(
@@ -57,20 +115,26 @@ impl First<'_> {
         Start { task, vector, hensel }: Start<'_>,
         witness_prime: u64,
         witness_vector: Vec<W>,
-    ) -> Result<Option<Answer>, Error> {
+        begun: Option<Stream>,
+    ) -> Result<Option<Points>, Error> {
         let first = Image::new(self.field.prime(), (), vector);
         let witness = Image::new(witness_prime, (), witness_vector.clone());
         let lifted = if let Some((circuit, stream)) = hensel {
-            let second = (witness_prime, witness_vector.iter().map(|residue| residue.widen() as u32).collect());
-            let deepening = Deepening::new(&task, circuit, (self.field.prime(), stream), second, self.time);
+            let deepening = Deepening::new(&task, circuit, self.time);
+            deepening.resume(self.field.prime(), stream);
+            match begun {
+                Some(stream) => deepening.resume(witness_prime, stream),
+                None => deepening.keep(witness_prime, &witness_vector),
+            }
             let lifted = primes.lift(&deepening, vec![first, witness.clone()], witness)?;
             self.run.measured(Stage::Images, "lifted digits", deepening.digits());
             lifted
         } else {
+            drop(begun);
             task.record()?;
             primes.lift(&task, vec![first], witness)?
         };
-        lifted.map_or(Ok(None), |lifted| self.finish(&task, lifted))
+        Ok(lifted.and_then(|lifted| self.run.timed(Stage::Reconstruction, || Points::new(&task, lifted))))
     }
 
     fn staircase_is_a_bound(&self) -> Result<bool, Error> {
@@ -78,11 +142,9 @@ impl First<'_> {
     }
 
     /// The answer, unless its certification fails.
-    fn finish(&self, task: &RurTask<'_>, lifted: Lifted<()>) -> Result<Option<Answer>, Error> {
-        let (Self { run, goal, .. }, Shape::Finite { degree, count, factors }) = (self, task.shape.clone()) else {
-            return Ok(None);
-        };
-        let (parametrization, parts) = run.timed(Stage::Reconstruction, || assemble(task.form.clone(), lifted));
+    fn finish(&self, goal: Goal, degree: usize, found: Points) -> Result<Option<Answer>, Error> {
+        let (run, Points { parametrization, factors }) = (self.run, found);
+        measure(run, parametrization.numerators().iter().flatten().chain(parametrization.f()));
         let mut guarantee = Guarantee::Probable;
         if run.options.certify {
             if !run.timed(Stage::Certification, || {
@@ -90,37 +152,65 @@ impl First<'_> {
             })? {
                 return Ok(None);
             }
-            guarantee =
-                if count == degree && self.staircase_is_a_bound()? { Guarantee::Proved } else { Guarantee::Verified };
+            let is_complete = parametrization.count() == degree && self.staircase_is_a_bound()?;
+            guarantee = if is_complete { Guarantee::Proved } else { Guarantee::Verified };
         }
-        if *goal == Goal::Parametrization {
+        if goal == Goal::Parametrization {
             return Ok(Some(Answer::finite(run.system, degree, parametrization, guarantee)));
         }
-        let factors: Vec<(usize, Vec<Integer>)> = match &factors[..] {
-            [] => vec![(degree / count, parametrization.f().to_vec())],
-            _ => factors.iter().map(|factor| factor.0).zip(parts).collect(),
-        };
         let solutions = run.timed(Stage::Points, || points::locate(&parametrization, &factors, run.options))?;
         Ok(Some(Answer::finite(run.system, degree, parametrization, guarantee).with_solutions(solutions)))
     }
 }
 
-/// The parametrization and the factors of f. Clearing the denominators of a monic polynomial makes it primitive.
-fn assemble(form: Vec<Integer>, lifted: Lifted<()>) -> (Parametrization, Vec<Vec<Integer>>) {
-    let mut groups: Vec<(Vec<Integer>, Integer)> =
-        lifted.into_groups().into_iter().map(|group| group.into_parts()).collect();
-    let fractions = groups.split_off(groups.len() - form.len());
-    let (f, lead) = groups.remove(0);
-    // The numerators were lifted for the monic f.
-    let rescale = |(mut numerator, denominator): (Vec<Integer>, Integer)| {
-        let common = Integer::from(lead.gcd_ref(&denominator));
-        let factor = Integer::from(lead.div_exact_ref(&common));
-        if factor != 1 {
-            numerator.iter_mut().for_each(|coefficient| *coefficient *= &factor);
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::{Method, Options, System};
+
+    /// A full run that seems slow, so that lifting pays.
+    fn slow_run<'a>(run: &'a Run<'a>, prime: u64) -> FullRun<'a, u32> {
+        FullRun { time: Duration::from_secs(100), ..full_run(run, Field::new(prime).unwrap()).unwrap().unwrap() }
+    }
+
+    #[test]
+    fn parts_add_up_to_the_replayed_answer() {
+        for (text, is_split) in [
+            ("(3*x - 1)^2*(x^5 - 7*x - 10^30), 5*y - x^2 - 1/3", true),
+            ("(x^2 - 3)^2*(2*x + 1)^3*(x^9 - x/11 - 1), y^2 - x - 17", true),
+            ("x^2*y + 3*y^4 - 7*x^2 + y^2, x^5 - 2*x*y + 10^20*y^3", true),
+            ("(x^3 - 2)^2*(x - 5), y - x", false),
+        ] {
+            let (system, options) = (System::parse(text).unwrap(), Options::default());
+            let replaying = Options { method: Method::Gauss, ..Options::default() };
+            for goal in [Goal::Parametrization, Goal::Points] {
+                let run = Run::new(&system, &options).unwrap();
+                let (first, witness, primes) =
+                    (slow_run(&run, 268435537), slow_run(&run, 268435561), &mut Primes::new(&run));
+                let task = first.start(goal, first.choose(primes).unwrap().unwrap()).unwrap().unwrap().task;
+                let image = task.surveyed_image(witness.field, &witness.system, &witness.survey).unwrap().unwrap();
+                let found = first.lift_in_parts(primes, &task, &witness, &image).unwrap();
+                let expected = answer(&Run::new(&system, &replaying).unwrap(), goal).unwrap();
+                let found = found.map(|found| first.finish(goal, expected.degree(), found).unwrap().unwrap());
+                assert_eq!(found, is_split.then_some(expected), "{text}");
+            }
         }
-        (numerator, denominator.div_exact(&common))
-    };
-    let time = fractions.len() * f.len() * lead.significant_digits::<u64>();
-    let (numerators, denominators) = map_all(fractions, time, rescale).into_iter().unzip();
-    (Parametrization::new(form, f, numerators, denominators), groups.into_iter().map(|group| group.0).collect())
+    }
+
+    #[test]
+    fn a_head_start_at_the_witness_changes_nothing() {
+        // The last variable separates in the first, and does not in the second.
+        for text in
+            ["x^7 - y*z - 3, y^6 - x*z + 5*x, z^5 - x*y - 2*y + 1", "x^7 - y*z^2 - 3, y^6 - x + 5, z^6 - x*y + 1"]
+        {
+            let system = System::parse(text).unwrap();
+            let solve = |threads: usize, method: Method| {
+                crate::rur(&system, &Options { threads: Some(threads), method, ..Options::default() }).unwrap()
+            };
+            let expected = solve(1, Method::Gauss);
+            assert!([2, 5].into_iter().all(|threads| solve(threads, Method::Auto) == expected), "{text}");
+        }
+    }
 }

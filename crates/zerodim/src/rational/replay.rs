@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
-use zerodim_poly::{Basis, Order, Polynomials};
-use zerodim_rur::{Parametrization, Quotient};
+use zerodim_poly::{Basis, Engine, Order, Polynomials, Univariate};
+use zerodim_rur::Quotient;
 
 use crate::extension::{extend, variable_form};
 use crate::run::{Goal, Run, residues};
@@ -24,6 +24,23 @@ pub(super) enum Shape {
         count: usize,
         factors: Vec<(usize, usize)>,
     },
+}
+
+/// Which of the points an image has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    Whole,
+    /// Those that seem to be simple, and the others.
+    Simple,
+    Multiple,
+}
+
+/// What an image is to show.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub(super) form: &'a [Integer],
+    pub(super) goal: Goal,
+    pub(super) part: Part,
 }
 
 /// An image: a shape, and the vector to lift.
@@ -59,51 +76,33 @@ impl<'a> Replay<'a> {
         Ok(self.basis.replay(field, extended.as_ref().unwrap_or(system), &self.run.control)?)
     }
 
-    /// The points modulo another prime, if that fits the record and `form` separates.
-    pub(super) fn points(
+    /// The image modulo another prime, if that fits the record.
+    pub(super) fn image<W: Word>(
         &self,
-        field: Field<u32>,
-        system: &Polynomials<u32>,
-        form: &[u32],
-    ) -> Result<Option<Parametrization<u32>>, Error> {
-        let (Some(basis), options) = (self.basis(field, system)?, self.run.quiet_rur_options()) else {
-            return Ok(None);
-        };
-        match quotient(&basis, &options, self.quotient.as_ref())?.parametrize(form) {
-            Err(zerodim_rur::Error::NotSeparating) => Ok(None),
-            found => Ok(Some(found?)),
-        }
+        field: Field<W>,
+        system: &Polynomials<W>,
+        request: Request<'_>,
+    ) -> Result<Option<Description<W>>, Error> {
+        self.basis(field, system)?.map(|basis| self.describe(&basis, request)).transpose()
     }
 
-    /// The image for `form` that a replayed basis gives.
-    pub(super) fn describe<W: Word>(
-        &self,
-        basis: &Basis<W>,
-        form: &[Integer],
-        goal: Goal,
-    ) -> Result<Description<W>, Error> {
-        describe_basis(self.run, basis, self.quotient.as_ref(), form, goal)
+    /// The image that a replayed basis gives.
+    pub(super) fn describe<W: Word>(&self, basis: &Basis<W>, request: Request<'_>) -> Result<Description<W>, Error> {
+        describe_basis(self.run, basis, self.quotient.as_ref(), request)
     }
 }
 
-fn quotient<'a, W: Word>(
-    basis: &'a Basis<W>,
-    options: &'a zerodim_rur::Options,
-    record: Option<&Arc<zerodim_rur::Record>>,
-) -> Result<Quotient<'a, W>, zerodim_rur::Error> {
-    record.map_or_else(|| Quotient::new(basis, options), |record| Quotient::replay(basis, options, record))
-}
-
-/// The image for `form` that a basis gives, whether of the system or of its extension by that form.
+/// The image that a basis gives, whether of the system or of its extension by the form.
 pub(super) fn describe_basis<W: Word>(
     run: &Run<'_>,
     basis: &Basis<W>,
     record: Option<&Arc<zerodim_rur::Record>>,
-    form: &[Integer],
-    goal: Goal,
+    Request { form, goal, part }: Request<'_>,
 ) -> Result<Description<W>, Error> {
     let (field, variables, options) = (*basis.field(), form.len(), run.quiet_rur_options());
-    let quotient = match quotient(basis, &options, record) {
+    let quotient =
+        record.map_or_else(|| Quotient::new(basis, &options), |record| Quotient::replay(basis, &options, record));
+    let quotient = match quotient {
         Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
             return Ok((basis.dimension(&run.control)?.map_or(Shape::Empty, Shape::Dimension), Vec::new()));
         }
@@ -114,17 +113,29 @@ pub(super) fn describe_basis<W: Word>(
     } else {
         variable_form(variables, variables + 1)
     };
-    let found = match quotient.parametrize(&form) {
+    let mut found = match quotient.parametrize(&form) {
         Err(zerodim_rur::Error::NotSeparating) => return Ok((Shape::NotSeparating, Vec::new())),
         found => found?,
     };
-    let mut factors =
-        if goal == Goal::Points { modular::multiplicities(field, &quotient, &found)? } else { Vec::new() };
-    if factors.len() == 1 {
+    let (ring, mut degree) = (Univariate::new(Engine::new(field)), quotient.degree());
+    let mut factors = match (goal, part) {
+        (Goal::Points, _) => modular::multiplicities(field, &quotient, &found)?,
+        (_, Part::Whole) => Vec::new(),
+        // It costs less than the characteristic polynomial, and a multiple point is rarely a simple root of it.
+        _ => ring.squarefree_factors(found.minimal_polynomial().unwrap_or_default()),
+    };
+    if part != Part::Whole {
+        factors.retain(|factor| (factor.0 == 1) == (part == Part::Simple));
+        let f = factors.iter().fold(vec![W::ONE], |product, factor| ring.mul(&product, &factor.1));
+        let Some(own) = found.restricted(&f) else { return Ok((Shape::Empty, Vec::new())) };
+        degree = if part == Part::Simple { own.count() } else { degree - (found.count() - own.count()) };
+        found = own;
+    }
+    if factors.len() == 1 || goal == Goal::Parametrization {
         factors.clear();
     }
     let parts = factors.iter().map(|factor| &factor.1).chain(&found.numerators()[..variables]).map(Vec::as_slice);
     let vector = [found.f()].into_iter().chain(parts).collect::<Vec<&[W]>>().concat();
     let factors = factors.iter().map(|(multiplicity, factor)| (*multiplicity, factor.len())).collect();
-    Ok((Shape::Finite { degree: quotient.degree(), count: found.count(), factors }, vector))
+    Ok((Shape::Finite { degree, count: found.count(), factors }, vector))
 }

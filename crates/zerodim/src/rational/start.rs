@@ -1,9 +1,10 @@
 //! From the first full run of a round to the form, and to the route that gives further digits.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rug::Integer;
-use zerodim_ff::Field;
+use zerodim_dense::threads::{at_most, thread_count};
+use zerodim_ff::{Field, Word};
 use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_rur::hensel::{Budget, Circuit};
@@ -15,14 +16,23 @@ use super::{Primes, form};
 use crate::run::{Goal, Run};
 use crate::{Error, Method, Stage};
 
-/// The full run that starts a round.
-pub(super) struct First<'a> {
+/// A run this short is confirmed with a large prime, on the same thread, and Hensel lifting cannot beat it.
+pub(super) const CHEAP: Duration = Duration::from_millis(2);
+
+/// One of the two full runs of a round.
+pub(super) struct FullRun<'a, W> {
     pub(super) run: &'a Run<'a>,
-    pub(super) goal: Goal,
-    pub(super) field: Field<u32>,
-    pub(super) system: Polynomials<u32>,
-    pub(super) survey: Survey<u32>,
+    pub(super) field: Field<W>,
+    pub(super) system: Polynomials<W>,
+    pub(super) survey: Survey<W>,
     pub(super) time: Duration,
+}
+
+/// A form, the circuit if the points may be lifted, and their lift if choosing the form began one.
+pub(super) struct Choice {
+    pub(super) form: Vec<Integer>,
+    circuit: Option<Circuit>,
+    stream: Option<Stream>,
 }
 
 /// What to lift, its first image, and the Hensel lift of that if it pays.
@@ -32,79 +42,93 @@ pub(super) struct Start<'a> {
     pub(super) hensel: Option<(Circuit, Stream)>,
 }
 
-/// A form, and the lift of the points by it if choosing it began one.
-type Choice = (Vec<Integer>, Option<Stream>);
+impl<'a, W: Word> FullRun<'a, W> {
+    /// `None` if no form was found. It leaves half of the threads to the other run.
+    pub(super) fn new(run: &'a Run<'a>, field: Field<W>, system: Polynomials<W>) -> Result<Option<Self>, Error> {
+        let start = Instant::now();
+        let survey = at_most(thread_count().div_ceil(2), || Survey::new(run, field, &system))?;
+        Ok(survey.map(|survey| Self { run, field, system, survey, time: start.elapsed() }))
+    }
 
-impl First<'_> {
-    /// A run this short is confirmed with a large prime, on the same thread, and Hensel lifting cannot beat it.
     pub(super) fn is_cheap(&self) -> bool {
-        self.time < Duration::from_millis(2)
+        self.time < CHEAP
     }
 
+    /// Whether Hensel lifting is worth a try on simple solutions.
+    pub(super) fn may_lift(&self) -> bool {
+        self.run.options.method == Method::Auto && !self.is_cheap()
+    }
+
+    /// The circuit, if all the solutions can be lifted.
+    pub(super) fn circuit(&self) -> Option<Circuit> {
+        let is_simple =
+            matches!(self.survey.shape, Shape::Finite { degree, count: count @ 2.., .. } if count == degree);
+        (is_simple && self.may_lift()).then(|| stream::circuit(self.run, self.budget())).flatten()
+    }
+
+    pub(super) fn budget(&self) -> Budget<'_> {
+        stream::budget(self.run, self.survey.points.as_ref().map_or(0, Parametrization::count), self.time)
+    }
+}
+
+impl FullRun<'_, u32> {
     /// `None` if there are no points, or no form was found.
-    pub(super) fn start(&self, primes: &mut Primes<'_>) -> Result<Option<Start<'_>>, Error> {
-        let Self { run, field, .. } = *self;
-        let (Shape::Finite { degree, count, .. }, Some(any)) = (&self.survey.shape, &self.survey.points) else {
-            return Ok(None);
-        };
-        let may_lift = *count > 1 && count == degree && run.options.method == Method::Auto && !self.is_cheap();
-        let circuit = may_lift.then(|| stream::circuit(run, self.budget(any))).flatten();
-        let choice = match &run.options.form {
-            Some(form) => Some((form.clone(), None)),
-            None => run.timed(Stage::Form, || self.choose_form(primes, any, circuit.as_ref()))?,
-        };
-        let Some((form, stream)) = choice else { return Ok(None) };
-        let task =
-            run.timed(Stage::Form, || RurTask::new(run, self.goal, form, (field, &self.system), &self.survey))?;
-        let Some((task, vector)) = task else { return Ok(None) };
-        let mut hensel = None;
-        if let Some(circuit) = circuit {
-            hensel = run
-                .timed(Stage::Images, || self.try_lifting(&task, &vector, &circuit, stream))?
-                .map(|stream| (circuit, stream));
+    pub(super) fn choose(&self, primes: &mut Primes<'_>) -> Result<Option<Choice>, Error> {
+        let (Some(any), circuit) = (&self.survey.points, self.circuit()) else { return Ok(None) };
+        match &self.run.options.form {
+            Some(form) => Ok(Some(Choice { form: form.clone(), circuit, stream: None })),
+            None => self.run.timed(Stage::Form, || self.choose_form(primes, any, circuit)),
         }
-        Ok(Some(Start { task, vector, hensel }))
-    }
-
-    fn budget(&self, points: &Parametrization<u32>) -> Budget<'_> {
-        stream::budget(self.run, points.count(), self.time)
     }
 
     fn choose_form(
         &self,
         primes: &mut Primes<'_>,
         any: &Parametrization<u32>,
-        circuit: Option<&Circuit>,
+        circuit: Option<Circuit>,
     ) -> Result<Option<Choice>, Error> {
         let any_form: Vec<Integer> = any.form().iter().map(|&c| Integer::from(c)).collect();
         let (mut stream, mut heights) = (None, None);
         if form::needs_heights(self.run, any) {
-            stream = circuit.map_or(Ok(None), |circuit| Stream::new(circuit, &any_form, any, self.budget(any)))?;
+            stream =
+                circuit.as_ref().map_or(Ok(None), |circuit| Stream::new(circuit, &any_form, any, self.budget()))?;
             heights =
                 stream.as_mut().map_or(Ok(None), |stream| form::lifted_heights(self.field.prime(), any, stream))?;
             if heights.is_none() {
                 heights = form::replayed_heights(self.run, primes, (self.field, &self.system), any)?;
             }
         }
-        Ok(form::choose(self.run, any, heights)?.map(|form| {
-            let stream = stream.filter(|_| form == any_form);
-            (form, stream)
-        }))
+        let form = form::choose(self.run, any, heights)?;
+        Ok(form.map(|form| Choice { stream: stream.filter(|_| form == any_form), form, circuit }))
+    }
+
+    /// `None` if the form fails.
+    pub(super) fn start(
+        &self,
+        goal: Goal,
+        Choice { form, circuit, stream }: Choice,
+    ) -> Result<Option<Start<'_>>, Error> {
+        let task = || RurTask::new(self.run, goal, form, (self.field, &self.system), &self.survey);
+        let Some((task, vector)) = self.run.timed(Stage::Form, task)? else { return Ok(None) };
+        let hensel = circuit.map_or(Ok(None), |circuit| self.try_lifting(&task, &vector, circuit, stream))?;
+        Ok(Some(Start { task, vector, hensel }))
     }
 
     /// The lift of the first image, if its digits turn out cheaper than primes.
-    fn try_lifting(
+    pub(super) fn try_lifting(
         &self,
         task: &RurTask<'_>,
         vector: &[u32],
-        circuit: &Circuit,
+        circuit: Circuit,
         begun: Option<Stream>,
-    ) -> Result<Option<Stream>, Error> {
-        let stream = match (begun, task.points(self.field, vector)) {
-            (None, Some(points)) => Stream::new(circuit, &task.form, &points, self.budget(&points))?,
-            (begun, _) => begun,
-        };
-        let Some(mut stream) = stream else { return Ok(None) };
-        Ok(stream.pays(task, self.time)?.then_some(stream))
+    ) -> Result<Option<(Circuit, Stream)>, Error> {
+        self.run.timed(Stage::Images, || {
+            let stream = match (begun, task.points(self.field, vector)) {
+                (None, Some(points)) => Stream::new(&circuit, &task.form, &points, self.budget())?,
+                (begun, _) => begun,
+            };
+            let Some(mut stream) = stream else { return Ok(None) };
+            Ok(stream.pays(task, self.time)?.then_some((circuit, stream)))
+        })
     }
 }

@@ -17,8 +17,8 @@ pub(super) fn budget<'a>(run: &'a Run<'_>, count: usize, solve_time: Duration) -
     // Each thread has a lift, and one more may be waiting. Larger systems need more room for as many digits.
     let share = run.control.max_memory.unwrap_or(u64::MAX) / (2 * rayon::current_num_threads() as u64 + 2);
     let memory = share.min((256 << 20).max((count as u64) << 17)) as usize;
-    // The full run had every thread, and the preparation has one.
-    let patience = 3 * solve_time * rayon::current_num_threads().min(8) as u32;
+    // The full run had half of the threads, and the preparation has one.
+    let patience = 3 * solve_time * rayon::current_num_threads().div_ceil(2).min(8) as u32;
     Budget { deadline: Instant::now() + patience, memory, control: &run.control }
 }
 
@@ -72,6 +72,12 @@ impl Stream {
         Some(&self.ahead[place - 1])
     }
 
+    /// Works out some digits before they are asked for, until the time for that `is_over`.
+    pub(super) fn run_ahead(&mut self, is_over: &dyn Fn() -> bool) {
+        const MOST_DIGITS: usize = 48;
+        while !is_over() && self.ahead.len() < MOST_DIGITS && self.peek(self.ahead.len() + 1).is_some() {}
+    }
+
     /// Hands over about `count` digits, and says whether to ask again when a new prime takes `image_time`. A digit
     /// costs least on average when the part that grows has added up to the cost of starting again.
     pub(super) fn take(
@@ -96,7 +102,7 @@ impl Stream {
         if self.peek(3).is_none() {
             return Ok(false);
         }
-        Ok(16 * self.digit_time < solve_time || 2 * self.digit_time < task.replay_time()?)
+        Ok(16 * self.digit_time < solve_time || 5 * self.digit_time < 3 * task.replay_time()?)
     }
 }
 

@@ -1,0 +1,90 @@
+//! The full run that confirms a round. Given a second thread, it is made beside the first, and its lift gets a head
+//! start for as long as the first prime's choices take.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rug::Integer;
+use zerodim_dense::threads::thread_count;
+use zerodim_ff::{Field, Word};
+
+use super::start::{CHEAP, FullRun};
+use super::stream::Stream;
+use crate::Error;
+use crate::extension::variable_form;
+use crate::run::{Run, residues};
+
+/// Whether the first prime's work is over.
+type IsOver<'a> = &'a dyn Fn() -> bool;
+
+/// Does `main`, and meanwhile `side` if there is another thread.
+pub(super) fn beside<T>(main: impl FnOnce() -> T, side: impl FnOnce(IsOver<'_>) + Send) -> T {
+    if thread_count() == 1 {
+        return main();
+    }
+    let is_over = AtomicBool::new(false);
+    rayon::in_place_scope(|scope| {
+        scope.spawn(|_| side(&|| is_over.load(Ordering::Relaxed)));
+        let result = main();
+        is_over.store(true, Ordering::Relaxed);
+        result
+    })
+}
+
+/// `None` if the prime is seen to be unlucky.
+pub(super) type Outcome<'a, W> = Result<Option<FullRun<'a, W>>, Error>;
+
+pub(super) fn full_run<'a, W: Word>(run: &'a Run<'a>, field: Field<W>) -> Outcome<'a, W> {
+    run.reduced(field).map_or(Ok(None), |system| FullRun::new(run, field, system))
+}
+
+/// The work done at the witness ahead of need.
+pub(super) struct Witness<'a> {
+    run: &'a Run<'a>,
+    field: Field<u32>,
+    outcome: Option<Outcome<'a, u32>>,
+    /// A form, and the lift by it.
+    lift: Option<(Vec<Integer>, Stream)>,
+}
+
+impl<'a> Witness<'a> {
+    pub(super) fn new(run: &'a Run<'a>, field: Field<u32>) -> Self {
+        Self { run, field, outcome: None, lift: None }
+    }
+
+    /// Makes the full run unless the first is cheap, and lifts it by the last variable, which is the likeliest form.
+    pub(super) fn begin(&mut self, is_over: IsOver<'_>) {
+        let start = Instant::now();
+        while start.elapsed() < CHEAP {
+            if is_over() {
+                return;
+            }
+            std::thread::sleep(Duration::from_micros(20));
+        }
+        let Ok(Some(full)) = self.outcome.insert(full_run(self.run, self.field)) else { return };
+        let count = self.run.system.variables().len();
+        let last: Vec<u32> = variable_form(count.saturating_sub(1), count);
+        if full.survey.points.as_ref().is_some_and(|points| points.form() == last) {
+            self.run_ahead(&last.into_iter().map(Integer::from).collect::<Vec<_>>(), is_over);
+        }
+    }
+
+    /// Takes the points to `form`, and lifts them. An error is left for the work that is needed to meet again.
+    pub(super) fn run_ahead(&mut self, form: &[Integer], is_over: IsOver<'_>) {
+        let Some(Ok(Some(full))) = &mut self.outcome else { return };
+        if self.lift.as_ref().is_none_or(|lift| lift.0 != form) {
+            let Some(any) = &full.survey.points else { return };
+            let Ok(Some(points)) = any.with_form(&residues(self.field, form), &self.run.control) else { return };
+            let circuit = (!is_over()).then(|| full.circuit()).flatten();
+            let stream = circuit.and_then(|circuit| Stream::new(&circuit, form, &points, full.budget()).ok()?);
+            (full.survey.points, self.lift) = (Some(points), stream.map(|stream| (form.to_vec(), stream)));
+        }
+        self.lift.iter_mut().for_each(|lift| lift.1.run_ahead(is_over));
+    }
+
+    /// The full run, and the lift by `form` if one has begun.
+    pub(super) fn finish(self, form: Option<&[Integer]>) -> (Outcome<'a, u32>, Option<Stream>) {
+        let stream = self.lift.filter(|lift| Some(&lift.0[..]) == form).map(|lift| lift.1);
+        (self.outcome.unwrap_or_else(|| full_run(self.run, self.field)), stream)
+    }
+}
