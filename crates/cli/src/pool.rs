@@ -3,10 +3,8 @@
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder, Yield};
+use zerodim_threads::AWAKE;
 
-/// A solve has thousands of parallel loops with short gaps between them. Rayon's workers sleep within microseconds, and
-/// waking one can take longer than the loop, so these stay awake this long.
-const AWAKE: Duration = Duration::from_millis(4);
 const LONGEST_NAP: Duration = Duration::from_millis(4);
 
 /// Starts the global pool, which serves the solver and the writers alike. Zero threads means one for each core.
@@ -21,6 +19,7 @@ pub(crate) fn start(threads: usize) -> Result<(), ThreadPoolBuildError> {
     Ok(())
 }
 
+/// Rayon's workers would sleep within microseconds, in the gaps between loops.
 fn work_until_exit() -> ! {
     let mut last_work = Instant::now();
     loop {

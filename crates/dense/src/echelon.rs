@@ -1,9 +1,9 @@
 //! The incremental row echelon form.
 
 use zerodim_ff::Word;
+use zerodim_threads::map_all;
 
 use crate::kernel::Job;
-use crate::threads::map_all;
 use crate::{Engine, Update};
 
 /// Fewer rows than this are not worth a matrix product.

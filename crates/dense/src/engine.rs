@@ -1,9 +1,9 @@
 //! A field with a kernel, and its operations on vectors.
 
 use zerodim_ff::{Field, Word};
+use zerodim_threads::{map_all, thread_count, worth_threads};
 
 use crate::kernel::{Job, NarrowJob, Runner};
-use crate::threads::{map_all, thread_count, worth_threads};
 use crate::{Kernel, Update};
 
 /// Does linear algebra over one field with one [`Kernel`]. It is cheap to copy.

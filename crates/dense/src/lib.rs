@@ -9,8 +9,6 @@ mod kernel;
 mod minors;
 mod product;
 mod series;
-#[doc(hidden)]
-pub mod threads;
 mod transform;
 mod triangular;
 

@@ -1,10 +1,10 @@
 //! The blocked matrix product.
 
 use zerodim_ff::Word;
+use zerodim_threads::{map_all, thread_count, worth_threads};
 
 use crate::Engine;
 use crate::kernel::{DEPTH, Job, PANEL};
-use crate::threads::{column_strips, map_all, thread_count, worth_threads};
 
 /// How a product lands in its destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,4 +147,11 @@ fn pack<W: Word>(panels: &mut [W], rows: &[&[W]], start: usize) {
             }
         }
     }
+}
+
+/// Cuts equally long rows into strips of `width` columns, each after the number of its first column.
+pub(crate) fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<(usize, Vec<&mut [W]>)> {
+    let starts = (0..rows.first().map_or(0, |row| row.len())).step_by(width);
+    let mut rows: Vec<_> = rows.into_iter().map(|row| row.chunks_mut(width)).collect();
+    starts.map(|start| (start, rows.iter_mut().flat_map(Iterator::next).collect())).collect()
 }

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use zerodim_ff::Word;
+use zerodim_threads::map_all;
 
-use crate::threads::{column_strips, map_all};
+use crate::product::column_strips;
 use crate::{Engine, Update};
 
 /// Triangles this small are solved entry by entry.

@@ -1,12 +1,12 @@
 //! Finding the span of a matrix's remainders from random combinations of its rows, so that the work follows the rank.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use zerodim_dense::threads::thread_count;
 use zerodim_dense::{BAND, Echelon, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Reducer};
 use zerodim_poly::{Stopped, Word};
+use zerodim_threads::{lock, thread_count};
 
 /// Combinations of this many random rows are nearly always independent, until the rank is almost reached.
 const ROWS_IN_A_THIN_BAND: usize = 128;
@@ -96,9 +96,8 @@ impl<W: Word> Search<W> {
     fn run_apart(&mut self, reducer: &mut Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
         // With the search, how many bands were begun and how many are done.
         let shared = Mutex::new((self, 0_usize, 0));
-        let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
         let next = || {
-            let (search, begun, done) = &mut *lock();
+            let (search, begun, done) = &mut *lock(&shared);
             let ((rows, share), round) = (search.outlook(), if begun.is_multiple_of(threads) { threads } else { 1 });
             (rows / BAND >= *begun - *done + round).then(|| {
                 *begun += 1;
@@ -108,7 +107,7 @@ impl<W: Word> Search<W> {
         reducer.on_each_thread(threads, |own| {
             while let Some((share, seed)) = next() {
                 let remainders = own.reduce_combinations(BAND, share, seed)?;
-                let (search, _, done) = &mut *lock();
+                let (search, _, done) = &mut *lock(&shared);
                 search.absorb(remainders, share);
                 *done += 1;
             }

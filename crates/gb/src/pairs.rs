@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use zerodim_dense::threads::map_all;
 use zerodim_poly::packed::{Element, Id, Table};
 use zerodim_poly::{Control, Stopped};
+use zerodim_threads::map_all;
 
 /// About what comparing two monomials takes.
 const TEST_NANOSECONDS: usize = 3;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use zerodim_dense::threads::map_all;
 use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
+use zerodim_threads::map_all;
 
 use crate::Options;
 use crate::combinations::Forecast;

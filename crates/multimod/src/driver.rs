@@ -4,8 +4,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
 use zerodim_ff::Rng;
+use zerodim_threads::{map_all, thread_count};
 
 use crate::image::digit_count;
 use crate::primes::Primes;
@@ -77,7 +77,7 @@ impl<P: Problem> Driver<'_, P> {
     /// Adds images until they seem to suffice.
     fn gather(&mut self) -> Outcome<(), P> {
         while !self.is_promising()? {
-            if !self.supply.has_forced() && Instant::now() >= self.solo_until && rayon::current_num_threads() > 1 {
+            if !self.supply.has_forced() && Instant::now() >= self.solo_until && thread_count() > 1 {
                 return self.gather_in_parallel();
             }
             self.supply.work(self.problem, |delivery| self.record(delivery))?;
@@ -90,8 +90,8 @@ impl<P: Problem> Driver<'_, P> {
     fn gather_in_parallel(&mut self) -> Outcome<(), P> {
         let (problem, supply, (sender, receiver)) = (self.problem, self.supply, crossbeam_channel::unbounded());
         let (driver, enough) = (Mutex::new(&mut *self), AtomicBool::new(false));
-        let most_waiting = 2 * rayon::current_num_threads();
-        let work = |_| {
+        let most_waiting = 2 * thread_count();
+        let work = |()| {
             let _stop_the_others = SetOnDrop(&enough);
             while !enough.load(Ordering::Relaxed) {
                 supply.work(problem, |delivery| {
@@ -106,7 +106,7 @@ impl<P: Problem> Driver<'_, P> {
             }
             Ok(())
         };
-        (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(work)?;
+        map_all(vec![(); thread_count()], usize::MAX, work).into_iter().collect::<Outcome<(), P>>()?;
         receiver.try_iter().try_for_each(|delivery| self.record(delivery))
     }
 

@@ -1,13 +1,13 @@
 //! Rationals over one denominator.
 
-use rayon::prelude::*;
 use rug::{Integer, Rational};
+use zerodim_threads::map_all;
 
 use crate::crt::balance;
 use crate::rational::{find_denominator, is_short};
 
-/// Below this many words in all, threads cost more than they give.
-pub(crate) const PARALLEL_WORDS: usize = 1024;
+/// About what a gcd takes for each word.
+const GCD_NANOSECONDS: usize = 300;
 
 /// Rationals over their least common denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,11 +36,8 @@ impl Group {
     pub fn into_rationals(self) -> Vec<Rational> {
         let Self { numerators, denominator } = self;
         let fraction = |numerator| Rational::from((numerator, denominator.clone()));
-        if denominator.significant_digits::<u64>() * numerators.len() < PARALLEL_WORDS / 8 {
-            numerators.into_iter().map(fraction).collect()
-        } else {
-            numerators.into_par_iter().map(fraction).collect()
-        }
+        let time = GCD_NANOSECONDS * denominator.significant_digits::<u64>() * numerators.len();
+        map_all(numerators, time, fraction)
     }
 
     /// The rationals that give the balanced residues `scaled` when multiplied by `guess`, if `modulus` suffices.

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use rayon::prelude::*;
 use rug::{Integer, Rational};
 use zerodim_ff::Field;
+use zerodim_threads::map_all;
 
-use crate::group::PARALLEL_WORDS;
 use crate::{Group, Image, Reducer};
 
 /// A vector of rationals, in the groups that the [`Problem`](crate::Problem) asked for.
@@ -57,11 +56,8 @@ impl<S> Lifted<S> {
             Some(group.numerators().iter().map(|numerator| field.mul(reducer.reduce(numerator), inverse)).collect())
         };
         let words = |group: &Group| group.numerators().iter().map(Integer::significant_digits::<u64>).sum::<usize>();
-        let residues: Option<Vec<Vec<u64>>> = if self.groups.iter().map(words).sum::<usize>() < 64 * PARALLEL_WORDS {
-            self.groups.iter().map(reduce).collect()
-        } else {
-            self.groups.par_iter().map(reduce).collect()
-        };
+        let residues = map_all(self.groups.iter().collect(), self.groups.iter().map(words).sum(), reduce);
+        let residues: Option<Vec<Vec<u64>>> = residues.into_iter().collect();
         Some(residues?.concat())
     }
 }

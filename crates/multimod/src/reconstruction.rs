@@ -5,18 +5,19 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use rug::Integer;
 use zerodim_ff::Rng;
+use zerodim_threads::map_all;
 
 use crate::crt::Scratch;
-use crate::group::PARALLEL_WORDS;
 use crate::image::Sample;
 use crate::probe::{Combinations, Estimate, Probe};
 use crate::{Crt, Group};
 
 /// Entries are gathered from the images a cache line at a time.
 const CHUNK: usize = 16;
+/// About what Chinese remaindering takes for each word of an entry.
+const WORD_NANOSECONDS: usize = 40;
 const MAX_LATTICE_WIDTH: usize = 24;
 
 pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -118,11 +119,8 @@ impl Combiner<'_> {
         self.crt.set_factor(guess);
         let mut scaled = vec![Integer::new(); entries.len()];
         let fill = |(index, chunk)| self.fill(entries.start + index * CHUNK, chunk);
-        if self.crt.modulus().significant_digits::<u64>() * entries.len() < PARALLEL_WORDS {
-            scaled.chunks_mut(CHUNK).enumerate().try_for_each(fill)?;
-        } else {
-            scaled.par_chunks_mut(CHUNK).enumerate().try_for_each(fill)?;
-        }
+        let time = WORD_NANOSECONDS * self.crt.modulus().significant_digits::<u64>() * entries.len();
+        map_all(scaled.chunks_mut(CHUNK).enumerate().collect(), time, fill).into_iter().collect::<Option<()>>()?;
         Group::from_scaled(scaled, guess, self.crt.modulus())
     }
 

@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use zerodim_threads::thread_count;
+
 use crate::primes::Primes;
 use crate::{Error, Image, Problem};
 
@@ -71,7 +73,7 @@ impl Supply {
     /// A second prime comes before any further digit, since no shape wins without one.
     fn take_idle(&self) -> Option<(u64, usize)> {
         let mut state = self.state();
-        let count = LEAST_DIGITS.max(state.digits / SHARE / rayon::current_num_threads());
+        let count = LEAST_DIGITS.max(state.digits / SHARE / thread_count());
         if state.digits < 2 { None } else { state.idle.pop_front().map(|prime| (prime, count)) }
     }
 }

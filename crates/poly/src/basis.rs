@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use zerodim_dense::Engine;
-use zerodim_dense::threads::map_all;
 use zerodim_ff::{Field, Word};
+use zerodim_threads::map_all;
 
 use crate::dimension::smallest_cover;
 use crate::packed::{Block, Divisors, Element, Id, Partition, Rows, Symbolic, Table};

@@ -1,10 +1,9 @@
 //! Trying one linear form: the minimal polynomial, then each variable's bivariate basis and its test.
 
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use rayon::prelude::*;
-use zerodim_dense::threads::worth_threads;
 use zerodim_poly::{Stopped, Univariate, Word};
+use zerodim_threads::map_all;
 
 use crate::chains::{Merged, Rest};
 use crate::gauss::Gauss;
@@ -164,11 +163,13 @@ impl<W: Word> Quotient<'_, W> {
         };
         // With one power there is nothing left to do.
         let time = (count - 1) * variables * self.degree() * self.degree() / 16;
-        if worth_threads(time) {
-            (0..variables).into_par_iter().map(read).collect()
-        } else {
-            (0..variables).map(read).collect()
-        }
+        // Once one variable has failed, the others are not worth starting.
+        let has_halted = AtomicBool::new(false);
+        let unless_halted = |index: usize| {
+            let read = || read(index).inspect_err(|_| has_halted.store(true, Ordering::Relaxed));
+            (!has_halted.load(Ordering::Relaxed)).then(read)
+        };
+        map_all((0..variables).collect(), time, unless_halted).into_iter().flatten().collect()
     }
 
     /// Runs the test on the relations of x, x², …, which are numbered from 0, for at most `count` of them.

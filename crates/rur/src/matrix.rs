@@ -1,8 +1,8 @@
 //! Multiplication matrices, with their unit rows kept as indices.
 
-use zerodim_dense::threads::map_all;
 use zerodim_dense::{Engine, Update};
 use zerodim_poly::Word;
+use zerodim_threads::map_all;
 
 /// Marks a row that is not a unit vector.
 pub(crate) const DENSE: u32 = u32::MAX;

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use zerodim_dense::threads::map_all;
 use zerodim_dense::{Engine, Update};
 use zerodim_poly::{Control, Field, Residues, Stopped, Univariate, Word};
+use zerodim_threads::map_all;
 
 /// A rational univariate representation modulo a prime.
 ///

@@ -5,9 +5,9 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use zerodim_dense::Engine;
-use zerodim_dense::threads::map_all;
 use zerodim_poly::packed::{Element, Shape};
 use zerodim_poly::{Basis, Order, Stopped, Word};
+use zerodim_threads::map_all;
 
 use crate::matrix::{DENSE, Matrix, unit};
 use crate::products::{Products, spread};

@@ -1,7 +1,7 @@
 //! Judging other forms once one parametrization is known, inside k\[T\]/f, where a try is cheap.
 
-use zerodim_dense::threads::{map_all, thread_count, worth_threads};
 use zerodim_poly::{Barrett, Control, Residues, Stopped, Univariate, Word};
+use zerodim_threads::{map_all, thread_count, worth_threads};
 
 use crate::Parametrization;
 use crate::traces::Traces;

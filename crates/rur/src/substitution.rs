@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use zerodim_dense::threads::{map_all, thread_count, worth_threads};
 use zerodim_poly::{Control, Polynomials, Residues, Stopped, Univariate, Word};
+use zerodim_threads::{map_all, thread_count, worth_threads};
 
 use crate::Parametrization;
 

@@ -1,8 +1,8 @@
 //! Traces in k\[T\]/f, which tell of other forms once one parametrization is known.
 
 use zerodim_dense::Engine;
-use zerodim_dense::threads::{map_all, worth_threads};
 use zerodim_poly::{Barrett, Control, Multiplier, Stopped, Univariate, Word};
+use zerodim_threads::{join, map_all, worth_threads};
 
 use crate::Parametrization;
 
@@ -25,7 +25,7 @@ impl<W: Word> Parametrization<W> {
         let time = traces.nanoseconds(form.len() * count);
         let sums = || map_all(self.numerators().iter().collect(), time, |old| traces.sums(old, count));
         let (f, sums) = if worth_threads(time) {
-            rayon::join(|| traces.recurrence(self.f()), sums)
+            join(|| traces.recurrence(self.f()), sums)
         } else {
             (traces.recurrence(self.f()), sums())
         };

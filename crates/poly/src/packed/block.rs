@@ -1,7 +1,7 @@
 //! Polynomials that share their monomials.
 
-use zerodim_dense::threads::map_all;
 use zerodim_ff::{Field, Word};
+use zerodim_threads::map_all;
 
 use super::{Id, Table};
 

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use zerodim_dense::threads::{at_most, map_all, share_out, thread_count, worth_threads};
 use zerodim_dense::{BAND, Band, Engine, Run, Update};
 use zerodim_ff::{Rng, Word};
+use zerodim_threads::{at_most, map_all, share_out, thread_count, worth_threads};
 
 use super::levels::{Level, Part, levels, ranges};
 use super::macaulay::Seed;

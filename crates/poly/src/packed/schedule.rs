@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use zerodim_dense::threads::map_all;
+use zerodim_threads::map_all;
 
 use super::macaulay::Group;
 

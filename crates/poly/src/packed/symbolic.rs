@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
 
-use zerodim_dense::threads::{map_all, worth_threads};
+use zerodim_threads::{map_all, worth_threads};
 
 use super::columns::Columns;
 use super::macaulay::{Group, Seed};

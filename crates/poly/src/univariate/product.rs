@@ -1,7 +1,7 @@
 //! Products, by the schoolbook method or by transforms.
 
-use zerodim_dense::threads::map_all;
 use zerodim_ff::Word;
+use zerodim_threads::map_all;
 
 use super::transform::{MOST_VALUES, Plan, Spectrum};
 use super::{Univariate, prefix, trim, trimmed};

@@ -4,8 +4,8 @@
 //! P·u = (0, …, 0, det P). Then v ↦ v·u maps the quotient to k\[T\]/(det P), which has the same dimension, and commutes
 //! with T. If it takes 1 to a unit it is onto, hence an isomorphism: the powers of T span the quotient.
 
-use zerodim_dense::threads::map_all;
 use zerodim_poly::{Residues, Univariate, Word};
+use zerodim_threads::map_all;
 
 use super::{Chains, evaluation};
 use crate::matrix::entry;

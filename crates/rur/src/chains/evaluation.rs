@@ -1,10 +1,10 @@
 //! Determinants of a matrix of many chains' relations, by evaluation and interpolation. Each point is independent of
 //! the others, so unlike further exchanges this shares out among any number of threads.
 
-use zerodim_dense::threads::map_all;
 use zerodim_dense::{Engine, Halves};
 use zerodim_ff::Rng;
 use zerodim_poly::{Field, Univariate, Word};
+use zerodim_threads::map_all;
 
 /// The pairs of points in one task, whose values then fit L2.
 const PAIRS: usize = 64;

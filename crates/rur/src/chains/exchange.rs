@@ -1,8 +1,8 @@
 //! One change of basis: growing some chains by an element each, at the expense of others.
 
-use zerodim_dense::threads::map_all;
 use zerodim_dense::{Echelon, Update};
 use zerodim_poly::Word;
+use zerodim_threads::map_all;
 
 use super::{Chains, NONE};
 use crate::matrix::{DENSE, entry};

@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use rayon::prelude::*;
 use rug::{Integer, Rational};
+use zerodim_threads::{join, map_all, thread_count};
 
 /// About how many bytes one task formats.
-const PIECE_BYTES: usize = 1 << 18;
-const PIECES_PER_THREAD: usize = 4;
+const PIECE_BYTES: usize = 1 << 16;
+const PIECES_PER_THREAD: usize = 8;
 
 /// Writes the items `0..count`, which `format` appends to a buffer, with `separator` between them.
 ///
@@ -28,7 +28,7 @@ pub(crate) fn write_list(
         }
     };
     let pieces = pieces(count, size);
-    if pieces.len() <= 1 || rayon::current_num_threads() == 1 {
+    if pieces.len() <= 1 || thread_count() == 1 {
         let mut buffer = String::new();
         return pieces.iter().try_for_each(|piece| {
             fill((&mut buffer, piece));
@@ -37,12 +37,9 @@ pub(crate) fn write_list(
     }
     let mut write = |buffers: &[String]| buffers.iter().try_for_each(|buffer| out.write_all(buffer.as_bytes()));
     let (mut ready, mut next) = (Vec::new(), Vec::new());
-    for batch in pieces.chunks(PIECES_PER_THREAD * rayon::current_num_threads()) {
+    for batch in pieces.chunks(PIECES_PER_THREAD * thread_count()) {
         next.resize_with(batch.len(), String::new);
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| next.par_iter_mut().zip(batch).for_each(fill));
-            write(&ready)
-        })?;
+        join(|| write(&ready), || map_all(next.iter_mut().zip(batch).collect(), usize::MAX, fill)).0?;
         std::mem::swap(&mut ready, &mut next);
     }
     write(&ready)

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Image;
 use zerodim_poly::{Monomial, Order, Polynomials};
 use zerodim_text::{Basis, Elements, Guarantee};
+use zerodim_threads::map_all;
 
 use super::{Primes, Task, measure, rounds};
 use crate::ordering::Route;
@@ -30,7 +30,8 @@ fn round(run: &Run<'_>, primes: &mut Primes<'_>) -> Result<Option<Basis>, Error>
     let task = BasisTask { run, route, record, template: &template, positions };
     let first: Vec<u32> = (0..template.len()).flat_map(|index| template.row(index).1).copied().collect();
 
-    let prime = primes.witnesses()[usize::from(first.len() <= CHEAP_TERMS)];
+    let term_count = first.len();
+    let prime = primes.witnesses()[usize::from(term_count <= CHEAP_TERMS)];
     let Some(witness) = in_field!(prime, |field| task.witness(field))? else { return Ok(None) };
     let mut rows = Vec::new();
     if !template.is_empty() {
@@ -38,10 +39,10 @@ fn round(run: &Run<'_>, primes: &mut Primes<'_>) -> Result<Option<Basis>, Error>
             return Ok(None);
         };
         measure(run, lifted.groups().iter().flat_map(|group| group.numerators()));
-        let groups = lifted.into_groups().into_par_iter().enumerate();
+        let groups = lifted.into_groups().into_iter().enumerate().collect();
         let row =
             |(index, group): (usize, zerodim_multimod::Group)| (template.row(index).0.to_vec(), group.into_rationals());
-        rows = run.timed(Stage::Reconstruction, || groups.map(row).collect());
+        rows = run.timed(Stage::Reconstruction, || map_all(groups, 200 * term_count, row));
     }
     let elements =
         Elements::Rational(Polynomials::from_rows(template.variable_count(), template.monomials().to_vec(), rows));

@@ -1,9 +1,9 @@
 //! Sets of points over Q, as they come out of a lift, and their union.
 
 use rug::Integer;
-use zerodim_dense::threads::map_all;
 use zerodim_multimod::Lifted;
 use zerodim_text::Parametrization;
+use zerodim_threads::map_all;
 
 use super::images::RurTask;
 use super::replay::Shape;

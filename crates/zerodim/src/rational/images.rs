@@ -4,11 +4,11 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rug::Integer;
-use zerodim_dense::threads::at_most;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
 use zerodim_poly::{Order, Polynomials};
 use zerodim_rur::Parametrization;
+use zerodim_threads::at_most;
 
 use super::Task;
 use super::replay::{Description, Part, Replay, Request, Shape, describe_basis};

@@ -22,10 +22,10 @@ use std::time::Instant;
 
 use rug::Integer;
 use zerodim_dense::Kernel;
-use zerodim_dense::threads::at_most;
 use zerodim_ff::{Field, Rng, Word, random_prime};
 use zerodim_multimod::{Image, Lifted, Problem};
 use zerodim_poly::Polynomials;
+use zerodim_threads::at_most;
 
 use crate::run::{Run, in_field};
 use crate::{Error, Stage};

@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use rug::Integer;
-use zerodim_dense::threads::{at_most, thread_count};
 use zerodim_ff::{Field, Word};
 use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_rur::hensel::{Budget, Circuit};
+use zerodim_threads::{at_most, thread_count};
 
 use super::images::{RurTask, Survey};
 use super::replay::Shape;

@@ -2,11 +2,11 @@
 //! start for as long as the first prime's choices take.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rug::Integer;
-use zerodim_dense::threads::thread_count;
 use zerodim_ff::{Field, Word};
+use zerodim_threads::{join, thread_count};
 
 use super::start::{CHEAP, FullRun};
 use super::stream::Stream;
@@ -23,12 +23,12 @@ pub(super) fn beside<T>(main: impl FnOnce() -> T, side: impl FnOnce(IsOver<'_>) 
         return main();
     }
     let is_over = AtomicBool::new(false);
-    rayon::in_place_scope(|scope| {
-        scope.spawn(|_| side(&|| is_over.load(Ordering::Relaxed)));
+    let main = || {
         let result = main();
         is_over.store(true, Ordering::Relaxed);
         result
-    })
+    };
+    join(main, || side(&|| is_over.load(Ordering::Relaxed))).0
 }
 
 /// `None` if the prime is seen to be unlucky.
@@ -59,7 +59,7 @@ impl<'a> Witness<'a> {
             if is_over() {
                 return;
             }
-            std::thread::sleep(Duration::from_micros(20));
+            std::thread::yield_now();
         }
         let Ok(Some(full)) = self.outcome.insert(full_run(self.run, self.field)) else { return };
         let count = self.run.system.variables().len();

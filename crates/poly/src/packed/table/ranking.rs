@@ -3,8 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use rayon::prelude::*;
-use zerodim_dense::threads::worth_threads;
+use zerodim_threads::{map_all, thread_count};
 
 use super::{Id, Table};
 use crate::Order;
@@ -56,11 +55,10 @@ impl Table {
             (!self.degree(id), self.words(id).iter().rev().fold(0, |key, &word| key << 64 | u128::from(word)), id)
         };
         let mut keys: Vec<(u32, u128, Id)> = ids.iter().map(key).collect();
-        if worth_threads(20 * keys.len()) {
-            keys.par_sort_unstable()
-        } else {
-            keys.sort_unstable()
-        }
+        let (share, time) = (keys.len() / thread_count().min(4) + 1, 20 * keys.len());
+        map_all(keys.chunks_mut(share).collect(), time, <[_]>::sort_unstable);
+        // This merges the sorted shares.
+        keys.sort();
         ids.iter_mut().zip(keys).for_each(|(id, key)| *id = key.2);
     }
 

@@ -1,0 +1,9 @@
+#![doc = include_str!("../README.md")]
+
+mod count;
+mod loops;
+mod waiting;
+
+pub use count::{at_most, thread_count, worth_threads};
+pub use loops::{join, map_all, share_out};
+pub use waiting::{AWAKE, lock};

@@ -1,0 +1,51 @@
+//! The loops give what plain ones do, on pools of any size and from outside a pool.
+
+use zerodim_threads::{at_most, join, map_all, share_out, thread_count};
+
+fn on_every_pool(test: impl Fn() + Sync) {
+    test();
+    for threads in [1, 2, 7] {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(&test);
+    }
+}
+
+#[test]
+fn nested_loops_keep_their_order() {
+    on_every_pool(|| {
+        for count in [0, 1, 2, 3, 50, 333] {
+            let inner = |outer: usize| map_all((0..outer % 5).collect(), usize::MAX, |inner| (outer, inner));
+            let expected = (0..count).flat_map(|outer| (0..outer % 5).map(move |inner| (outer, inner)));
+            assert_eq!(map_all((0..count).collect(), usize::MAX, inner).concat(), expected.collect::<Vec<_>>());
+        }
+    });
+}
+
+#[test]
+fn each_item_goes_to_one_tool() {
+    on_every_pool(|| {
+        let (mut tools, items) = (vec![Vec::new(); 3], (0..500).collect::<Vec<u32>>());
+        assert_eq!(share_out(&mut tools, &items, usize::MAX, |tool, queue| tool.extend(queue.copied())).len(), 3);
+        let mut taken = tools.concat();
+        taken.sort_unstable();
+        assert_eq!(taken, items);
+    });
+}
+
+#[test]
+fn a_limit_lasts_for_its_work_alone() {
+    on_every_pool(|| {
+        assert_eq!(join(|| at_most(1, thread_count), || "other"), (1, "other"));
+        assert_eq!(thread_count(), rayon::current_num_threads());
+    });
+}
+
+#[test]
+fn a_panic_reaches_the_caller() {
+    on_every_pool(|| {
+        for bad in [0, 9] {
+            assert!(
+                std::panic::catch_unwind(|| map_all((0..10).collect(), usize::MAX, |x| assert_ne!(x, bad))).is_err()
+            );
+        }
+    });
+}
