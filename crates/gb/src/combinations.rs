@@ -10,8 +10,8 @@ use zerodim_threads::{lock, thread_count};
 
 /// Combinations of this many random rows are nearly always independent, until the rank is almost reached.
 const ROWS_IN_A_THIN_BAND: usize = 128;
-/// The rank may be reached at any band, so more threads than this work in teams and not on further bands.
-const MOST_BANDS: usize = 8;
+/// More threads than this would queue for the echelon form if each extended it alone.
+const MOST_APART: usize = 8;
 
 /// What is known or likely of a matrix's rank.
 #[derive(Clone, Copy)]
@@ -44,10 +44,12 @@ pub(crate) fn span<W: Word>(
     let mut search = Search { echelon, forecast, missing: enough, enough, thinning, rng: Rng::new(seed) };
     let threads = matrix.threads_for(BAND * thread_count());
     while let (rows @ 1.., share) = search.outlook() {
-        if (2..=MOST_BANDS).contains(&threads) && rows >= BAND * threads {
+        if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
         } else {
-            let count = rows.next_multiple_of(BAND / 2).min(BAND * (threads / threads.div_ceil(MOST_BANDS)));
+            // Threads that no team could use take further bands, in case the rank is higher than it seems.
+            let least = if rows > BAND / 2 { BAND * (threads / matrix.team_size()) } else { 0 };
+            let count = rows.next_multiple_of(BAND / 2).clamp(least, BAND * threads);
             let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
             search.absorb(remainders, share);
         }

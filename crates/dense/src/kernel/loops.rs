@@ -67,12 +67,7 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
             *is_regular = minors::eliminate(lanes, modulus, entries, stride, order);
         }
         Job::Spin { count } => spin(lanes, count),
-        Job::Drain { sums, columns, residues } => {
-            let mut sums = Sums::new(sums);
-            for (&column, residues) in columns.iter().zip(residues) {
-                scatter::take(lanes, &mut sums, column, Update::Set, residues);
-            }
-        }
+        Job::Drain { sums, columns, residues } => scatter::drain(lanes, &mut Sums::new(sums), columns, residues),
     }
 }
 

@@ -31,12 +31,24 @@ impl<'a, L: Lanes> Sums<'a, L> {
 
 /// Clears a column and gives its residues, negated for [`Update::Subtract`].
 #[inline(always)]
-pub(super) fn take<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, column: u32, sign: Update, out: &mut [L::Word; BAND]) {
+fn take<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, column: u32, sign: Update, out: &mut [L::Word; BAND]) {
     *out = [L::Word::ZERO; BAND];
     for (part, sum) in sums.all[column as usize * sums.parts..][..sums.parts].iter_mut().enumerate() {
         let residues = lanes.reduce(std::mem::replace(sum, lanes.zero()));
         let signed = if sign == Update::Subtract { lanes.sub(lanes.load(&[]), residues) } else { residues };
         lanes.store(&mut out[part * L::WIDTH..], signed);
+    }
+}
+
+/// Clears `columns` and gives their residues.
+#[inline(always)]
+pub(super) fn drain<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, columns: &[u32], residues: &mut [[L::Word; BAND]]) {
+    const AHEAD: usize = 16;
+    for (index, (&column, residues)) in columns.iter().zip(residues).enumerate() {
+        if let Some(&later) = columns.get(index + AHEAD) {
+            prefetch_column(lanes, sums.all.as_ptr().wrapping_add(later as usize * sums.parts), sums.parts);
+        }
+        take(lanes, sums, column, Update::Set, residues);
     }
 }
 
@@ -51,7 +63,19 @@ pub(super) fn eliminate<L: Lanes>(
     runs: &[Run<'_, L::Word>],
     multipliers: &mut [[L::Word; BAND]],
 ) {
-    for run in runs {
+    for (index, run) in runs.iter().enumerate() {
+        // Most runs are short, and would wait for each of these in turn.
+        if let Some([near, _, _, far]) = runs.get(index + 2..).and_then(<[_]>::first_chunk) {
+            lanes.prefetch(far.rows.as_ptr());
+            lanes.prefetch(far.leads.as_ptr());
+            lanes.prefetch(far.targets.as_ptr());
+            for row in near.rows.iter().take(2) {
+                lanes.prefetch(row.as_ptr().wrapping_add(near.offset));
+            }
+            for &column in near.leads.iter().take(2).chain(near.targets.iter().take(8)) {
+                prefetch_column(lanes, sums.all.as_ptr().wrapping_add(column as usize * sums.parts), sums.parts);
+            }
+        }
         let multipliers = &mut multipliers[run.store..][..run.rows.len()];
         for (&lead, multiplier) in run.leads.iter().zip(&mut multipliers[run.rows.len() - run.leads.len()..]) {
             take(lanes, sums, lead, Update::Subtract, multiplier);

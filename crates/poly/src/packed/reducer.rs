@@ -15,8 +15,8 @@ use crate::{Control, Stopped};
 
 /// The most rows to reduce that are added to a band together.
 const PIECE: usize = 16;
-/// Each member of a team reads every column of its own band, which takes about this long.
-const COLUMN_NANOSECONDS: usize = 24;
+/// About what it takes to add up one column of one member of a team.
+const COLUMN_NANOSECONDS: usize = 8;
 
 /// A [`Macaulay`] matrix with its coefficients.
 pub struct Reducer<'a, W> {
@@ -66,8 +66,13 @@ impl Macaulay {
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
     pub fn threads_for(&self, count: usize) -> usize {
-        let (bands, team) = (count.div_ceil(BAND), self.band_nanoseconds / (COLUMN_NANOSECONDS * self.width() + 1));
-        if worth_threads(self.band_nanoseconds * bands / 4) { thread_count().min(bands * team.max(1)) } else { 1 }
+        let (bands, time) = (count.div_ceil(BAND), self.band_nanoseconds);
+        if worth_threads(time * bands / 4) { thread_count().min(bands * self.team_size()) } else { 1 }
+    }
+
+    /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
+    pub fn team_size(&self) -> usize {
+        (self.band_nanoseconds / (COLUMN_NANOSECONDS * self.width() + 1)).isqrt().max(1)
     }
 }
 

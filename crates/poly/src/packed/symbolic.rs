@@ -1,6 +1,6 @@
 //! Symbolic preprocessing: finding the multiples of a basis that reduce some rows.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 use zerodim_threads::{map_all, worth_threads};
@@ -54,17 +54,20 @@ impl<'a> Symbolic<'a> {
     /// A matrix without rows, in which `reducers` may reduce.
     pub fn new(table: &'a mut Table, blocks: &'a [Block], reducers: &[Element], control: &'a Control) -> Self {
         let lead = |element: &Element| blocks[element.block as usize].leads[element.row as usize];
-        let mut reducers = reducers.to_vec();
         // Preferring the least power of the last variables puts the most of them in the multiplier, as in Pommaret
         // division. The multiples of a generic basis then stay near the staircase and share their multipliers. For a
         // basis with many small blocks, short rows matter more.
-        let used_blocks = reducers.iter().map(|element| element.block).collect::<HashSet<u32>>().len();
+        let mut is_used = vec![false; blocks.len()];
+        let used_blocks =
+            reducers.iter().filter(|own| !std::mem::replace(&mut is_used[own.block as usize], true)).count();
         let is_generic = reducers.len() >= GENERIC_BLOCK * used_blocks;
         let length = |element: &Element| {
             if is_generic { 0 } else { (blocks[element.block as usize].lengths[element.row as usize] + 1).ilog2() }
         };
-        let last_powers = |element: &Element| table.words(lead(element)).iter().rev();
-        reducers.sort_unstable_by(|a, b| length(a).cmp(&length(b)).then_with(|| last_powers(a).cmp(last_powers(b))));
+        let keyed = |element: &Element| (length(element), table.words(lead(element)), *element);
+        let mut keyed: Vec<(u32, &[u64], Element)> = reducers.iter().map(keyed).collect();
+        keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.iter().rev().cmp(b.1.iter().rev())));
+        let reducers: Vec<Element> = keyed.into_iter().map(|keyed| keyed.2).collect();
         let divisors = Divisors::new(table, reducers.iter().map(lead).collect());
         let (groups, group_of, lengths, unfinished, seeds, columns, wave, entries) = Default::default();
         Self {
