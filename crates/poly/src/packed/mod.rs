@@ -13,6 +13,7 @@ mod reducer;
 mod schedule;
 mod symbolic;
 mod table;
+mod team;
 
 pub use block::{Block, Element, Partition, Rows};
 pub use divisors::Divisors;

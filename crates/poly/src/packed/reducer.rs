@@ -3,11 +3,11 @@
 
 use std::ops::Range;
 
-use zerodim_dense::{BAND, Band, Engine, Run, Update};
+use zerodim_dense::{BAND, Band, Engine, Run};
 use zerodim_ff::{Rng, Word};
 use zerodim_threads::{at_most, map_all, share_out, thread_count, worth_threads};
 
-use super::levels::{Level, Part, levels, ranges};
+use super::levels::{Level, levels, ranges};
 use super::macaulay::Seed;
 use super::schedule::Stretch;
 use super::{Macaulay, Rows};
@@ -15,8 +15,6 @@ use crate::{Control, Stopped};
 
 /// The most rows to reduce that are added to a band together.
 const PIECE: usize = 16;
-/// About what it takes to add up one column of one member of a team.
-const COLUMN_NANOSECONDS: usize = 8;
 
 /// A [`Macaulay`] matrix with its coefficients.
 pub struct Reducer<'a, W> {
@@ -27,11 +25,12 @@ pub struct Reducer<'a, W> {
     levels: Option<Vec<Level>>,
 }
 
-struct Filled<'a, W> {
-    matrix: &'a Macaulay,
-    engine: Engine<W>,
+/// What the threads share.
+pub(super) struct Filled<'a, W> {
+    pub(super) matrix: &'a Macaulay,
+    pub(super) engine: Engine<W>,
     blocks: &'a [Rows<W>],
-    runs: Vec<Run<'a, W>>,
+    pub(super) runs: Vec<Run<'a, W>>,
     control: &'a Control,
 }
 
@@ -69,11 +68,6 @@ impl Macaulay {
         let (bands, time) = (count.div_ceil(BAND), self.band_nanoseconds);
         if worth_threads(time * bands / 4) { thread_count().min(bands * self.team_size()) } else { 1 }
     }
-
-    /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
-    pub fn team_size(&self) -> usize {
-        (self.band_nanoseconds / (COLUMN_NANOSECONDS * self.width() + 1)).isqrt().max(1)
-    }
 }
 
 impl<W: Word> Reducer<'_, W> {
@@ -109,7 +103,8 @@ impl<W: Word> Reducer<'_, W> {
         let pieces = |lanes: Range<usize>| {
             let mut rng = Rng::new(keys[lanes.start / BAND]);
             let all = seeds.chunk_by(|a, b| a.group == b.group).flat_map(|seeds| seeds.chunks(PIECE));
-            all.filter_map(|seeds| (rng.below(share as u64) == 0).then(|| (seeds, lanes.len(), rng.bits()))).collect()
+            let chosen: Vec<&[Seed]> = all.filter(|_| rng.below(share as u64) == 0).collect();
+            chosen.into_iter().map(|seeds| (seeds, lanes.len(), rng.bits())).collect()
         };
         self.reduce(count, pieces, Vec::from, |filled, band, &(seeds, lanes, key)| {
             let (field, mut rng) = (filled.engine.field(), Rng::new(key));
@@ -142,8 +137,9 @@ impl<W: Word> Reducer<'_, W> {
         let Self { filled, bands, levels: known_levels } = self;
         let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).min(bands.len()));
         let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
-        let left = Some(whole.len() % threads).filter(|left| 2 * left <= threads).unwrap_or(0);
-        let shared = whole.split_off(whole.len() - left);
+        let left = whole.len() % threads;
+        let members = threads.checked_div(left).unwrap_or(0).min(matrix.team_size());
+        let shared = whole.split_off(whole.len() - if members > 1 { left } else { 0 });
 
         let reduce_whole = |band: &mut Band<W>, lanes: &Range<usize>| {
             filled.control.proceed()?;
@@ -157,10 +153,10 @@ impl<W: Word> Reducer<'_, W> {
         };
         let done = share_out(&mut bands[..threads.min(whole.len())], &whole, usize::MAX, work);
         let mut done: Vec<Result<(usize, Vec<U>), Stopped>> = done.into_iter().flatten().collect();
-        if left > 0 {
+        if !shared.is_empty() {
             filled.control.proceed()?;
             let levels = known_levels.get_or_insert_with(|| levels(matrix));
-            let teams = shared.into_iter().zip(bands.chunks_mut(threads / left)).collect();
+            let teams = shared.into_iter().zip(bands.chunks_mut(members)).collect();
             done.extend(map_all(teams, usize::MAX, |(lanes, team)| {
                 let rows = filled.reduce_in_team(team, levels, lanes.len(), &pieces(lanes.clone()), &add);
                 Ok((lanes.start, rows.into_iter().map(&finish).collect()))
@@ -187,52 +183,5 @@ impl<W: Word> Filled<'_, W> {
         let length = seeds.iter().map(|seed| seed.length as usize).max().unwrap_or(0);
         let targets = &group.targets[group.targets.len() - length..];
         band.add(&rows[..seeds.len()], rows[0].len() - length, targets, &multipliers);
-    }
-
-    /// The rows are the sum of the members' bands, so any member can do any task. They meet once in each level, to add
-    /// up the columns that have become final.
-    fn reduce_in_team<P: Sync>(
-        &self,
-        team: &mut [Band<W>],
-        levels: &[Level],
-        lanes: usize,
-        pieces: &[P],
-        add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
-    ) -> Vec<Vec<W>> {
-        let due = |level: usize| levels.get(level).map_or(self.matrix.free(), |level| &level.columns);
-        let mut shares = share_out(team, pieces, usize::MAX, |band, queue| {
-            band.reshape(lanes, self.matrix.width(), 0);
-            queue.for_each(|piece| add(self, band, piece));
-            band.take(due(0))
-        });
-        let mut multipliers = vec![[W::ZERO; BAND]; self.matrix.pivots.len()];
-        for (index, level) in levels.iter().enumerate() {
-            let values = self.sum(&shares, Update::Subtract);
-            level.pivots.iter().zip(values).for_each(|(&pivot, values)| multipliers[pivot as usize] = values);
-            let time = level.coefficients + COLUMN_NANOSECONDS * due(index + 1).len() * team.len();
-            shares = share_out(team, &level.tasks, 4 * time, |band, queue| {
-                queue.flat_map(|task| &level.parts[task.clone()]).for_each(|part| self.apply(band, part, &multipliers));
-                band.take(due(index + 1))
-            });
-        }
-        let columns = self.sum(&shares, Update::Add);
-        (0..lanes).map(|lane| columns.iter().map(|column| column[lane]).collect()).collect()
-    }
-
-    fn sum(&self, shares: &[Vec<[W; BAND]>], sign: Update) -> Vec<[W; BAND]> {
-        let mut sum = vec![[W::ZERO; BAND]; shares[0].len()];
-        let shares: Vec<&[W]> = shares.iter().map(|share| share.as_flattened()).collect();
-        self.engine.combine(sum.as_flattened_mut(), sign, &vec![W::ONE; shares.len()], &shares);
-        sum
-    }
-
-    fn apply(&self, band: &mut Band<W>, Part { stretch, rows, targets }: &Part, multipliers: &[[W; BAND]]) {
-        let (run, first) = (&self.runs[*stretch], self.matrix.stretches[*stretch].pivots.start as usize + rows.start);
-        band.add(
-            &run.rows[rows.clone()],
-            run.offset + targets.start,
-            &run.targets[targets.clone()],
-            &multipliers[first..],
-        );
     }
 }

@@ -94,7 +94,7 @@ fn solve<W: Word>(
         return Ok(None);
     };
     let by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
-    Ok(Some(Found::Finite { degree: quotient.degree(), parametrization: by_last.unwrap_or(by_form), points }))
+    Ok(Some(Found::Finite { degree: quotient.degree(), parametrization: Box::new(by_last.unwrap_or(by_form)), points }))
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ pub(crate) enum Found<W> {
     NotFinite(Option<usize>),
     Finite {
         degree: usize,
-        parametrization: zerodim_rur::Parametrization<W>,
+        parametrization: Box<zerodim_rur::Parametrization<W>>,
         points: Option<Vec<Point<W>>>,
     },
 }
@@ -86,7 +86,7 @@ pub(crate) fn find<W: Word>(
         None => quotient.search()?,
     };
     let points = points(run, field, &quotient, &parametrization, goal)?;
-    Ok(Found::Finite { degree: quotient.degree(), parametrization, points })
+    Ok(Found::Finite { degree: quotient.degree(), parametrization: Box::new(parametrization), points })
 }
 
 /// The points with coordinates in the field, if they are wanted.

@@ -28,7 +28,7 @@ impl<W: Word> Survey<W> {
         let (shape, points) = match modular::find(run, field, system, Goal::Parametrization, false) {
             Ok(Found::NotFinite(dimension)) => (dimension.map_or(Shape::Empty, Shape::Dimension), None),
             Ok(Found::Finite { degree, parametrization, .. }) => {
-                (Shape::Finite { degree, count: parametrization.count(), factors: Vec::new() }, Some(parametrization))
+                (Shape::Finite { degree, count: parametrization.count(), factors: Vec::new() }, Some(*parametrization))
             }
             Err(Error::NotSeparating) => (Shape::NotSeparating, None),
             Err(Error::FieldTooSmall(_)) => return Ok(None),

@@ -1,0 +1,69 @@
+//! Reducing one band on several threads.
+
+use zerodim_dense::{BAND, Band, Update};
+use zerodim_ff::Word;
+use zerodim_threads::share_out;
+
+use super::Macaulay;
+use super::levels::{Level, Part};
+use super::reducer::Filled;
+
+/// About what it takes to add up one column of one member of a team.
+const COLUMN_NANOSECONDS: usize = 8;
+
+impl Macaulay {
+    /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
+    pub fn team_size(&self) -> usize {
+        (self.band_nanoseconds / (COLUMN_NANOSECONDS * self.width() + 1)).isqrt().max(1)
+    }
+}
+
+impl<W: Word> Filled<'_, W> {
+    /// The rows are the sum of the members' bands, so any member can do any task. They meet once in each level, to add
+    /// up the columns that have become final.
+    pub(super) fn reduce_in_team<P: Sync>(
+        &self,
+        team: &mut [Band<W>],
+        levels: &[Level],
+        lanes: usize,
+        pieces: &[P],
+        add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
+    ) -> Vec<Vec<W>> {
+        let due = |level: usize| levels.get(level).map_or(self.matrix.free(), |level| &level.columns);
+        let mut shares = share_out(team, pieces, usize::MAX, |band, queue| {
+            band.reshape(lanes, self.matrix.width(), 0);
+            queue.for_each(|piece| add(self, band, piece));
+            band.take(due(0))
+        });
+        let mut multipliers = vec![[W::ZERO; BAND]; self.matrix.pivots.len()];
+        for (index, level) in levels.iter().enumerate() {
+            let values = self.sum(&shares, Update::Subtract);
+            level.pivots.iter().zip(values).for_each(|(&pivot, values)| multipliers[pivot as usize] = values);
+            let time = level.coefficients + COLUMN_NANOSECONDS * due(index + 1).len() * team.len();
+            // Even a short level is shared, since the members' columns lie in their own caches.
+            shares = share_out(team, &level.tasks, 4 * time, |band, queue| {
+                queue.flat_map(|task| &level.parts[task.clone()]).for_each(|part| self.apply(band, part, &multipliers));
+                band.take(due(index + 1))
+            });
+        }
+        let columns = self.sum(&shares, Update::Add);
+        (0..lanes).map(|lane| columns.iter().map(|column| column[lane]).collect()).collect()
+    }
+
+    fn sum(&self, shares: &[Vec<[W; BAND]>], sign: Update) -> Vec<[W; BAND]> {
+        let mut sum = vec![[W::ZERO; BAND]; shares[0].len()];
+        let shares: Vec<&[W]> = shares.iter().map(|share| share.as_flattened()).collect();
+        self.engine.combine(sum.as_flattened_mut(), sign, &vec![W::ONE; shares.len()], &shares);
+        sum
+    }
+
+    fn apply(&self, band: &mut Band<W>, Part { stretch, rows, targets }: &Part, multipliers: &[[W; BAND]]) {
+        let (run, first) = (&self.runs[*stretch], self.matrix.stretches[*stretch].pivots.start as usize + rows.start);
+        band.add(
+            &run.rows[rows.clone()],
+            run.offset + targets.start,
+            &run.targets[targets.clone()],
+            &multipliers[first..],
+        );
+    }
+}
