@@ -1,5 +1,7 @@
 //! The blocked matrix product.
 
+use std::cell::Cell;
+
 use zerodim_ff::Word;
 use zerodim_threads::{map_all, thread_count, worth_threads};
 
@@ -23,6 +25,11 @@ const BLOCK_BYTES: usize = 256 << 10;
 /// Packing the right-hand factor does not pay for so few rows, or if it is this small.
 const FEW_ROWS: usize = 24;
 const L1_BYTES: usize = 16 << 10;
+
+thread_local! {
+    /// Room for the packed block. Clearing it anew for each product would cost a few percent.
+    static SCRATCH: Cell<Vec<u64>> = const { Cell::new(Vec::new()) };
+}
 
 impl<W: Word> Engine<W> {
     /// The product `a · b`, as wide as the longest row of `b`. See [`Self::multiply`].
@@ -70,23 +77,23 @@ impl<W: Word> Engine<W> {
         }
     }
 
-    /// Cuts `c` into rectangles. Each packs its share of both factors, so they are kept near square.
-    fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, a: &[&[W]], b: &[&[W]]) {
-        let (mut height, mut width) = (c.len(), c[0].len());
-        // More parts than threads even out their speeds, as long as each is large enough to repay its packing.
-        let threads = thread_count();
-        let count = ((height * width * b.len()) >> 22).clamp(threads, 8 * threads);
-        for _ in 0..count.next_power_of_two().ilog2() {
-            if width >= height {
-                width = width.div_ceil(2).next_multiple_of(PANEL);
-            } else {
-                height = height.div_ceil(2).next_multiple_of(8);
+    /// Each part prepares one whole factor again. Strips of columns are preferred, since a thread then finds the same
+    /// columns in its cache from one product to the next.
+    fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, mut a: &[&[W]], b: &[&[W]]) {
+        let (height, width, mut parts) = (c.len(), c[0].len(), Vec::new());
+        let most = (height * width * b.len()) >> 20;
+        if width >= height.min(16 * PANEL * thread_count()) {
+            let mut start = 0;
+            for end in cuts(width, most).map(|end| end.next_multiple_of(PANEL).min(width)) {
+                let strip: Vec<&mut [W]> = c.iter_mut().flat_map(|row| row.split_off_mut(..end - start)).collect();
+                parts.push((strip, std::mem::replace(&mut start, end), a));
             }
-        }
-        let mut parts = Vec::new();
-        for (c, a) in c.chunks_mut(height).zip(a.chunks(height)) {
-            let strips = column_strips(c.iter_mut().map(|row| &mut **row).collect(), width);
-            parts.extend(strips.into_iter().map(|(start, c)| (c, start, a)));
+        } else {
+            for end in cuts(height, most).map(|end| end.next_multiple_of(8).min(height)) {
+                let (own, rest) = a.split_at(end + a.len() - height);
+                parts.push((c.drain(..own.len()).collect(), 0, own));
+                a = rest;
+            }
         }
         map_all(parts, usize::MAX, |(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
     }
@@ -113,7 +120,9 @@ impl<W: Word> Engine<W> {
         }
         let depth = b.len().div_ceil(b.len().div_ceil(DEPTH));
         let block_width = (BLOCK_BYTES / size_of::<W>() / depth).min(c[0].len()).max(1).next_multiple_of(PANEL);
-        let mut buffer = vec![W::ZERO; depth * block_width + PANEL];
+        let (mut scratch, words) = (SCRATCH.take(), (depth * block_width + PANEL) * size_of::<W>() / size_of::<u64>());
+        scratch.resize(scratch.len().max(words), 0);
+        let buffer: &mut [W] = bytemuck::cast_slice_mut(&mut scratch);
         let aligned = buffer.as_ptr().align_offset(64).min(PANEL);
         let panels = &mut buffer[aligned..];
         for (block, b) in b.chunks(depth).enumerate() {
@@ -126,7 +135,21 @@ impl<W: Word> Engine<W> {
                 self.run(Job::Multiply { c, update, a: &a, panels, depth: b.len() });
             }
         }
+        SCRATCH.set(scratch);
     }
+}
+
+/// The ends of up to about `most` parts of `0..length`. Each thread's parts get shorter, so that all finish together.
+fn cuts(length: usize, most: usize) -> impl Iterator<Item = usize> {
+    /// The shortest part that repays its preparation.
+    const LEAST: usize = 4 * PANEL;
+    let threads = thread_count();
+    let halvings = (most / threads).min(length / threads / LEAST).clamp(1, 8).ilog2();
+    let own = move |thread: usize| {
+        let (start, end) = (length * thread / threads, length * (thread + 1) / threads);
+        (1..=halvings).map(move |step| end - ((end - start) >> step)).chain([end])
+    };
+    (0..threads).flat_map(own)
 }
 
 /// Fills `panels` with the columns of `rows` from `start` on, [`PANEL`] columns of every row at a time.
@@ -147,11 +170,4 @@ fn pack<W: Word>(panels: &mut [W], rows: &[&[W]], start: usize) {
             }
         }
     }
-}
-
-/// Cuts equally long rows into strips of `width` columns, each after the number of its first column.
-pub(crate) fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<(usize, Vec<&mut [W]>)> {
-    let starts = (0..rows.first().map_or(0, |row| row.len())).step_by(width);
-    let mut rows: Vec<_> = rows.into_iter().map(|row| row.chunks_mut(width)).collect();
-    starts.map(|start| (start, rows.iter_mut().flat_map(Iterator::next).collect())).collect()
 }

@@ -211,6 +211,19 @@ fn minors<W: Word>(engine: Engine<W>, rng: &mut Rng) {
 }
 
 #[test]
+fn products_are_cut_for_any_number_of_threads() {
+    let (engine, rng) = (Engine::new(Field::<u32>::new(268435399).unwrap()), &mut Rng::new(1));
+    for (m, k, n) in [(2, 900, 1500), (33, 130, 1101), (1203, 120, 35), (9, 9000, 11), (5, 40000, 4)] {
+        let (a, b) = (matrix(engine.field(), rng, m, k), matrix(engine.field(), rng, k, n));
+        let expected = naive_product(engine.field(), &a, &b, n);
+        for threads in [2, 3, 24] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            assert_eq!(pool.install(|| engine.product(&a, &b)), expected);
+        }
+    }
+}
+
+#[test]
 fn an_unknown_kernel_is_refused_with_the_choices() {
     assert!(Kernel::named("mmx").unwrap_err().to_string().contains("scalar"));
 }

@@ -120,8 +120,10 @@ fn partners<'a>(
     let (layout, new) = (table.layout(), table.words(lead));
     // A cofactor is the lcm over the newest lead. Most are multiples of one that is a single variable, which a mask of
     // those variables shows.
-    let (mut variables, mut cofactors) = (vec![0; new.len()], Vec::new());
-    let (mut candidates, mut generators): (Vec<(u32, bool, usize)>, Vec<&Generator>) = Default::default();
+    let (mut variables, most) = (vec![0; new.len()], olds.size_hint().1.unwrap_or(0));
+    // Threads that grow vectors wait for each other in the allocator.
+    let mut candidates: Vec<(u32, bool, usize)> = Vec::with_capacity(most);
+    let (mut generators, mut cofactors) = (Vec::with_capacity(most), Vec::with_capacity(most * new.len()));
     for old in olds.rev() {
         let cofactor = table.words(old.lead).iter().zip(new).map(|(&old, &new)| layout.excess(old, new));
         let (degree, covered) = (cofactor.clone().zip(&variables))
@@ -144,7 +146,7 @@ fn partners<'a>(
     candidates
         .retain(|&(degree, _, index)| degree == 1 || cofactor(index).iter().zip(&variables).all(|(a, b)| a & b == 0));
     candidates.sort_unstable();
-    let (mut kept, mut partners): (Vec<usize>, Vec<Generator>) = Default::default();
+    let (mut kept, mut partners) = (Vec::with_capacity(candidates.len()), Vec::with_capacity(candidates.len()));
     for (_, needed, index) in candidates {
         if !needed || !kept.iter().any(|&smaller| layout.divides(cofactor(smaller), cofactor(index))) {
             kept.push(index);

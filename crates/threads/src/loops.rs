@@ -1,12 +1,13 @@
 //! Sharing work among threads, where there is enough of it.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use crate::waiting::help_until;
 use crate::{lock, thread_count, worth_threads};
 
-/// A thread takes at most this small a part of its fair share at once, so that all finish together.
+/// A thread takes one in this many of the items left in a share, so that all finish together.
 const PARTS: usize = 8;
 
 /// Maps `items`, on several threads if the `nanoseconds` that they take together are worth it.
@@ -15,22 +16,21 @@ pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl F
         return items.into_iter().map(work).collect();
     }
     let (count, threads) = (items.len(), thread_count().min(items.len()));
-    let (queue, finished) = (Mutex::new((0, items.into_iter())), Mutex::new(Vec::new()));
-    // This thread starts from the front and the others from the back, so from loop to loop they tend to meet the same data.
-    let take = |from_front: bool| {
-        let (taken, rest) = &mut *lock(&queue);
-        let length = rest.len().div_ceil(PARTS * threads);
-        let first = if from_front { std::mem::replace(taken, *taken + length) } else { *taken + rest.len() - length };
-        let part: Vec<T> = if from_front { rest.take(length).collect() } else { last(rest, length) };
-        (length > 0).then_some((first, part))
-    };
-    let drain = |from_front: bool| {
-        let parts = std::iter::from_fn(|| take(from_front));
-        let done: Vec<(usize, Vec<U>)> =
-            parts.map(|(first, part)| (first, part.into_iter().map(&work).collect())).collect();
+    let (mut items, finished) = (items.into_iter().enumerate(), Mutex::new(Vec::new()));
+    let share = |thread: usize| count * (thread + 1) / threads - count * thread / threads;
+    let shares: Vec<Mutex<VecDeque<(usize, T)>>> =
+        (0..threads).map(|thread| Mutex::new(items.by_ref().take(share(thread)).collect())).collect();
+    let drain = || {
+        // A thread begins with the same share in every loop, where it tends to find the data in its cache.
+        let (home, mut done) = (rayon::current_thread_index().unwrap_or(0), Vec::new());
+        for distance in 0..threads {
+            while let Some(part) = take(&shares[(home + distance) % threads], distance == 0) {
+                done.push((part[0].0, part.into_iter().map(|item| work(item.1)).collect::<Vec<U>>()));
+            }
+        }
         lock(&finished).extend(done);
     };
-    with_helpers(threads - 1, || drain(false), || drain(true));
+    with_helpers(threads - 1, drain, drain);
     let (mut finished, mut results) =
         (finished.into_inner().unwrap_or_else(PoisonError::into_inner), Vec::with_capacity(count));
     finished.sort_unstable_by_key(|part| part.0);
@@ -38,10 +38,11 @@ pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl F
     results
 }
 
-fn last<T>(items: &mut std::vec::IntoIter<T>, count: usize) -> Vec<T> {
-    let mut last: Vec<T> = items.rev().take(count).collect();
-    last.reverse();
-    last
+/// Some items from the front of one's own share, or from the back of another's.
+fn take<T>(share: &Mutex<VecDeque<T>>, is_own: bool) -> Option<Vec<T>> {
+    let mut rest = lock(share);
+    let (count, length) = (rest.len(), rest.len().div_ceil(PARTS));
+    (length > 0).then(|| rest.drain(if is_own { 0..length } else { count - length..count }).collect())
 }
 
 /// Calls `work` once for each of `tools`, on several threads if that is worth it. Each call must use up its queue, from
