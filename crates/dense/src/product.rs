@@ -77,12 +77,12 @@ impl<W: Word> Engine<W> {
         }
     }
 
-    /// Each part prepares one whole factor again. Strips of columns are preferred, since a thread then finds the same
-    /// columns in its cache from one product to the next.
+    /// Each part prepares one whole factor again. Strips of columns are preferred unless they would be tall and
+    /// thin, since a thread then finds the same columns in its cache from one product to the next.
     fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, mut a: &[&[W]], b: &[&[W]]) {
         let (height, width, mut parts) = (c.len(), c[0].len(), Vec::new());
         let most = (height * width * b.len()) >> 20;
-        if width >= height.min(16 * PANEL * thread_count()) {
+        if width >= 16 * height.min(PANEL * thread_count()) {
             let mut start = 0;
             for end in cuts(width, most).map(|end| end.next_multiple_of(PANEL).min(width)) {
                 let strip: Vec<&mut [W]> = c.iter_mut().flat_map(|row| row.split_off_mut(..end - start)).collect();

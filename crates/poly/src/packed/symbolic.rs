@@ -147,16 +147,18 @@ impl<'a> Symbolic<'a> {
 
         let Self { table, blocks, groups, lengths, mut seeds, columns, entries, .. } = self;
         let (monomials, places) = columns.finish(table);
-        let (mut numbers, mut kept) = (Vec::with_capacity(groups.len()), Vec::new());
-        for (group, (length, _)) in groups.into_iter().zip(lengths) {
-            numbers.push(kept.len() as u32);
-            kept.extend((length != UNKNOWN).then_some((group, length as usize)));
-        }
-        let groups = map_all(kept, entries, |(mut group, length)| {
+        let renumber = |(mut group, (length, _)): (Group, (u32, u32))| {
+            let length = (length != UNKNOWN).then_some(length as usize)?;
             group.targets.drain(..group.targets.len() - length);
             group.targets.iter_mut().for_each(|target| *target = places[*target as usize]);
-            group
-        });
+            Some(group)
+        };
+        let all = map_all(groups.into_iter().zip(lengths).collect(), entries, renumber);
+        let (mut numbers, mut groups) = (Vec::with_capacity(all.len()), Vec::with_capacity(all.len()));
+        for group in all {
+            numbers.push(groups.len() as u32);
+            groups.extend(group);
+        }
         for Pivot { column, group, .. } in &mut pivots {
             (*column, *group) = (places[*column as usize], numbers[*group as usize]);
         }

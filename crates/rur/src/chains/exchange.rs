@@ -121,21 +121,29 @@ impl<W: Word> Chains<W> {
             self.matrix.dense.iter().map(|&slot| std::mem::take(&mut self.matrix.rows[slot as usize])).collect();
         let vectors = dense.iter_mut().chain(&mut self.tracked).chain(fronts.iter_mut().map(|front| &mut front.first));
         let vectors: Vec<&mut Vec<W>> = vectors.collect();
-        let time = 4 * vectors.len() * slots.len();
-        let (mut targets, scalars): (Vec<&mut [W]>, Vec<Vec<W>>) =
-            map_all(vectors, time, |vector| take_entries(vector, slots, width)).into_iter().flatten().unzip();
+        let mut entries = vec![W::ZERO; vectors.len() * slots.len()];
+        let time = 4 * entries.len();
+        let pairs: Vec<(&mut Vec<W>, &mut [W])> = vectors.into_iter().zip(entries.chunks_mut(slots.len())).collect();
+        let taken =
+            map_all(pairs, time, |(vector, entries)| Some((take_entries(vector, slots, width, entries)?, &*entries)));
+        let (mut targets, scalars): (Vec<&mut [W]>, Vec<&[W]>) = taken.into_iter().flatten().unzip();
         self.matrix.engine.multiply(&mut targets, Update::Add, &scalars, olds);
         self.matrix.dense.iter().zip(dense).for_each(|(&slot, row)| self.matrix.rows[slot as usize] = row);
     }
 }
 
-/// Unless `vector` is zero in all `slots`: its first `width` entries with those cleared, and what they held.
-fn take_entries<'a, W: Word>(vector: &'a mut Vec<W>, slots: &[u32], width: usize) -> Option<(&'a mut [W], Vec<W>)> {
+/// Unless `vector` is zero in all `slots`, moves what they hold to `entries`, and gives its first `width` entries.
+fn take_entries<'a, W: Word>(
+    vector: &'a mut Vec<W>,
+    slots: &[u32],
+    width: usize,
+    entries: &mut [W],
+) -> Option<&'a mut [W]> {
     slots.iter().find(|&&slot| entry(vector, slot as usize) != W::ZERO)?;
     if vector.len() < width {
         vector.reserve_exact(width - vector.len());
         vector.resize(width, W::ZERO);
     }
-    let entries = slots.iter().map(|&slot| std::mem::take(&mut vector[slot as usize])).collect();
-    Some((&mut vector[..width], entries))
+    entries.iter_mut().zip(slots).for_each(|(entry, &slot)| *entry = std::mem::take(&mut vector[slot as usize]));
+    Some(&mut vector[..width])
 }
