@@ -22,7 +22,7 @@ pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl F
         (0..threads).map(|thread| Mutex::new(items.by_ref().take(share(thread)).collect())).collect();
     let drain = || {
         // A thread begins with the same share in every loop, where it tends to find the data in its cache.
-        let (home, mut done) = (rayon::current_thread_index().unwrap_or(0), Vec::new());
+        let (home, mut done) = (rayon::current_thread_index().unwrap_or(0), Vec::with_capacity(count.min(8 * PARTS)));
         for distance in 0..threads {
             while let Some(part) = take(&shares[(home + distance) % threads], distance == 0) {
                 done.push((part[0].0, part.into_iter().map(|item| work(item.1)).collect::<Vec<U>>()));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use zerodim_threads::map_all;
 
 use super::Macaulay;
-use super::schedule::Stretch;
+use super::schedule::sorted;
 
 /// Consecutive stretches are put in levels this many sections at once. More would make more levels.
 const SECTIONS: usize = 4;
@@ -17,7 +17,6 @@ const PART_ROWS: usize = 64;
 const PART_TARGETS: usize = 128;
 
 /// Some pivots whose columns are final, and the work that can be done once they have their multipliers.
-#[derive(Default)]
 pub(super) struct Level {
     pub(super) pivots: Vec<u32>,
     pub(super) columns: Vec<u32>,
@@ -45,43 +44,51 @@ fn levels_of(matrix: &Macaulay, section: Range<usize>) -> Vec<Level> {
     // Heights count the levels from the end. A pivot has that of the first stretch that needs it.
     let last = matrix.leads[matrix.stretches[section.end - 1].pivots.end as usize - 1];
     let (mut of_column, mut of_group) = (vec![0_u32; last as usize + 1], vec![0; matrix.groups.len()]);
-    let mut heights: Vec<(Level, Vec<usize>)> = Vec::new();
+    let (mut stretches, mut pivots) = (Vec::with_capacity(section.len()), Vec::with_capacity(matrix.leads.len()));
     for (index, stretch) in section.clone().zip(&matrix.stretches[section]).rev() {
         let fed = matrix.targets_of(stretch).iter().map_while(|&column| of_column.get(column as usize).copied());
-        let height = fed.max().unwrap_or(0);
-        heights.resize_with(heights.len().max(height as usize + 1), Default::default);
-        heights[height as usize].0.coefficients += stretch.coefficients();
-        heights[height as usize].1.push(index);
-        let earliest = &mut of_group[stretch.group as usize];
+        let (height, earliest) = (fed.max().unwrap_or(0), &mut of_group[stretch.group as usize]);
         *earliest = height.max(*earliest);
+        stretches.push((height, index as u32));
         for pivot in stretch.new..stretch.pivots.end {
-            let (level, column) = (&mut heights[*earliest as usize].0, matrix.leads[pivot as usize]);
-            of_column[column as usize] = *earliest + 1;
-            level.pivots.push(pivot);
-            level.columns.push(column);
+            of_column[matrix.leads[pivot as usize] as usize] = *earliest + 1;
+            pivots.push((*earliest, pivot));
         }
     }
-    heights.into_iter().rev().map(|(level, stretches)| level.with_tasks(&matrix.stretches, stretches)).collect()
+    let count = stretches.iter().map(|stretch| stretch.0 + 1).max().unwrap_or(0);
+    let [stretches, pivots] = [stretches, pivots].map(|list| sorted(&list, count as usize, |item| item.0));
+    let level = |height: u32| {
+        let [stretches, pivots] = [&stretches, &pivots].map(|list| {
+            let own = list.partition_point(|item| item.0 < height)..list.partition_point(|item| item.0 <= height);
+            list[own].iter().map(|item| item.1).collect::<Vec<u32>>()
+        });
+        Level::new(matrix, pivots, &stretches)
+    };
+    (0..count).rev().map(level).collect()
 }
 
 impl Level {
-    fn with_tasks(mut self, stretches: &[Stretch], own: Vec<usize>) -> Self {
-        let size = LEAST_TASK.max(self.coefficients / MOST_TASKS);
-        let (mut first, mut filled) = (0, 0);
-        for stretch in own {
-            for rows in ranges(stretches[stretch].pivots.len(), PART_ROWS) {
-                for targets in ranges(stretches[stretch].targets.len(), PART_TARGETS.max(size / rows.len())) {
+    fn new(matrix: &Macaulay, pivots: Vec<u32>, stretches: &[u32]) -> Self {
+        let stretches = stretches.iter().map(|&index| (index as usize, &matrix.stretches[index as usize]));
+        let coefficients: usize = stretches.clone().map(|stretch| stretch.1.coefficients()).sum();
+        let (size, mut first, mut filled) = (LEAST_TASK.max(coefficients / MOST_TASKS), 0, 0);
+        let (mut parts, mut tasks) =
+            (Vec::with_capacity(stretches.len() + MOST_TASKS), Vec::with_capacity(MOST_TASKS + 1));
+        for (stretch, whole) in stretches {
+            for rows in ranges(whole.pivots.len(), PART_ROWS) {
+                for targets in ranges(whole.targets.len(), PART_TARGETS.max(size / rows.len())) {
                     filled += (rows.len() + 2) * targets.len();
-                    self.parts.push(Part { stretch, rows: rows.clone(), targets });
+                    parts.push(Part { stretch, rows: rows.clone(), targets });
                     if filled >= size {
-                        self.tasks.push(first..self.parts.len());
-                        (first, filled) = (self.parts.len(), 0);
+                        tasks.push(first..parts.len());
+                        (first, filled) = (parts.len(), 0);
                     }
                 }
             }
         }
-        self.tasks.push(first..self.parts.len());
-        self
+        tasks.push(first..parts.len());
+        let columns = pivots.iter().map(|&pivot| matrix.leads[pivot as usize]).collect();
+        Self { pivots, columns, parts, tasks, coefficients }
     }
 }
 

@@ -83,7 +83,7 @@ fn cut(members: &[Pivot], first: u32, targets: &[u32], mut done: usize, stretche
 }
 
 /// A stable counting sort by keys below `bound`.
-fn sorted<T: Clone>(items: &[T], bound: usize, key: impl Fn(&T) -> u32) -> Vec<T> {
+pub(super) fn sorted<T: Clone>(items: &[T], bound: usize, key: impl Fn(&T) -> u32) -> Vec<T> {
     let mut starts = vec![0_u32; bound + 1];
     items.iter().for_each(|item| starts[key(item) as usize + 1] += 1);
     (0..bound).for_each(|index| starts[index + 1] += starts[index]);

@@ -141,7 +141,10 @@ fn take_entries<'a, W: Word>(
 ) -> Option<&'a mut [W]> {
     slots.iter().find(|&&slot| entry(vector, slot as usize) != W::ZERO)?;
     if vector.len() < width {
-        vector.reserve_exact(width - vector.len());
+        // Rows widen a little at each exchange, and would be moved every time.
+        if vector.capacity() < width {
+            vector.reserve_exact(width + width / 8 - vector.len());
+        }
         vector.resize(width, W::ZERO);
     }
     entries.iter_mut().zip(slots).for_each(|(entry, &slot)| *entry = std::mem::take(&mut vector[slot as usize]));
