@@ -116,7 +116,8 @@ impl<'a, W: Word> Pool<'a, W> {
         let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
         self.previous.take().into_iter().for_each(|previous| symbolic.inherit(previous));
         let unless_reducer = |row: Row| row.1.is_none_or(|lead| symbolic.reducer(lead) != Some(row.0)).then_some(row);
-        *rows = map_all(rows.clone(), 100 * rows.len(), unless_reducer).into_iter().flatten().collect();
+        let time = 100 * rows.len();
+        *rows = map_all(std::mem::take(rows), time, unless_reducer).into_iter().flatten().collect();
         // Multiples of one block by one monomial are loaded together.
         rows.sort_by_cached_key(|&(element, lead)| {
             lead.map(|lead| (element.block, symbolic.multiplier(element, lead), element.row))

@@ -64,7 +64,11 @@ pub fn join<A, B: Send>(own: impl FnOnce() -> A, other: impl FnOnce() -> B + Sen
         return (own(), other());
     }
     let (other, result) = (Mutex::new(Some(other)), Mutex::new(None));
-    let own = with_helpers(1, || *lock(&result) = lock(&other).take().map(|other| other()), own);
+    let help = || {
+        let other = lock(&other).take();
+        *lock(&result) = other.map(|other| other());
+    };
+    let own = with_helpers(1, help, own);
     (own, lock(&result).take().expect("the other job has run"))
 }
 

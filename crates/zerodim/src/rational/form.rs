@@ -21,6 +21,11 @@ const FEW_SOLUTIONS: usize = 64;
 /// Traces with a numerator or a denominator of this many bits all count as equally tall.
 const TALL: u32 = 128;
 
+/// The form of some points, over the integers.
+pub(super) fn of(points: &Parametrization<u32>) -> Vec<Integer> {
+    points.form().iter().map(|&c| Integer::from(c)).collect()
+}
+
 /// Whether the choice rests on [`heights`].
 pub(super) fn needs_heights(run: &Run<'_>, any: &Parametrization<u32>) -> bool {
     any.count() >= FEW_SOLUTIONS && any.form().len() > 1 && !run.options.prefer_last_variable
@@ -93,7 +98,7 @@ pub(super) fn replayed_heights(
     const MOST_TRIES: usize = 16;
     let (replay, mut tries) = (Replay::record(run, field, system, None)?, 0..MOST_TRIES);
     let (mut moduli, mut images) = (vec![field.prime()], vec![traces(&vector(any), any.count())]);
-    let form: Vec<Integer> = any.form().iter().map(|&c| Integer::from(c)).collect();
+    let form = of(any);
     let request = Request { form: &form, goal: Goal::Parametrization, part: Part::Whole };
     heights(|| {
         for _ in tries.by_ref() {

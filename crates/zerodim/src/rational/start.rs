@@ -87,7 +87,7 @@ impl FullRun<'_, u32> {
         any: &Parametrization<u32>,
         circuit: Option<Circuit>,
     ) -> Result<Option<Choice>, Error> {
-        let any_form: Vec<Integer> = any.form().iter().map(|&c| Integer::from(c)).collect();
+        let any_form = form::of(any);
         let (mut stream, mut heights) = (None, None);
         if form::needs_heights(self.run, any) {
             stream =

@@ -64,8 +64,8 @@ impl<'a> Witness<'a> {
         let Ok(Some(full)) = self.outcome.insert(full_run(self.run, self.field)) else { return };
         let count = self.run.system.variables().len();
         let last: Vec<u32> = variable_form(count.saturating_sub(1), count);
-        if full.survey.points.as_ref().is_some_and(|points| points.form() == last) {
-            self.run_ahead(&last.into_iter().map(Integer::from).collect::<Vec<_>>(), is_over);
+        if let Some(form) = full.survey.points.as_ref().filter(|points| points.form() == last).map(super::form::of) {
+            self.run_ahead(&form, is_over);
         }
     }
 
