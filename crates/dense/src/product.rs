@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use zerodim_ff::Word;
-use zerodim_threads::{map_all, thread_count, worth_threads};
+use zerodim_threads::{cuts, map_all, thread_count, worth_threads};
 
 use crate::Engine;
 use crate::kernel::{DEPTH, Job, PANEL};
@@ -79,21 +79,16 @@ impl<W: Word> Engine<W> {
 
     /// Each part prepares one whole factor again. Strips of columns are preferred unless they would be tall and
     /// thin, since a thread then finds the same columns in its cache from one product to the next.
-    fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, mut a: &[&[W]], b: &[&[W]]) {
+    fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, a: &[&[W]], b: &[&[W]]) {
         let (height, width, mut parts) = (c.len(), c[0].len(), Vec::new());
-        let most = (height * width * b.len()) >> 20;
+        let time = height * width * b.len() / 16;
         if width >= 16 * height.min(PANEL * thread_count()) {
-            let mut start = 0;
-            for end in cuts(width, most).map(|end| end.next_multiple_of(PANEL).min(width)) {
-                let strip: Vec<&mut [W]> = c.iter_mut().flat_map(|row| row.split_off_mut(..end - start)).collect();
-                parts.push((strip, std::mem::replace(&mut start, end), a));
+            for columns in cuts(width, PANEL, time) {
+                let strip: Vec<&mut [W]> = c.iter_mut().flat_map(|row| row.split_off_mut(..columns.len())).collect();
+                parts.push((strip, columns.start, a));
             }
         } else {
-            for end in cuts(height, most).map(|end| end.next_multiple_of(8).min(height)) {
-                let (own, rest) = a.split_at(end + a.len() - height);
-                parts.push((c.drain(..own.len()).collect(), 0, own));
-                a = rest;
-            }
+            parts.extend(cuts(height, 8, time).map(|rows| (c.drain(..rows.len()).collect(), 0, &a[rows])));
         }
         map_all(parts, usize::MAX, |(mut c, start, a)| self.multiply_from(&mut c, start, update, a, b));
     }
@@ -137,19 +132,6 @@ impl<W: Word> Engine<W> {
         }
         SCRATCH.set(scratch);
     }
-}
-
-/// The ends of up to about `most` parts of `0..length`. Each thread's parts get shorter, so that all finish together.
-fn cuts(length: usize, most: usize) -> impl Iterator<Item = usize> {
-    /// The shortest part that repays its preparation.
-    const LEAST: usize = 4 * PANEL;
-    let threads = thread_count();
-    let halvings = (most / threads).min(length / threads / LEAST).clamp(1, 8).ilog2();
-    let own = move |thread: usize| {
-        let (start, end) = (length * thread / threads, length * (thread + 1) / threads);
-        (1..=halvings).map(move |step| end - ((end - start) >> step)).chain([end])
-    };
-    (0..threads).flat_map(own)
 }
 
 /// Fills `panels` with the columns of `rows` from `start` on, [`PANEL`] columns of every row at a time.

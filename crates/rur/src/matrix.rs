@@ -35,28 +35,43 @@ impl<W: Word> Matrix<W> {
 
     /// T times each of `vectors`.
     pub(crate) fn apply(&self, vectors: &[impl AsRef<[W]>]) -> Vec<Vec<W>> {
+        let Shifted { mut products, slots, scalars } = self.shift(vectors, 0);
+        let rows: Vec<&[W]> = slots.iter().map(|&slot| &self.rows[slot as usize][..]).collect();
+        self.engine.multiply(&mut products, Update::Add, &scalars, &rows);
+        products
+    }
+
+    /// Applies the unit rows alone. The products have room for the others, and at least `width` entries.
+    pub(crate) fn shift(&self, vectors: &[impl AsRef<[W]>], width: usize) -> Shifted<W> {
         let vectors: Vec<&[W]> = vectors.iter().map(AsRef::as_ref).collect();
         let length = vectors.iter().map(|vector| vector.len()).max().unwrap_or(0);
-        let used = |slot: &usize| vectors.iter().any(|vector| entry(vector, *slot) != W::ZERO);
-        let dense: Vec<usize> =
-            self.dense.iter().map(|&slot| slot as usize).take_while(|&slot| slot < length).filter(used).collect();
-        let rows: Vec<&[W]> = dense.iter().map(|&slot| &self.rows[slot][..]).collect();
+        let row_length = |slot: u32| self.rows[slot as usize].len();
+        let used =
+            |&slot: &u32| row_length(slot) > 0 && vectors.iter().any(|vector| entry(vector, slot as usize) != W::ZERO);
+        let slots: Vec<u32> =
+            self.dense.iter().copied().take_while(|&slot| (slot as usize) < length).filter(used).collect();
         // Adding 1 turns `DENSE` into 0.
         let shifted = self.next[..length].iter().map(|slot| slot.wrapping_add(1)).max().unwrap_or(0) as usize;
-        let width = rows.iter().map(|row| row.len()).fold(shifted, usize::max);
+        let width = slots.iter().map(|&slot| row_length(slot)).fold(width.max(shifted), usize::max);
 
         let start = |vector: &[W]| {
             // The entries of dense rows go to a spare slot, which saves a branch.
             let mut product = vec![W::ZERO; width + 1];
             vector.iter().zip(&self.next).for_each(|(&entry, &slot)| product[width.min(slot as usize)] = entry);
             product.pop();
-            (product, dense.iter().map(|&slot| entry(vector, slot)).collect::<Vec<W>>())
+            (product, slots.iter().map(|&slot| entry(vector, slot as usize)).collect::<Vec<W>>())
         };
         let time = vectors.len() * length;
-        let (mut products, scalars): (Vec<Vec<W>>, Vec<Vec<W>>) = map_all(vectors, time, start).into_iter().unzip();
-        self.engine.multiply(&mut products, Update::Add, &scalars, &rows);
-        products
+        let (products, scalars) = map_all(vectors, time, start).into_iter().unzip();
+        Shifted { products, slots, scalars }
     }
+}
+
+/// Products by T that still lack `scalars` times the dense rows of `slots`.
+pub(crate) struct Shifted<W> {
+    pub(crate) products: Vec<Vec<W>>,
+    pub(crate) slots: Vec<u32>,
+    pub(crate) scalars: Vec<Vec<W>>,
 }
 
 /// An entry of a vector that may leave out trailing zeros.

@@ -1,6 +1,7 @@
 //! Sharing work among threads, where there is enough of it.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -43,6 +44,21 @@ fn take<T>(share: &Mutex<VecDeque<T>>, is_own: bool) -> Option<Vec<T>> {
     let mut rest = lock(share);
     let (count, length) = (rest.len(), rest.len().div_ceil(PARTS));
     (length > 0).then(|| rest.drain(if is_own { 0..length } else { count - length..count }).collect())
+}
+
+/// Cuts `0..length` at multiples of `unit`, for a [`map_all`] in which each part has some preparation to repeat. Each
+/// thread's parts get shorter, so that all finish together.
+pub fn cuts(length: usize, unit: usize, nanoseconds: usize) -> impl Iterator<Item = Range<usize>> {
+    /// The least length and time that repay a part's preparation.
+    const LEAST: (usize, usize) = (64, 1 << 16);
+    let threads = if worth_threads(nanoseconds) { thread_count() } else { 1 };
+    let most = if threads == 1 { 1 } else { (length / LEAST.0).min(nanoseconds / LEAST.1) / threads };
+    let own = move |thread: usize| {
+        let (start, end) = (length * thread / threads, length * (thread + 1) / threads);
+        (1..=most.clamp(1, 8).ilog2()).map(move |step| end - ((end - start) >> step)).chain([end])
+    };
+    let ends = (0..threads).flat_map(own).map(move |end| end.next_multiple_of(unit).min(length));
+    ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).filter(|part| !part.is_empty())
 }
 
 /// Calls `work` once for each of `tools`, on several threads if that is worth it. Each call must use up its queue, from

@@ -90,6 +90,11 @@ pub(super) fn multiply<L: Lanes>(
     let mut done = 0;
     while done < c.len() {
         let (c, a) = (&mut c[done..], &a[done..]);
+        // A strip prefetches within its rows, so their starts must be fetched before it.
+        for (row, scalars) in c.iter().zip(a).skip(L::TILE).take(L::TILE) {
+            unrolled!(line < 3, lanes.prefetch(row.as_ptr().wrapping_add(line * PANEL)));
+            unrolled!(line < 2, lanes.prefetch(scalars.as_ptr().wrapping_add(line * PANEL)));
+        }
         done += match c.len() {
             8.. if L::TILE >= 8 && in_pairs => product.strip::<8, true>(c, a, &terms),
             8.. if L::TILE >= 8 => product.strip::<8, false>(c, a, &terms),

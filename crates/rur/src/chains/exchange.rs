@@ -1,11 +1,13 @@
 //! One change of basis: growing some chains by an element each, at the expense of others.
 
-use zerodim_dense::{Echelon, Update};
-use zerodim_poly::Word;
-use zerodim_threads::map_all;
+use std::mem::{replace, take};
 
+use zerodim_dense::Echelon;
+use zerodim_poly::Word;
+
+use super::sweep::Substitution;
 use super::{Chains, NONE};
-use crate::matrix::{DENSE, entry};
+use crate::matrix::{DENSE, Matrix, Shifted, entry, unit};
 
 /// The end of a chain that is being grown.
 pub(super) struct Front<W> {
@@ -60,93 +62,69 @@ impl<W: Word> Chains<W> {
 
     /// Puts the next element of each pivot's front in the pivot's slot, and rewrites every vector in the new basis.
     pub(super) fn exchange(&mut self, fronts: &mut [Front<W>], pivots: &Pivots<W>) {
-        let engine = self.matrix.engine;
-        let successors = self
-            .matrix
-            .apply(&pivots.fronts.iter().map(|&front| self.next_element(&fronts[front])).collect::<Vec<_>>());
+        let (engine, slots) = (self.matrix.engine, &pivots.slots[..]);
+        let take_next = |&front: &usize| {
+            let Front { top, first } = &mut fronts[front];
+            (*top, take(self.matrix.rows.get_mut(*top as usize).unwrap_or(first)))
+        };
+        let (tops, mut rests): (Vec<u32>, Vec<Vec<W>>) = pivots.fronts.iter().map(take_next).unzip();
+        let width = rests.iter().map(Vec::len).max().unwrap_or(0);
+        let Shifted { products: mut successors, slots: used, scalars } = self.matrix.shift(&rests, width);
 
         // With A the square part of the new elements, new = A · old + rest, so old = -A⁻¹ · (rest - new).
-        let mut rests: Vec<Vec<W>> = Vec::with_capacity(pivots.slots.len());
-        let reach = pivots.slots.iter().max().map_or(0, |&slot| slot as usize + 1);
-        for (&front, &own) in pivots.fronts.iter().zip(&pivots.slots) {
-            let front = &mut fronts[front];
-            let mut rest = std::mem::take(self.matrix.rows.get_mut(front.top as usize).unwrap_or(&mut front.first));
-            rest.resize(rest.len().max(reach), W::ZERO);
-            pivots.slots.iter().for_each(|&slot| rest[slot as usize] = W::ZERO);
+        let mut successor_entries = Vec::with_capacity(slots.len() * slots.len());
+        for ((rest, successor), &own) in rests.iter_mut().zip(&mut successors).zip(slots) {
+            // T takes each top to a new element.
+            let moved = |(&slot, &top): (&u32, &u32)| replace(&mut successor[slot as usize], entry(rest, top as usize));
+            successor_entries.extend(slots.iter().zip(&tops).map(moved));
+            rest.resize(width, W::ZERO);
+            slots.iter().for_each(|&slot| rest[slot as usize] = W::ZERO);
             rest[own as usize] = engine.field().neg(W::ONE);
-            rests.push(rest);
         }
-        let olds = engine.product(&pivots.inverse, &rests);
 
-        let bereft = self.unlink(&pivots.slots);
-        for ((&front, &slot), successor) in pivots.fronts.iter().zip(&pivots.slots).zip(successors) {
-            let top = std::mem::replace(&mut fronts[front].top, slot);
-            if top != NONE {
-                self.matrix.next[top as usize] = slot;
-            }
-            (self.previous[slot as usize], self.kept[slot as usize]) = (top, true);
-            self.matrix.rows[slot as usize] = successor;
-        }
-        self.matrix.dense.extend(&pivots.slots);
-        self.matrix.dense.retain(|&slot| self.matrix.next[slot as usize] == DENSE);
-        self.matrix.dense.sort_unstable();
-        self.matrix.dense.dedup();
-        self.substitute(fronts, &pivots.slots, &olds);
+        let mut factors = self.take_rows(&used);
+        self.relink(&tops, slots);
+        pivots.fronts.iter().zip(slots).for_each(|(&front, &slot)| fronts[front].top = slot);
+        let unused: Vec<u32> = self.matrix.dense.clone();
+        let mut others = self.take_rows(&unused);
+        let firsts = fronts.iter_mut().map(|front| &mut front.first);
+        let bystanders = others.iter_mut().chain(&mut self.tracked).chain(firsts).filter(|vector| !vector.is_empty());
+        let substitution = Substitution { engine, slots, inverse: &pivots.inverse, rests: &rests };
+        let vectors = factors.iter_mut().chain(bystanders).collect();
+        substitution.sweep(vectors, &mut successors, &successor_entries, &scalars);
 
-        for (old, previous) in olds.into_iter().zip(bereft).filter(|pair| pair.1 != NONE) {
-            self.matrix.rows[previous as usize] = old;
-        }
+        // The successors come last, and replace the rows of the old elements.
+        let rows = unused.iter().zip(others).chain(used.iter().zip(factors)).chain(slots.iter().zip(successors));
+        rows.for_each(|(&slot, row)| self.matrix.rows[slot as usize] = row);
     }
 
-    /// Takes `slots` out of their chains. Returns for each the slot before it, if that stays: its row is now dense.
-    fn unlink(&mut self, slots: &[u32]) -> Vec<u32> {
+    fn take_rows(&mut self, slots: &[u32]) -> Vec<Vec<W>> {
+        slots.iter().map(|&slot| take(&mut self.matrix.rows[slot as usize])).collect()
+    }
+
+    /// Moves each of `slots` out of its chain, and after one of `tops`. A unit row that led to it is spelled out.
+    fn relink(&mut self, tops: &[u32], slots: &[u32]) {
+        let Matrix { next, rows, dense, .. } = &mut self.matrix;
         for &slot in slots {
-            let next = std::mem::replace(&mut self.matrix.next[slot as usize], DENSE);
-            if next != DENSE {
-                self.previous[next as usize] = NONE;
+            rows[slot as usize] = Vec::new();
+            if let Some(previous) = self.previous.get_mut(replace(&mut next[slot as usize], DENSE) as usize) {
+                *previous = NONE;
             }
         }
-        let bereft: Vec<u32> = slots.iter().map(|&slot| self.previous[slot as usize]).collect();
-        for &previous in bereft.iter().filter(|&&previous| previous != NONE) {
-            self.matrix.next[previous as usize] = DENSE;
-            self.matrix.dense.push(previous);
+        for (&slot, &top) in slots.iter().zip(tops) {
+            let previous = replace(&mut self.previous[slot as usize], top);
+            if previous != NONE {
+                (next[previous as usize], rows[previous as usize]) = (DENSE, unit(slot as usize));
+                dense.push(previous);
+            }
+            if top != NONE {
+                next[top as usize] = slot;
+            }
+            self.kept[slot as usize] = true;
         }
-        bereft
+        dense.extend(slots);
+        dense.retain(|&slot| next[slot as usize] == DENSE);
+        dense.sort();
+        dense.dedup();
     }
-
-    /// In every vector, replaces the old elements of `slots` with their expressions `olds`.
-    fn substitute(&mut self, fronts: &mut [Front<W>], slots: &[u32], olds: &[Vec<W>]) {
-        let width = olds[0].len();
-        let mut dense: Vec<Vec<W>> =
-            self.matrix.dense.iter().map(|&slot| std::mem::take(&mut self.matrix.rows[slot as usize])).collect();
-        let vectors = dense.iter_mut().chain(&mut self.tracked).chain(fronts.iter_mut().map(|front| &mut front.first));
-        let vectors: Vec<&mut Vec<W>> = vectors.collect();
-        let mut entries = vec![W::ZERO; vectors.len() * slots.len()];
-        let time = 4 * entries.len();
-        let pairs: Vec<(&mut Vec<W>, &mut [W])> = vectors.into_iter().zip(entries.chunks_mut(slots.len())).collect();
-        let taken =
-            map_all(pairs, time, |(vector, entries)| Some((take_entries(vector, slots, width, entries)?, &*entries)));
-        let (mut targets, scalars): (Vec<&mut [W]>, Vec<&[W]>) = taken.into_iter().flatten().unzip();
-        self.matrix.engine.multiply(&mut targets, Update::Add, &scalars, olds);
-        self.matrix.dense.iter().zip(dense).for_each(|(&slot, row)| self.matrix.rows[slot as usize] = row);
-    }
-}
-
-/// Unless `vector` is zero in all `slots`, moves what they hold to `entries`, and gives its first `width` entries.
-fn take_entries<'a, W: Word>(
-    vector: &'a mut Vec<W>,
-    slots: &[u32],
-    width: usize,
-    entries: &mut [W],
-) -> Option<&'a mut [W]> {
-    slots.iter().find(|&&slot| entry(vector, slot as usize) != W::ZERO)?;
-    if vector.len() < width {
-        // Rows widen a little at each exchange, and would be moved every time.
-        if vector.capacity() < width {
-            vector.reserve_exact(width + width / 8 - vector.len());
-        }
-        vector.resize(width, W::ZERO);
-    }
-    entries.iter_mut().zip(slots).for_each(|(entry, &slot)| *entry = std::mem::take(&mut vector[slot as usize]));
-    Some(&mut vector[..width])
 }

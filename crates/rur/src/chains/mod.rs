@@ -9,6 +9,7 @@ mod cofactors;
 mod evaluation;
 mod exchange;
 mod merged;
+mod sweep;
 
 use zerodim_poly::{Control, Stopped, Word};
 

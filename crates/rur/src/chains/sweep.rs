@@ -1,0 +1,113 @@
+//! The arithmetic of an exchange. Its products are done together, a block at a time, so that the matrix comes from
+//! memory once and threads meet once.
+
+use std::ops::Range;
+
+use zerodim_dense::{Engine, Update};
+use zerodim_poly::Word;
+use zerodim_threads::{at_most, cuts, map_all};
+
+use crate::matrix::entry;
+
+/// The quickest on Zen 4. Narrower blocks would fit L2, but each start of a row costs a cache miss.
+const BLOCK_ROWS: usize = 128;
+const BLOCK_ROW_BYTES: usize = 8192;
+
+/// The old elements of `slots` are `inverse` · `rests` in the new basis.
+pub(super) struct Substitution<'a, W> {
+    pub(super) engine: Engine<W>,
+    pub(super) slots: &'a [u32],
+    pub(super) inverse: &'a [Vec<W>],
+    pub(super) rests: &'a [Vec<W>],
+}
+
+/// Some columns of a vector, and what it held in the slots unless that was all zero.
+type Piece<'a, W> = (&'a mut [W], Option<&'a [W]>);
+
+impl<W: Word> Substitution<'_, W> {
+    /// Rewrites `vectors` in the new basis, and `sums`, whose `sum_entries` in the slots were taken out before. Then adds
+    /// `scalars` times the first vectors to the sums.
+    pub(super) fn sweep(&self, vectors: Vec<&mut Vec<W>>, sums: &mut [Vec<W>], sum_entries: &[W], scalars: &[Vec<W>]) {
+        let (count, width) = (self.slots.len(), sums[0].len());
+        let mut entries = vec![W::ZERO; vectors.len() * count];
+        let time = 4 * entries.len();
+        let pairs: Vec<(&mut Vec<W>, &mut [W])> = vectors.into_iter().zip(entries.chunks_mut(count)).collect();
+        let mut rows: Vec<Piece<'_, W>> = map_all(pairs, time, |(vector, entries)| self.take_entries(vector, entries));
+        rows.extend(sums.iter_mut().map(Vec::as_mut_slice).zip(sum_entries.chunks(count).map(Some)));
+
+        let mut strip = |columns: Range<usize>| {
+            let pieces = rows.iter_mut().map(|(row, entries)| {
+                (row.split_off_mut(..columns.len().min(row.len())).unwrap_or_default(), *entries)
+            });
+            (pieces.collect::<Vec<Piece<'_, W>>>(), columns)
+        };
+        let time = (time / 4 + count * count) * width / 8;
+        let strips = cuts(width, 16, time).map(&mut strip).collect();
+        map_all(strips, time, |(mut pieces, columns)| at_most(1, || self.sweep_strip(&mut pieces, columns, scalars)));
+    }
+
+    /// Unless `vector` is zero in all the slots, moves what they hold to `entries`, and widens it to the old elements.
+    fn take_entries<'a>(&self, vector: &'a mut Vec<W>, entries: &'a mut [W]) -> Piece<'a, W> {
+        let width = self.rests[0].len();
+        if self.slots.iter().all(|&slot| entry(vector, slot as usize) == W::ZERO) {
+            return (vector, None);
+        }
+        if vector.len() < width {
+            // Rows widen a little at each exchange, and would be moved every time.
+            if vector.capacity() < width {
+                vector.reserve_exact(width + width / 8 - vector.len());
+            }
+            vector.resize(width, W::ZERO);
+        }
+        entries
+            .iter_mut()
+            .zip(self.slots)
+            .for_each(|(entry, &slot)| *entry = std::mem::take(&mut vector[slot as usize]));
+        (vector, Some(entries))
+    }
+
+    /// The sums are the last of the `pieces`.
+    fn sweep_strip(&self, pieces: &mut [Piece<'_, W>], columns: Range<usize>, scalars: &[Vec<W>]) {
+        let (vectors, sums) = pieces.split_at_mut(pieces.len() - scalars.len());
+        let (factors, bystanders) = vectors.split_at_mut(scalars[0].len());
+        let height = even_step(factors.len(), BLOCK_ROWS, 8);
+        let step = even_step(columns.len(), BLOCK_ROW_BYTES / size_of::<W>(), 16);
+        for start in (0..columns.len()).step_by(step) {
+            let own = start..columns.len().min(start + step);
+            let absolute = columns.start + own.start..columns.start + own.end;
+            let rests: Vec<&[W]> = self.rests.iter().map(|rest| &rest[clip(&absolute, rest.len())]).collect();
+            let olds = self.engine.product(self.inverse, &rests);
+            self.substitute(sums.iter_mut().chain(&mut *bystanders), start, &olds);
+            let mut sums: Vec<&mut [W]> = sums.iter_mut().map(|sum| &mut sum.0[own.clone()]).collect();
+            for (index, block) in factors.chunks_mut(height).enumerate() {
+                self.substitute(block.iter_mut(), start, &olds);
+                let rows: Vec<&[W]> = block.iter().map(|(row, _)| &row[clip(&own, row.len())]).collect();
+                let scalars: Vec<&[W]> = scalars.iter().map(|all| &all[index * height..][..rows.len()]).collect();
+                self.engine.multiply(&mut sums, Update::Add, &scalars, &rows);
+            }
+        }
+    }
+
+    /// Adds the multiples of `olds` to the columns from `start` on.
+    fn substitute<'a, 'b: 'a>(
+        &self,
+        pieces: impl Iterator<Item = &'a mut Piece<'b, W>>,
+        start: usize,
+        olds: &[Vec<W>],
+    ) {
+        if let width @ 1.. = olds[0].len() {
+            let targets = pieces.filter_map(|(row, entries)| entries.map(|own| (&mut row[start..start + width], own)));
+            let (mut targets, entries): (Vec<&mut [W]>, Vec<&[W]>) = targets.unzip();
+            self.engine.multiply(&mut targets, Update::Add, &entries, olds);
+        }
+    }
+}
+
+/// A multiple of `unit` that cuts `length` into nearly equal parts of about `most` or less.
+fn even_step(length: usize, most: usize, unit: usize) -> usize {
+    length.div_ceil(length.div_ceil(most).max(1)).max(1).next_multiple_of(unit)
+}
+
+fn clip(range: &Range<usize>, length: usize) -> Range<usize> {
+    range.start.min(length)..range.end.min(length)
+}
