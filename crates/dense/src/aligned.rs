@@ -2,29 +2,32 @@
 
 use std::ops::{Deref, DerefMut};
 
-const LINE: usize = 16;
-const PAGE: usize = 1024;
+use zerodim_ff::Word;
+
+const LINE_BYTES: usize = 64;
+const PAGE_BYTES: usize = 4096;
 
 /// A slice of words that starts on a cache line.
 #[derive(Debug)]
-pub struct Aligned {
-    buffer: Vec<u32>,
+pub struct Aligned<W = u32> {
+    buffer: Vec<W>,
     start: usize,
 }
 
-impl Aligned {
+impl<W: Word> Aligned<W> {
     /// `length` zeros.
     pub fn zeroed(length: usize) -> Self {
-        let mut buffer = vec![0; length + LINE];
+        let line = LINE_BYTES / size_of::<W>();
+        let mut buffer = vec![W::ZERO; length + line];
         // A fresh page that is read before it is written faults twice, and the second fault stalls every thread.
-        buffer.iter_mut().step_by(PAGE).for_each(|word| *word = std::hint::black_box(0));
-        let start = buffer.as_ptr().align_offset(LINE * size_of::<u32>()).min(LINE);
+        buffer.iter_mut().step_by(PAGE_BYTES / size_of::<W>()).for_each(|word| *word = std::hint::black_box(W::ZERO));
+        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
         buffer.truncate(start + length);
         Self { buffer, start }
     }
 }
 
-impl Clone for Aligned {
+impl<W: Word> Clone for Aligned<W> {
     fn clone(&self) -> Self {
         let mut copy = Self::zeroed(self.len());
         copy.copy_from_slice(self);
@@ -32,16 +35,16 @@ impl Clone for Aligned {
     }
 }
 
-impl Deref for Aligned {
-    type Target = [u32];
+impl<W> Deref for Aligned<W> {
+    type Target = [W];
 
-    fn deref(&self) -> &[u32] {
+    fn deref(&self) -> &[W] {
         &self.buffer[self.start..]
     }
 }
 
-impl DerefMut for Aligned {
-    fn deref_mut(&mut self) -> &mut [u32] {
+impl<W> DerefMut for Aligned<W> {
+    fn deref_mut(&mut self) -> &mut [W] {
         &mut self.buffer[self.start..]
     }
 }

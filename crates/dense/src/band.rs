@@ -2,8 +2,8 @@
 
 use zerodim_ff::Word;
 
-use crate::Engine;
 use crate::kernel::Job;
+use crate::{Aligned, Engine};
 
 /// The number of rows in a band.
 pub const BAND: usize = 16;
@@ -44,7 +44,7 @@ pub struct Band<W> {
     engine: Engine<W>,
     lanes: usize,
     sums: Vec<Line>,
-    multipliers: Vec<[W; BAND]>,
+    multipliers: Aligned<W>,
 }
 
 impl<W: Word> Band<W> {
@@ -53,7 +53,7 @@ impl<W: Word> Band<W> {
 
     /// A band with no rows.
     pub fn new(engine: Engine<W>) -> Self {
-        Self { full: engine, engine, lanes: 0, sums: Vec::new(), multipliers: Vec::new() }
+        Self { full: engine, engine, lanes: 0, sums: Vec::new(), multipliers: Aligned::zeroed(0) }
     }
 
     /// Gives a band of zeros `lanes` rows, and room for `columns` and for the multipliers of `stored` rows.
@@ -65,19 +65,20 @@ impl<W: Word> Band<W> {
             self.sums = Vec::new();
             self.sums.resize(lines + lines / 4, Line::default());
         }
-        self.multipliers.resize(self.multipliers.len().max(stored), [W::ZERO; BAND]);
+        if self.multipliers.len() < stored * BAND {
+            self.multipliers = Aligned::zeroed((stored + stored / 4) * BAND);
+        }
     }
 
     /// Adds `multipliers[i][lane] · rows[i]` to each lane. From `offset` on, the rows have one coefficient for each of the
     /// distinct `targets`.
     pub fn add(&mut self, rows: &[&[W]], offset: usize, targets: &[u32], multipliers: &[[W; BAND]]) {
-        self.engine.run(Job::Scatter {
-            sums: Storage { lines: &mut self.sums, lanes: self.lanes },
-            rows,
-            offset,
-            targets,
-            multipliers,
-        });
+        self.add_runs(&[Run { rows, leads: &[], store: 0, targets, offset }], multipliers);
+    }
+
+    /// The same for each run, with the multipliers from its `store` on. Its leading columns are left alone.
+    pub fn add_runs(&mut self, runs: &[Run<'_, W>], multipliers: &[[W; BAND]]) {
+        self.engine.run(Job::Scatter { sums: Storage { lines: &mut self.sums, lanes: self.lanes }, runs, multipliers });
     }
 
     /// Adds `values` to one column.
@@ -95,7 +96,7 @@ impl<W: Word> Band<W> {
         self.engine.run(Job::Eliminate {
             sums: Storage { lines: &mut self.sums, lanes: self.lanes },
             runs,
-            multipliers: &mut self.multipliers,
+            multipliers: self.multipliers.as_chunks_mut().0,
         });
     }
 

@@ -114,7 +114,8 @@ impl<'a, W: Word> Pool<'a, W> {
     ) -> Result<(Macaulay, Vec<Id>), Stopped> {
         let reducers: Vec<Element> = minimal.iter().map(|generator| generator.element).collect();
         let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
-        self.previous.take().into_iter().for_each(|previous| symbolic.inherit(previous));
+        // A record builds each matrix twice, and which rows are useful depends on the reducers.
+        self.previous.take().into_iter().for_each(|previous| symbolic.inherit(previous, self.steps.is_none()));
         let unless_reducer = |row: Row| row.1.is_none_or(|lead| symbolic.reducer(lead) != Some(row.0)).then_some(row);
         let time = 100 * rows.len();
         *rows = map_all(std::mem::take(rows), time, unless_reducer).into_iter().flatten().collect();

@@ -1,6 +1,6 @@
 //! The loops give what plain ones do, on pools of any size and from outside a pool.
 
-use zerodim_threads::{at_most, join, map_all, share_out, thread_count};
+use zerodim_threads::{at_most, cuts, join, map_all, share_out, thread_count};
 
 fn on_every_pool(test: impl Fn() + Sync) {
     test();
@@ -16,6 +16,19 @@ fn nested_loops_keep_their_order() {
             let inner = |outer: usize| map_all((0..outer % 5).collect(), usize::MAX, |inner| (outer, inner));
             let expected = (0..count).flat_map(|outer| (0..outer % 5).map(move |inner| (outer, inner)));
             assert_eq!(map_all((0..count).collect(), usize::MAX, inner).concat(), expected.collect::<Vec<_>>());
+        }
+    });
+}
+
+#[test]
+fn cuts_cover_the_range_at_multiples_of_the_unit() {
+    on_every_pool(|| {
+        for (length, unit, time) in
+            [(0, 8, 0), (5, 16, usize::MAX), (1000, 8, 0), (4099, 16, usize::MAX), (999, 1, 1 << 20)]
+        {
+            let parts: Vec<_> = cuts(length, unit, time).collect();
+            assert!(parts.iter().all(|part| part.start % unit == 0 && !part.is_empty()));
+            assert!(parts.into_iter().flatten().eq(0..length));
         }
     });
 }

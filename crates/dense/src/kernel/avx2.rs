@@ -175,12 +175,6 @@ impl Lanes for Avx2 {
         // SAFETY: `self` proves the instructions exist.
         self.lift(unsafe { _mm256_blend_epi32::<0xaa>(even, _mm256_slli_epi64::<32>(odd)) })
     }
-
-    #[inline(always)]
-    fn prefetch<T>(self, address: *const T) {
-        // SAFETY: a prefetch never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
-    }
 }
 
 impl Words for Avx2 {

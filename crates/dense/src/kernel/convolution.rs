@@ -2,6 +2,7 @@
 
 use super::lanes::{Lanes, unrolled};
 use super::loops::{apply, fold_all};
+use super::prefetch::prefetch;
 use crate::Update;
 use crate::series::{Column, Octet, POINTS, SPAN, Sum};
 
@@ -15,8 +16,8 @@ pub(super) fn add_products<L: Lanes<Word = u32>>(lanes: L, delay: usize, x: &mut
             for (a, b) in pairs {
                 let (a, b) = (&a[start..][..VECTORS * L::WIDTH], &b[start..][..VECTORS * L::WIDTH]);
                 unrolled!(part < VECTORS, {
-                    lanes.prefetch(a.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
-                    lanes.prefetch(b.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
+                    prefetch(a.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
+                    prefetch(b.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
                     sums[part] = add_product(lanes, sums[part], a, b, part * L::WIDTH);
                 });
             }
@@ -42,8 +43,8 @@ pub(super) fn convolve<L: Lanes<Word = u32>>(lanes: L, column: Column<'_>, sums:
     for lane in (0..POINTS).step_by(L::WIDTH) {
         let mut upcoming = pairs.iter().skip(1);
         for ((sum, ahead), result) in sums.iter().zip(&mut *ahead).zip(&mut results) {
-            lanes.prefetch((&raw const ahead[place]).wrapping_add(sums.len() * SPAN));
-            lanes.prefetch(result.as_ptr().wrapping_add(POINTS));
+            prefetch((&raw const ahead[place]).wrapping_add(sums.len() * SPAN));
+            prefetch(result.as_ptr().wrapping_add(POINTS));
             if place == 0 {
                 look_ahead(lanes, blocks, sum, &mut upcoming, lane, ahead);
             }
@@ -102,7 +103,7 @@ fn add_blocks<L: Lanes<Word = u32>, const START: usize>(
     for (block, others) in blocks.iter().zip(blocks.windows(2).rev()) {
         let (left, right, next) = (&block[a], [&others[0][b], &others[1][b]], &block[prefetched]);
         unrolled!(step < SPAN, {
-            lanes.prefetch(&raw const next[step]);
+            prefetch(&raw const next[step]);
             let left = factor(lanes, &left[step], lane);
             unrolled!(index < HALF, {
                 let at = SPAN + START + index - step;
@@ -126,8 +127,8 @@ fn recent_terms<L: Lanes<Word = u32>>(lanes: L, blocks: &[&[Octet]], place: usiz
                 let (recent, early) = (&last[a], &first[b]);
                 for step in 0..place {
                     // The same coefficients in the next column.
-                    lanes.prefetch((&raw const recent[step]).wrapping_add(last.len() * SPAN));
-                    lanes.prefetch((&raw const early[place - step]).wrapping_add(last.len() * SPAN));
+                    prefetch((&raw const recent[step]).wrapping_add(last.len() * SPAN));
+                    prefetch((&raw const early[place - step]).wrapping_add(last.len() * SPAN));
                     products = add_product(lanes, products, &recent[step], &early[place - step], lane);
                 }
                 products = lanes.fold(products);

@@ -39,10 +39,6 @@ pub(super) trait Lanes: Copy {
     fn fold(self, sum: Self::Sum) -> Self::Sum;
     /// The residues of a sum that has taken at most `delay` products since it was zero or folded.
     fn reduce(self, sum: Self::Sum) -> Self::Vector;
-
-    /// Hints that `address`, which need not be valid, is about to be read.
-    #[inline(always)]
-    fn prefetch<T>(self, _address: *const T) {}
 }
 
 /// Runs `$body` for each `$index` below `$count`, which is a constant of at most 8. An array of sums stays in

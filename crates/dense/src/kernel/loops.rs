@@ -23,8 +23,8 @@ pub(crate) enum Job<'a, W> {
     Multiply { c: &'a mut [&'a mut [W]], update: Update, a: &'a [&'a [W]], panels: &'a [W], depth: usize },
     /// The same with a right-hand factor of at most [`tile::DEPTH`] rows that is not packed, from column `offset` on.
     MultiplyDirect { c: &'a mut [&'a mut [W]], update: Update, a: &'a [&'a [W]], b: &'a [&'a [W]], offset: usize },
-    /// See [`crate::Band::add`].
-    Scatter { sums: Storage<'a>, rows: &'a [&'a [W]], offset: usize, targets: &'a [u32], multipliers: &'a [[W; BAND]] },
+    /// See [`crate::Band::add_runs`].
+    Scatter { sums: Storage<'a>, runs: &'a [Run<'a, W>], multipliers: &'a [[W; BAND]] },
     /// See [`crate::Band::eliminate`].
     Eliminate { sums: Storage<'a>, runs: &'a [Run<'a, W>], multipliers: &'a mut [[W; BAND]] },
     /// Fills `entries` from two places in each of `parts`, and leaves the bordered minors in their last column.
@@ -56,9 +56,7 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
         Job::MultiplyDirect { c, update, a, b, offset } => {
             tile::multiply(lanes, modulus, c, update, a, tile::Direct { rows: b, offset })
         }
-        Job::Scatter { sums, rows, offset, targets, multipliers } => {
-            scatter::scatter(lanes, delay, &mut Sums::new(sums), rows, offset, targets, multipliers);
-        }
+        Job::Scatter { sums, runs, multipliers } => scatter::add(lanes, delay, &mut Sums::new(sums), runs, multipliers),
         Job::Eliminate { sums, runs, multipliers } => {
             scatter::eliminate(lanes, delay, &mut Sums::new(sums), runs, multipliers)
         }

@@ -8,6 +8,7 @@ mod lanes;
 mod loops;
 mod minors;
 mod modulus;
+mod prefetch;
 mod scatter;
 mod tile;
 mod wide;

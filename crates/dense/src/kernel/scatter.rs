@@ -6,6 +6,7 @@ use zerodim_ff::Word;
 
 use super::lanes::{Lanes, unrolled};
 use super::loops::fold_all;
+use super::prefetch::{prefetch, prefetch_stream};
 use crate::Update;
 use crate::band::{BAND, Line, Run, Storage};
 
@@ -46,7 +47,7 @@ pub(super) fn drain<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, columns: &[u32],
     const AHEAD: usize = 16;
     for (index, (&column, residues)) in columns.iter().zip(residues).enumerate() {
         if let Some(&later) = columns.get(index + AHEAD) {
-            prefetch_column(lanes, sums.all.as_ptr().wrapping_add(later as usize * sums.parts), sums.parts);
+            prefetch_column::<L>(sums.all.as_ptr().wrapping_add(later as usize * sums.parts), sums.parts);
         }
         take(lanes, sums, column, Update::Set, residues);
     }
@@ -64,35 +65,54 @@ pub(super) fn eliminate<L: Lanes>(
     multipliers: &mut [[L::Word; BAND]],
 ) {
     for (index, run) in runs.iter().enumerate() {
-        // Most runs are short, and would wait for each of these in turn.
-        if let Some([near, _, _, far]) = runs.get(index + 2..).and_then(<[_]>::first_chunk) {
-            lanes.prefetch(far.rows.as_ptr());
-            lanes.prefetch(far.leads.as_ptr());
-            lanes.prefetch(far.targets.as_ptr());
-            for row in near.rows.iter().take(2) {
-                lanes.prefetch(row.as_ptr().wrapping_add(near.offset));
-            }
-            for &column in near.leads.iter().take(2).chain(near.targets.iter().take(8)) {
-                prefetch_column(lanes, sums.all.as_ptr().wrapping_add(column as usize * sums.parts), sums.parts);
-            }
-        }
+        look_ahead(sums, &runs[index..]);
         let multipliers = &mut multipliers[run.store..][..run.rows.len()];
         for (&lead, multiplier) in run.leads.iter().zip(&mut multipliers[run.rows.len() - run.leads.len()..]) {
             take(lanes, sums, lead, Update::Subtract, multiplier);
         }
-        scatter(lanes, delay, sums, run.rows, run.offset, run.targets, multipliers);
+        scatter(lanes, delay, sums, run, multipliers);
     }
 }
 
-/// The coefficient of the first target is at `offset` in each row.
 #[inline(always)]
-pub(super) fn scatter<L: Lanes>(
+pub(super) fn add<L: Lanes>(
     lanes: L,
     delay: usize,
     sums: &mut Sums<'_, L>,
-    rows: &[&[L::Word]],
-    offset: usize,
-    targets: &[u32],
+    runs: &[Run<'_, L::Word>],
+    multipliers: &[[L::Word; BAND]],
+) {
+    for (index, run) in runs.iter().enumerate() {
+        look_ahead(sums, &runs[index..]);
+        // Another thread may have written them.
+        if let Some(later) = runs.get(index + 4) {
+            multipliers[later.store..].iter().take(later.rows.len().min(8)).for_each(|own| prefetch(own));
+        }
+        scatter(lanes, delay, sums, run, &multipliers[run.store..]);
+    }
+}
+
+/// Fetches the starts of the runs to come. Most are short, and would wait for each of these in turn.
+#[inline(always)]
+fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>]) {
+    let Some([_, _, near, _, _, far]) = runs.first_chunk() else { return };
+    prefetch(far.rows.as_ptr());
+    prefetch(far.leads.as_ptr());
+    prefetch(far.targets.as_ptr());
+    for row in near.rows.iter().take(2) {
+        prefetch(row.as_ptr().wrapping_add(near.offset));
+    }
+    for &column in near.leads.iter().take(2).chain(near.targets.iter().take(8)) {
+        prefetch_column::<L>(sums.all.as_ptr().wrapping_add(column as usize * sums.parts), sums.parts);
+    }
+}
+
+#[inline(always)]
+fn scatter<L: Lanes>(
+    lanes: L,
+    delay: usize,
+    sums: &mut Sums<'_, L>,
+    &Run { rows, offset, targets, .. }: &Run<'_, L::Word>,
     multipliers: &[[L::Word; BAND]],
 ) {
     let mut terms = [MaybeUninit::<Term<'_, L::Word>>::uninit(); ROWS];
@@ -125,7 +145,6 @@ pub(super) fn scatter<L: Lanes>(
                 match targets.len() - done {
                     8.. if L::TILE >= 8 => tile::<L, 8>(lanes, delay, sums, (terms, used), targets, done),
                     4.. if L::TILE >= 4 => tile::<L, 4>(lanes, delay, sums, (terms, used), targets, done),
-
                     _ => tile::<L, 1>(lanes, delay, sums, (terms, used), targets, done),
                 }
             };
@@ -150,7 +169,7 @@ fn add_few<L: Lanes, const N: usize>(
     );
     for (index, &column) in targets.iter().enumerate() {
         if let Some(&later) = targets.get(index + AHEAD) {
-            prefetch_column(lanes, sums.as_ptr().wrapping_add(later as usize * parts), 1);
+            prefetch_column::<L>(sums.as_ptr().wrapping_add(later as usize * parts), 1);
         }
         let mut sum = sums[column as usize * parts];
         unrolled!(row < N, sum = lanes.mul_add(sum, lanes.splat(rows[row][index]), factors[row]));
@@ -160,10 +179,10 @@ fn add_few<L: Lanes, const N: usize>(
 }
 
 #[inline(always)]
-fn prefetch_column<L: Lanes>(lanes: L, first: *const L::Sum, parts: usize) {
-    lanes.prefetch(first);
+fn prefetch_column<L: Lanes>(first: *const L::Sum, parts: usize) {
+    prefetch(first);
     if parts * size_of::<L::Sum>() > size_of::<Line>() {
-        lanes.prefetch(first.wrapping_byte_add(size_of::<Line>()));
+        prefetch(first.wrapping_byte_add(size_of::<Line>()));
     }
 }
 
@@ -184,7 +203,7 @@ unsafe fn tile<L: Lanes, const N: usize>(
     let columns = &targets[start..][..N];
     if let Some(ahead) = targets.get(start + N..start + 2 * N) {
         for &column in ahead {
-            prefetch_column(lanes, sums.as_ptr().wrapping_add(column as usize * parts), parts);
+            prefetch_column::<L>(sums.as_ptr().wrapping_add(column as usize * parts), parts);
         }
     }
     for part in 0..used.min(parts) {
@@ -194,7 +213,7 @@ unsafe fn tile<L: Lanes, const N: usize>(
             for (row, multiplier) in terms {
                 // SAFETY: `start + N` is at most `targets.len()`, by the slicing above, and so at most the row's length.
                 let scalars: &[L::Word; N] = unsafe { &*row.as_ptr().add(start).cast() };
-                lanes.prefetch(scalars.as_ptr().wrapping_byte_add(2 * size_of::<Line>()));
+                prefetch_stream(scalars.as_ptr().wrapping_byte_add(2 * size_of::<Line>()));
                 let factor = lanes.factor(lanes.load(&multiplier[part * L::WIDTH..][..L::WIDTH]));
                 unrolled!(index < N, block[index] = lanes.mul_add(block[index], lanes.splat(scalars[index]), factor));
             }

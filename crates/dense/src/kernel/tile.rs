@@ -11,6 +11,7 @@ use zerodim_ff::Word;
 use super::Modulus;
 use super::lanes::{Lanes, unrolled};
 use super::loops::{apply, fold_all};
+use super::prefetch::prefetch;
 use crate::Update;
 
 /// The columns in a panel of the right-hand factor.
@@ -66,7 +67,7 @@ impl<'a, L: Lanes> Factor<L> for Direct<'a, L::Word> {
     #[inline(always)]
     fn load(&self, lanes: L, row: &Self::Row, start: usize) -> L::Vector {
         let start = self.offset + start;
-        lanes.prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
+        prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
         match row.get(start..start + L::WIDTH) {
             Some(whole) => lanes.load(whole),
             None => lanes.load(row.get(start..).unwrap_or(&[])),
@@ -92,8 +93,8 @@ pub(super) fn multiply<L: Lanes>(
         let (c, a) = (&mut c[done..], &a[done..]);
         // A strip prefetches within its rows, so their starts must be fetched before it.
         for (row, scalars) in c.iter().zip(a).skip(L::TILE).take(L::TILE) {
-            unrolled!(line < 3, lanes.prefetch(row.as_ptr().wrapping_add(line * PANEL)));
-            unrolled!(line < 2, lanes.prefetch(scalars.as_ptr().wrapping_add(line * PANEL)));
+            unrolled!(line < 3, prefetch(row.as_ptr().wrapping_add(line * PANEL)));
+            unrolled!(line < 2, prefetch(scalars.as_ptr().wrapping_add(line * PANEL)));
         }
         done += match c.len() {
             8.. if L::TILE >= 8 && in_pairs => product.strip::<8, true>(c, a, &terms),
@@ -145,7 +146,7 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
 
         let (width, c) = (c[0].len(), &mut c[..N]);
         for start in (0..width).step_by(L::WIDTH) {
-            unrolled!(row < N, lanes.prefetch(c[row].as_ptr().wrapping_add(start + 2 * PANEL)));
+            unrolled!(row < N, prefetch(c[row].as_ptr().wrapping_add(start + 2 * PANEL)));
             let sums = if PAIRS {
                 self.in_pairs(scalars, start, &row_terms, lanes.load(&column_terms[start..][..L::WIDTH]))
             } else {

@@ -14,6 +14,8 @@ pub(super) struct Columns {
     /// The number of each [`Id`], or `UNKNOWN`.
     numbers: Vec<u32>,
     is_used: Vec<AtomicBool>,
+    /// The used columns that are still to get a reducer.
+    pub(super) wave: Vec<u32>,
 }
 
 impl Columns {
@@ -22,7 +24,7 @@ impl Columns {
         let mut numbers = vec![UNKNOWN; table.count()];
         (0..).zip(&monomials).for_each(|(number, &id)| numbers[id as usize] = number);
         let is_used = monomials.iter().map(|_| AtomicBool::new(false)).collect();
-        Self { inherited: monomials.len(), monomials, numbers, is_used }
+        Self { inherited: monomials.len(), monomials, numbers, is_used, wave: Vec::new() }
     }
 
     pub(super) fn monomial(&self, number: u32) -> Id {
@@ -35,34 +37,37 @@ impl Columns {
         self.numbers.get(id as usize).copied().unwrap_or(UNKNOWN)
     }
 
-    /// The number of `id`, which gets one if it has none.
-    pub(super) fn number(&mut self, id: Id) -> u32 {
+    /// Marks `id` as used, and returns its number, which it gets if it has none.
+    pub(super) fn add(&mut self, id: Id) -> u32 {
         self.numbers.resize(self.numbers.len().max(id as usize + 1), UNKNOWN);
         if self.numbers[id as usize] == UNKNOWN {
             self.numbers[id as usize] = self.monomials.len() as u32;
             self.monomials.push(id);
             self.is_used.push(AtomicBool::new(false));
         }
-        self.numbers[id as usize]
+        let number = self.numbers[id as usize];
+        if !std::mem::replace(self.is_used[number as usize].get_mut(), true) {
+            self.wave.push(number);
+        }
+        number
     }
 
     /// Marks a column as used. Just one caller is told that it is the first to. `UNKNOWN` is ignored.
     #[inline]
-    pub(super) fn is_first_use(&self, number: u32) -> bool {
+    fn is_first_use(&self, number: u32) -> bool {
         let mark = |is_used: &AtomicBool| !is_used.load(Ordering::Relaxed) && !is_used.swap(true, Ordering::Relaxed);
         self.is_used.get(number as usize).is_some_and(mark)
     }
 
-    /// Those of `numbers` for which [`Self::is_first_use`] holds. They are few.
-    pub(super) fn first_uses(&self, numbers: &[u32]) -> Vec<u32> {
-        let (is_used, mut firsts) = (&self.is_used[..], Vec::new());
+    /// Adds to `firsts` those of `numbers` for which [`Self::is_first_use`] holds. They are few.
+    pub(super) fn first_uses(&self, numbers: &[u32], firsts: &mut Vec<u32>) {
+        let is_used = &self.is_used[..];
         for chunk in numbers.chunks(8) {
             let is_old = |&number: &u32| is_used.get(number as usize).is_none_or(|flag| flag.load(Ordering::Relaxed));
             if !chunk.iter().fold(true, |all, number| all & is_old(number)) {
                 firsts.extend(chunk.iter().filter(|&&number| self.is_first_use(number)));
             }
         }
-        firsts
     }
 
     /// The monomials used, decreasing, and the place among them of each number.

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use zerodim_dense::Run;
 use zerodim_threads::map_all;
 
 use super::Macaulay;
-use super::schedule::sorted;
+use super::schedule::{coefficients_of, sorted};
 
 /// Consecutive stretches are put in levels this many sections at once. More would make more levels.
 const SECTIONS: usize = 4;
@@ -15,32 +16,28 @@ const MOST_TASKS: usize = 64;
 /// A stretch is cut no finer than this, or its rows would be too short to stream.
 const PART_ROWS: usize = 64;
 const PART_TARGETS: usize = 128;
+/// Starting a run costs as much as this many coefficients.
+const START: usize = 48;
 
 /// Some pivots whose columns are final, and the work that can be done once they have their multipliers.
-pub(super) struct Level {
+pub(super) struct Level<'a, W> {
     pub(super) pivots: Vec<u32>,
     pub(super) columns: Vec<u32>,
-    pub(super) parts: Vec<Part>,
+    /// Parts of stretches, which find their multipliers by the numbers of their pivots.
+    pub(super) parts: Vec<Run<'a, W>>,
     /// Ranges of `parts`.
     pub(super) tasks: Vec<Range<usize>>,
     pub(super) coefficients: usize,
 }
 
-/// Some rows and targets of a stretch, counted from its first.
-pub(super) struct Part {
-    pub(super) stretch: usize,
-    pub(super) rows: Range<usize>,
-    pub(super) targets: Range<usize>,
-}
-
-pub(super) fn levels(matrix: &Macaulay) -> Vec<Level> {
-    let count = matrix.stretches.len();
-    let sections = ranges(count, count / SECTIONS + 1).collect();
-    map_all(sections, 100 * count, |section| levels_of(matrix, section)).into_iter().flatten().collect()
+/// There is one of `runs` for each stretch.
+pub(super) fn levels<'a, W: Copy + Sync>(matrix: &Macaulay, runs: &[Run<'a, W>]) -> Vec<Level<'a, W>> {
+    let sections = ranges(runs.len(), runs.len() / SECTIONS + 1).collect();
+    map_all(sections, 100 * runs.len(), |section| levels_of(matrix, runs, section)).into_iter().flatten().collect()
 }
 
 /// Each stretch comes as late as it can, which gathers those that only feed later sections in the last level.
-fn levels_of(matrix: &Macaulay, section: Range<usize>) -> Vec<Level> {
+fn levels_of<'a, W: Copy>(matrix: &Macaulay, runs: &[Run<'a, W>], section: Range<usize>) -> Vec<Level<'a, W>> {
     // Heights count the levels from the end. A pivot has that of the first stretch that needs it.
     let last = matrix.leads[matrix.stretches[section.end - 1].pivots.end as usize - 1];
     let (mut of_column, mut of_group) = (vec![0_u32; last as usize + 1], vec![0; matrix.groups.len()]);
@@ -62,23 +59,25 @@ fn levels_of(matrix: &Macaulay, section: Range<usize>) -> Vec<Level> {
             let own = list.partition_point(|item| item.0 < height)..list.partition_point(|item| item.0 <= height);
             list[own].iter().map(|item| item.1).collect::<Vec<u32>>()
         });
-        Level::new(matrix, pivots, &stretches)
+        Level::new(matrix, runs, pivots, &stretches)
     };
     (0..count).rev().map(level).collect()
 }
 
-impl Level {
-    fn new(matrix: &Macaulay, pivots: Vec<u32>, stretches: &[u32]) -> Self {
-        let stretches = stretches.iter().map(|&index| (index as usize, &matrix.stretches[index as usize]));
-        let coefficients: usize = stretches.clone().map(|stretch| stretch.1.coefficients()).sum();
+impl<'a, W: Copy> Level<'a, W> {
+    fn new(matrix: &Macaulay, runs: &[Run<'a, W>], pivots: Vec<u32>, stretches: &[u32]) -> Self {
+        let stretches = stretches.iter().map(|&index| (&matrix.stretches[index as usize], runs[index as usize]));
+        let coefficients: usize = stretches.clone().map(|stretch| START + stretch.0.coefficients()).sum();
         let (size, mut first, mut filled) = (LEAST_TASK.max(coefficients / MOST_TASKS), 0, 0);
         let (mut parts, mut tasks) =
             (Vec::with_capacity(stretches.len() + MOST_TASKS), Vec::with_capacity(MOST_TASKS + 1));
         for (stretch, whole) in stretches {
-            for rows in ranges(whole.pivots.len(), PART_ROWS) {
+            for rows in ranges(whole.rows.len(), PART_ROWS) {
+                let (store, rows) = (stretch.pivots.start as usize + rows.start, &whole.rows[rows]);
                 for targets in ranges(whole.targets.len(), PART_TARGETS.max(size / rows.len())) {
-                    filled += (rows.len() + 2) * targets.len();
-                    parts.push(Part { stretch, rows: rows.clone(), targets });
+                    filled += START + coefficients_of(rows.len(), targets.len());
+                    let (offset, targets) = (whole.offset + targets.start, &whole.targets[targets]);
+                    parts.push(Run { rows, leads: &[], store, targets, offset });
                     if filled >= size {
                         tasks.push(first..parts.len());
                         (first, filled) = (parts.len(), 0);

@@ -6,6 +6,7 @@
 mod block;
 mod columns;
 mod divisors;
+mod groups;
 mod layout;
 mod levels;
 mod macaulay;

@@ -22,7 +22,7 @@ pub struct Reducer<'a, W> {
     /// One for each thread.
     bands: &'a mut [Band<W>],
     /// Worked out for the first team.
-    levels: Option<Vec<Level>>,
+    levels: Option<Vec<Level<'a, W>>>,
 }
 
 /// What the threads share.
@@ -30,7 +30,7 @@ pub(super) struct Filled<'a, W> {
     pub(super) matrix: &'a Macaulay,
     pub(super) engine: Engine<W>,
     blocks: &'a [Rows<W>],
-    pub(super) runs: Vec<Run<'a, W>>,
+    runs: Vec<Run<'a, W>>,
     control: &'a Control,
 }
 
@@ -155,7 +155,7 @@ impl<W: Word> Reducer<'_, W> {
         let mut done: Vec<Result<(usize, Vec<U>), Stopped>> = done.into_iter().flatten().collect();
         if !shared.is_empty() {
             filled.control.proceed()?;
-            let levels = known_levels.get_or_insert_with(|| levels(matrix));
+            let levels = known_levels.get_or_insert_with(|| levels(matrix, &filled.runs));
             let teams = shared.into_iter().zip(bands.chunks_mut(members)).collect();
             done.extend(map_all(teams, usize::MAX, |(lanes, team)| {
                 let rows = filled.reduce_in_team(team, levels, lanes.len(), &pieces(lanes.clone()), &add);

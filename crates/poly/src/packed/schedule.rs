@@ -27,10 +27,14 @@ pub(super) struct Stretch {
 }
 
 impl Stretch {
-    /// The work for one band, counting two rows for loading and storing the sums.
     pub(super) fn coefficients(&self) -> usize {
-        (self.pivots.len() + 2) * self.targets.len()
+        coefficients_of(self.pivots.len(), self.targets.len())
     }
+}
+
+/// The work of a run for one band, counting two rows for loading and storing the sums.
+pub(super) fn coefficients_of(rows: usize, targets: usize) -> usize {
+    (rows + 2) * targets
 }
 
 /// Sorts `pivots` by group. Returns the stretches in order, and the multipliers that they need room for.

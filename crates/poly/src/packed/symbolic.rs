@@ -1,14 +1,11 @@
 //! Symbolic preprocessing: finding the multiples of a basis that reduce some rows.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
-
-use zerodim_threads::{map_all, worth_threads};
+use zerodim_threads::map_all;
 
 use super::columns::Columns;
-use super::macaulay::{Group, Seed};
+use super::groups::Groups;
+use super::macaulay::Seed;
 use super::schedule::Pivot;
-use super::table::UNKNOWN;
 use super::{Block, Divisors, Element, Id, LOOKUP_NANOSECONDS, Macaulay, Table};
 use crate::{Control, Stopped};
 
@@ -23,31 +20,11 @@ pub struct Symbolic<'a> {
     /// The elements that may reduce, in order of preference, and the index of their leading monomials.
     reducers: Vec<Element>,
     divisors: Divisors,
-    /// Their targets are provisional columns, and those of the previous matrix may have more than are needed.
-    groups: Vec<Group>,
-    group_of: HashMap<u64, u32, BuildHasherDefault<WordHasher>>,
-    /// For each group, how many targets it needs (`UNKNOWN` if it is not used), and how many of those are columns by now.
-    lengths: Vec<(u32, u32)>,
-    /// The groups for which these differ.
-    unfinished: Vec<u32>,
-    seeds: Vec<Seed>,
+    groups: Groups,
     columns: Columns,
-    /// The columns that are still to get a reducer.
-    wave: Vec<u32>,
-    entries: usize,
-}
-
-/// The work on one group's targets that threads can share.
-struct Extension {
-    group: u32,
-    targets: Vec<u32>,
-    /// The targets that were not columns, and the positions of those that have no number.
-    new: Vec<u32>,
-    unknown: Vec<u32>,
-}
-
-fn key(block: u32, multiplier: Id) -> u64 {
-    u64::from(block) << 32 | u64::from(multiplier)
+    seeds: Vec<Seed>,
+    /// For the columns of the previous matrix, the element that reduced each and its group, if it may still reduce.
+    inherited: Vec<Option<(Element, u32)>>,
 }
 
 impl<'a> Symbolic<'a> {
@@ -69,30 +46,34 @@ impl<'a> Symbolic<'a> {
         keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.iter().rev().cmp(b.1.iter().rev())));
         let reducers: Vec<Element> = keyed.into_iter().map(|keyed| keyed.2).collect();
         let divisors = Divisors::new(table, reducers.iter().map(lead).collect());
-        let (groups, group_of, lengths, unfinished, seeds, columns, wave, entries) = Default::default();
-        Self {
-            table,
-            blocks,
-            control,
-            reducers,
-            divisors,
-            groups,
-            group_of,
-            lengths,
-            unfinished,
-            seeds,
-            columns,
-            wave,
-            entries,
-        }
+        let (groups, columns, seeds, inherited) = Default::default();
+        Self { table, blocks, control, reducers, divisors, groups, columns, seeds, inherited }
     }
 
     /// Takes over the products that an earlier matrix with these `monomials` worked out. It comes before any row.
-    pub fn inherit(&mut self, (matrix, monomials): (Macaulay, Vec<Id>)) {
-        self.columns = Columns::inherit(self.table, monomials);
-        self.groups = matrix.groups;
-        self.group_of = self.groups.iter().map(|group| key(group.block, group.multiplier)).zip(0..).collect();
-        self.lengths = vec![(UNKNOWN, 0); self.groups.len()];
+    ///
+    /// If it `keeps_reducers`, they need no search, but their choice then depends on that matrix.
+    pub fn inherit(&mut self, (matrix, monomials): (Macaulay, Vec<Id>), keeps_reducers: bool) {
+        if keeps_reducers {
+            self.keep_reducers(&matrix);
+        }
+        (self.columns, self.groups) = (Columns::inherit(self.table, monomials), Groups::inherit(matrix.groups));
+    }
+
+    fn keep_reducers(&mut self, matrix: &Macaulay) {
+        let mut may_reduce: Vec<Vec<bool>> = vec![Vec::new(); self.blocks.len()];
+        for &Element { block, row } in &self.reducers {
+            may_reduce[block as usize].resize(self.blocks[block as usize].leads.len(), false);
+            may_reduce[block as usize][row as usize] = true;
+        }
+        self.inherited = vec![None; matrix.width()];
+        for stretch in &matrix.stretches {
+            for pivot in stretch.new as usize..stretch.pivots.end as usize {
+                let (block, row) = matrix.pivots[pivot];
+                let stays = may_reduce[block as usize].get(row as usize) == Some(&true);
+                self.inherited[matrix.leads[pivot] as usize] = stays.then_some((Element { block, row }, stretch.group));
+            }
+        }
     }
 
     /// The table, in which new monomials can be made.
@@ -102,14 +83,17 @@ impl<'a> Symbolic<'a> {
 
     /// The element that reduces `monomial`, if one does.
     pub fn reducer(&self, monomial: Id) -> Option<Element> {
-        self.divisors.find(self.table, monomial).map(|position| self.reducers[position])
+        match self.inherited.get(self.columns.known_number(monomial) as usize) {
+            Some(&Some((element, _))) => Some(element),
+            _ => self.divisors.find(self.table, monomial).map(|position| self.reducers[position]),
+        }
     }
 
     /// Adds a row to reduce: the multiple of `element` with leading monomial `lead`. Without that, the row is `element`
     /// less its leading term, or the whole of an input.
     pub fn add_row(&mut self, element: Element, lead: Option<Id>) {
         let multiplier = lead.map_or(Table::ONE, |lead| self.multiplier(element, lead));
-        let group = self.group(element.block, multiplier);
+        let group = self.groups.number(element.block, multiplier);
         let (length, lead) = (self.require(group, element), lead.map(|lead| self.add_monomial(lead)));
         self.seeds.push(Seed { group, row: element.row, length, lead });
     }
@@ -121,44 +105,40 @@ impl<'a> Symbolic<'a> {
 
     /// Makes `monomial` a column, and returns its provisional number.
     pub fn add_monomial(&mut self, monomial: Id) -> u32 {
-        let number = self.columns.number(monomial);
-        self.wave.extend(self.columns.is_first_use(number).then_some(number));
-        number
+        self.columns.add(monomial)
     }
 
     /// Adds a reducer for every column that has one. Returns the matrix and each column's monomial.
     pub fn finish(mut self) -> Result<(Macaulay, Vec<Id>), Stopped> {
-        let mut pivots = Vec::new();
-        while !self.wave.is_empty() || !self.unfinished.is_empty() {
-            self.extend_groups()?;
-            let wave = std::mem::take(&mut self.wave);
+        let mut pivots = Vec::with_capacity(self.inherited.len());
+        loop {
+            self.groups.extend(self.table, self.blocks, &mut self.columns, self.control)?;
+            let mut wave = std::mem::take(&mut self.columns.wave);
+            if wave.is_empty() {
+                break;
+            }
+            wave.retain(|&column| {
+                let Some(&Some((element, group))) = self.inherited.get(column as usize) else { return true };
+                self.require(group, element);
+                pivots.push(Pivot { column, group, row: element.row });
+                false
+            });
             let time = 24 * LOOKUP_NANOSECONDS * wave.len();
             for (column, element, group) in
                 map_all(wave, time, |column| self.find_reducer(column)).into_iter().flatten()
             {
                 let group = group.unwrap_or_else(|| {
                     let multiplier = self.multiplier(element, self.columns.monomial(column));
-                    self.group(element.block, multiplier)
+                    self.groups.number(element.block, multiplier)
                 });
                 self.require(group, element);
                 pivots.push(Pivot { column, group, row: element.row });
             }
         }
 
-        let Self { table, blocks, groups, lengths, mut seeds, columns, entries, .. } = self;
+        let Self { table, blocks, groups, mut seeds, columns, .. } = self;
         let (monomials, places) = columns.finish(table);
-        let renumber = |(mut group, (length, _)): (Group, (u32, u32))| {
-            let length = (length != UNKNOWN).then_some(length as usize)?;
-            group.targets.drain(..group.targets.len() - length);
-            group.targets.iter_mut().for_each(|target| *target = places[*target as usize]);
-            Some(group)
-        };
-        let all = map_all(groups.into_iter().zip(lengths).collect(), entries, renumber);
-        let (mut numbers, mut groups) = (Vec::with_capacity(all.len()), Vec::with_capacity(all.len()));
-        for group in all {
-            numbers.push(groups.len() as u32);
-            groups.extend(group);
-        }
+        let (groups, numbers) = groups.finish(&places);
         for Pivot { column, group, .. } in &mut pivots {
             (*column, *group) = (places[*column as usize], numbers[*group as usize]);
         }
@@ -171,107 +151,15 @@ impl<'a> Symbolic<'a> {
     /// The column, the element that reduces it, and the group of that multiple if there is one yet.
     fn find_reducer(&self, column: u32) -> Option<(u32, Element, Option<u32>)> {
         let monomial = self.columns.monomial(column);
-        let element = self.reducer(monomial)?;
+        let element = self.reducers[self.divisors.find(self.table, monomial)?];
         let lead = self.blocks[element.block as usize].leads[element.row as usize];
-        let multiplier = self.table.known_quotient(monomial, lead);
-        Some((column, element, self.group_of.get(&key(element.block, multiplier)).copied()))
-    }
-
-    fn group(&mut self, block: u32, multiplier: Id) -> u32 {
-        *self.group_of.entry(key(block, multiplier)).or_insert_with(|| {
-            self.groups.push(Group { block, multiplier, targets: Vec::new() });
-            self.lengths.push((UNKNOWN, 0));
-            self.groups.len() as u32 - 1
-        })
+        Some((column, element, self.groups.known_number(element.block, self.table.known_quotient(monomial, lead))))
     }
 
     /// Notes that `group` needs the targets of `element`, and returns how many those are.
     fn require(&mut self, group: u32, element: Element) -> u32 {
         let length = self.blocks[element.block as usize].lengths[element.row as usize];
-        let (needed, done) = &mut self.lengths[group as usize];
-        let before = if *needed == UNKNOWN { 0 } else { *needed };
-        if length > before && before == *done {
-            self.unfinished.push(group);
-        }
-        *needed = before.max(length);
+        self.groups.require(group, length);
         length
-    }
-
-    /// Works out the pending targets. Looking them up only reads, so threads share it; few are new and need writing.
-    fn extend_groups(&mut self) -> Result<(), Stopped> {
-        /// A batch does not see the monomials that it adds itself, so it is kept to a share of the work so far.
-        const SHARE: usize = 8;
-        const LEAST_BATCH: usize = 1 << 15;
-        let mut unfinished = std::mem::take(&mut self.unfinished).into_iter().peekable();
-        let is_shared = worth_threads(LEAST_BATCH * LOOKUP_NANOSECONDS);
-        while unfinished.peek().is_some() {
-            let most = if is_shared { LEAST_BATCH.max(self.entries / SHARE) } else { 1 };
-            let (mut batch, mut lookups) = (Vec::new(), 0);
-            while let Some(group) = unfinished.next_if(|_| lookups < most) {
-                let (needed, done) = self.lengths[group as usize];
-                lookups += (needed - done) as usize;
-                batch.push((group, std::mem::take(&mut self.groups[group as usize].targets)));
-            }
-            self.entries += lookups;
-            self.control.allow("the Gröbner basis", self.entries * size_of::<Id>() + self.table.bytes())?;
-            let extensions =
-                map_all(batch, lookups * LOOKUP_NANOSECONDS, |(group, targets)| self.look_up(group, targets));
-            extensions.into_iter().try_for_each(|extension| self.settle(extension))?;
-        }
-        Ok(())
-    }
-
-    fn look_up(&self, group: u32, mut targets: Vec<u32>) -> Extension {
-        let (Group { block, multiplier, .. }, (needed, done)) =
-            (&self.groups[group as usize], self.lengths[group as usize]);
-        let (Block { support, degree, .. }, mut unknown) = (&self.blocks[*block as usize], Vec::new());
-        if targets.len() < needed as usize {
-            let factors = &support[support.len() - needed as usize..support.len() - targets.len()];
-            let mut front = self.table.known_products(*multiplier, factors, *degree);
-            for (position, target) in (0..).zip(&mut front) {
-                *target = self.columns.known_number(*target);
-                if *target == UNKNOWN {
-                    unknown.push(position);
-                }
-            }
-            front.reserve_exact(targets.len());
-            front.append(&mut targets);
-            targets = front;
-        }
-        let pending = &targets[targets.len() - needed as usize..targets.len() - done as usize];
-        let new = self.columns.first_uses(pending);
-        Extension { group, targets, new, unknown }
-    }
-
-    fn settle(&mut self, Extension { group, mut targets, new, unknown }: Extension) -> Result<(), Stopped> {
-        let Group { block, multiplier, .. } = self.groups[group as usize];
-        let support = &self.blocks[block as usize].support;
-        let factors = &support[support.len() - targets.len()..];
-        for position in unknown {
-            let product = self.table.product(multiplier, factors[position as usize])?;
-            targets[position as usize] = self.add_monomial(product);
-        }
-        self.wave.extend(new);
-        self.groups[group as usize].targets = targets;
-        self.lengths[group as usize].1 = self.lengths[group as usize].0;
-        Ok(())
-    }
-}
-
-/// Hashes one word with one multiplication.
-#[derive(Default)]
-struct WordHasher(u64);
-
-impl Hasher for WordHasher {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
-    }
-
-    fn write_u64(&mut self, word: u64) {
-        self.0 = super::table::hash([self.0 ^ word].into_iter());
     }
 }

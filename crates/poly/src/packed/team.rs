@@ -1,11 +1,11 @@
 //! Reducing one band on several threads.
 
-use zerodim_dense::{BAND, Band, Update};
+use zerodim_dense::{Aligned, BAND, Band, Update};
 use zerodim_ff::Word;
 use zerodim_threads::share_out;
 
 use super::Macaulay;
-use super::levels::{Level, Part};
+use super::levels::Level;
 use super::reducer::Filled;
 
 /// About what it takes to add up one column of one member of a team.
@@ -24,7 +24,7 @@ impl<W: Word> Filled<'_, W> {
     pub(super) fn reduce_in_team<P: Sync>(
         &self,
         team: &mut [Band<W>],
-        levels: &[Level],
+        levels: &[Level<'_, W>],
         lanes: usize,
         pieces: &[P],
         add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
@@ -35,14 +35,15 @@ impl<W: Word> Filled<'_, W> {
             queue.for_each(|piece| add(self, band, piece));
             band.take(due(0))
         });
-        let mut multipliers = vec![[W::ZERO; BAND]; self.matrix.pivots.len()];
+        let mut multipliers = Aligned::zeroed(self.matrix.pivots.len() * BAND);
+        let (multipliers, _) = multipliers.as_chunks_mut();
         for (index, level) in levels.iter().enumerate() {
             let values = self.sum(&shares, Update::Subtract);
             level.pivots.iter().zip(values).for_each(|(&pivot, values)| multipliers[pivot as usize] = values);
             let time = level.coefficients + COLUMN_NANOSECONDS * due(index + 1).len() * team.len();
             // Even a short level is shared, since the members' columns lie in their own caches.
             shares = share_out(team, &level.tasks, 4 * time, |band, queue| {
-                queue.flat_map(|task| &level.parts[task.clone()]).for_each(|part| self.apply(band, part, &multipliers));
+                queue.for_each(|task| band.add_runs(&level.parts[task.clone()], multipliers));
                 band.take(due(index + 1))
             });
         }
@@ -55,15 +56,5 @@ impl<W: Word> Filled<'_, W> {
         let shares: Vec<&[W]> = shares.iter().map(|share| share.as_flattened()).collect();
         self.engine.combine(sum.as_flattened_mut(), sign, &vec![W::ONE; shares.len()], &shares);
         sum
-    }
-
-    fn apply(&self, band: &mut Band<W>, Part { stretch, rows, targets }: &Part, multipliers: &[[W; BAND]]) {
-        let (run, first) = (&self.runs[*stretch], self.matrix.stretches[*stretch].pivots.start as usize + rows.start);
-        band.add(
-            &run.rows[rows.clone()],
-            run.offset + targets.start,
-            &run.targets[targets.clone()],
-            &multipliers[first..],
-        );
     }
 }

@@ -30,7 +30,7 @@ impl<W: Word> Substitution<'_, W> {
     pub(super) fn sweep(&self, vectors: Vec<&mut Vec<W>>, sums: &mut [Vec<W>], sum_entries: &[W], scalars: &[Vec<W>]) {
         let (count, width) = (self.slots.len(), sums[0].len());
         let mut entries = vec![W::ZERO; vectors.len() * count];
-        let time = 4 * entries.len();
+        let (time, products) = (4 * entries.len(), (entries.len() + count * count) * width);
         let pairs: Vec<(&mut Vec<W>, &mut [W])> = vectors.into_iter().zip(entries.chunks_mut(count)).collect();
         let mut rows: Vec<Piece<'_, W>> = map_all(pairs, time, |(vector, entries)| self.take_entries(vector, entries));
         rows.extend(sums.iter_mut().map(Vec::as_mut_slice).zip(sum_entries.chunks(count).map(Some)));
@@ -41,7 +41,8 @@ impl<W: Word> Substitution<'_, W> {
             });
             (pieces.collect::<Vec<Piece<'_, W>>>(), columns)
         };
-        let time = (time / 4 + count * count) * width / 8;
+        // Most rows take part in two products.
+        let time = 2 * products / 16;
         let strips = cuts(width, 16, time).map(&mut strip).collect();
         map_all(strips, time, |(mut pieces, columns)| at_most(1, || self.sweep_strip(&mut pieces, columns, scalars)));
     }

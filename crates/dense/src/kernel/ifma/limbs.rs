@@ -120,9 +120,4 @@ impl Lanes for TwoLimbs {
         self.store(&mut high, s1);
         self.load(&reduce_words(&self.field, low, high))
     }
-
-    #[inline(always)]
-    fn prefetch<T>(self, address: *const T) {
-        self.ifma.prefetch(address);
-    }
 }

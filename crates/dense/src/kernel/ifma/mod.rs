@@ -160,10 +160,4 @@ impl Lanes for Ifma {
         let rough = self.remainder(value, high, self.inverse * (1_u64 << 52) as f64);
         self.lift(self.remainder(rough, rough, self.inverse))
     }
-
-    #[inline(always)]
-    fn prefetch<T>(self, address: *const T) {
-        // SAFETY: a prefetch never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
-    }
 }

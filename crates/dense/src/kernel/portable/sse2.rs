@@ -137,12 +137,6 @@ impl Lanes for Vectors {
     fn reduce(self, [even, odd]: [__m128i; 2]) -> __m128i {
         self.lift(self.low_halves([self.remainder(even), self.remainder(odd)]))
     }
-
-    #[inline(always)]
-    fn prefetch<T>(self, address: *const T) {
-        // SAFETY: a prefetch never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
-    }
 }
 
 impl Words for Vectors {

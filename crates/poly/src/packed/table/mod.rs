@@ -163,26 +163,28 @@ impl Table {
         Ok(self.combine(a, b, degree, |layout, a, b| b + layout.excess(a, b)))
     }
 
-    /// The products of `multiplier` by `factors`, whose degrees are at most `degree`. Those not yet in the table, or
-    /// perhaps not, are [`UNKNOWN`].
-    pub(super) fn known_products(&self, multiplier: Id, factors: &[Id], degree: u32) -> Vec<Id> {
+    /// Appends the products of `multiplier` by `factors`, whose degrees are at most `degree`. Those not yet in the table,
+    /// or perhaps not, are [`UNKNOWN`].
+    pub(super) fn known_products(&self, multiplier: Id, factors: &[Id], degree: u32, products: &mut Vec<Id>) {
         match self.layout.words() {
-            _ if self.degree(multiplier) + degree > self.layout.max_degree() => vec![UNKNOWN; factors.len()],
-            1 => self.find_products::<1>(multiplier, factors),
-            2 => self.find_products::<2>(multiplier, factors),
-            3 => self.find_products::<3>(multiplier, factors),
-            4 => self.find_products::<4>(multiplier, factors),
+            _ if self.degree(multiplier) + degree > self.layout.max_degree() => {
+                products.extend(factors.iter().map(|_| UNKNOWN))
+            }
+            1 => self.find_products::<1>(multiplier, factors, products),
+            2 => self.find_products::<2>(multiplier, factors, products),
+            3 => self.find_products::<3>(multiplier, factors, products),
+            4 => self.find_products::<4>(multiplier, factors, products),
             _ => {
                 let find = |&factor: &Id| {
                     self.slots[self.slot(self.words(multiplier).iter().zip(self.words(factor)).map(|(a, b)| a + b))]
                 };
-                factors.iter().map(find).collect()
+                products.extend(factors.iter().map(find));
             }
         }
     }
 
     /// The hot loop of symbolic preprocessing, for monomials of `N` words.
-    fn find_products<const N: usize>(&self, multiplier: Id, factors: &[Id]) -> Vec<Id> {
+    fn find_products<const N: usize>(&self, multiplier: Id, factors: &[Id], products: &mut Vec<Id>) {
         let (monomials, _) = self.words.as_chunks::<N>();
         let (multiplier, mask) = (monomials[multiplier as usize], self.slots.len() - 1);
         let find = |&factor: &Id| {
@@ -197,7 +199,7 @@ impl Table {
                 slot = slot.wrapping_add(1);
             }
         };
-        factors.iter().map(find).collect()
+        products.extend(factors.iter().map(find));
     }
 
     fn make_room(&mut self, degree: u32) -> Result<u32, Stopped> {

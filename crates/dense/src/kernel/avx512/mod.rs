@@ -1,5 +1,7 @@
 //! Sixteen residues a vector, with AVX-512 F and DQ.
 
+mod half;
+
 use std::arch::asm;
 use std::arch::x86_64::*;
 
@@ -11,7 +13,7 @@ pub(super) const KERNEL: Definition = Definition {
     name: "avx512",
     supported: || is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq") && (avx2::KERNEL.supported)(),
     narrow: run,
-    half: avx2::KERNEL.narrow,
+    half: half::run,
     transforms: transform,
     wide: ifma::run,
     wide_prime_bits: || ifma::supported().then_some(ifma::BITS),
@@ -172,12 +174,6 @@ impl Lanes for Avx512 {
     fn reduce(self, [even, odd]: [__m512i; 2]) -> __m512i {
         // SAFETY: `self` proves the instructions exist.
         self.lift(unsafe { _mm512_mask_shuffle_epi32::<0xa0>(self.remainder(even), 0xaaaa, self.remainder(odd)) })
-    }
-
-    #[inline(always)]
-    fn prefetch<T>(self, address: *const T) {
-        // SAFETY: a prefetch never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
     }
 }
 
