@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use zerodim_ff::Rng;
-use zerodim_threads::{map_all, thread_count};
+use zerodim_threads::{at_most, map_all, thread_count};
 
 use crate::image::digit_count;
 use crate::primes::Primes;
@@ -34,7 +34,8 @@ pub fn lift<P: Problem>(
 ) -> Result<Lifted<P::Shape>, Error<P::Error>> {
     let mut rng = Rng::new(options.seed);
     let taken: Vec<u64> = known.iter().map(|image| image.prime).collect();
-    let supply = Supply::new(Primes::new(options, taken.iter().copied().collect(), Rng::new(rng.bits()))?, taken);
+    let primes = Primes::new(options, taken.iter().copied().collect(), Rng::new(rng.bits()))?;
+    let supply = Supply::new(problem, primes, taken);
     let is_long = known.iter().any(|image| image.residues.len() >= LONG_IMAGE);
     let mut driver = Driver {
         problem,
@@ -59,7 +60,7 @@ pub fn lift<P: Problem>(
 
 struct Driver<'a, P: Problem> {
     problem: &'a P,
-    supply: &'a Supply,
+    supply: &'a Supply<'a, P>,
     rng: Rng,
     votes: Votes<P::Shape>,
     /// The work so far on the leading shape.
@@ -80,38 +81,48 @@ impl<P: Problem> Driver<'_, P> {
             if !self.supply.has_forced() && Instant::now() >= self.solo_until && thread_count() > 1 {
                 return self.gather_in_parallel();
             }
-            self.supply.work(self.problem, |delivery| self.record(delivery))?;
+            if !self.take_in()? {
+                self.supply.work(&|| false);
+                self.take_in()?;
+            }
         }
         Ok(())
     }
 
     /// Every thread computes images. Whichever finds the driver free takes in what has been delivered. They wait
-    /// for it only when it falls behind, and it runs no parallel loop, so it cannot be waiting for them.
+    /// for it only when it falls far behind, and it runs no parallel loop, so it cannot be waiting for them.
     fn gather_in_parallel(&mut self) -> Outcome<(), P> {
-        let (problem, supply, (sender, receiver)) = (self.problem, self.supply, crossbeam_channel::unbounded());
-        let (driver, enough) = (Mutex::new(&mut *self), AtomicBool::new(false));
-        let most_waiting = 2 * thread_count();
+        let (supply, driver, enough) = (self.supply, Mutex::new(&mut *self), AtomicBool::new(false));
+        let is_over = || enough.load(Ordering::Relaxed);
         let work = |()| {
             let _stop_the_others = SetOnDrop(&enough);
-            while !enough.load(Ordering::Relaxed) {
-                supply.work(problem, |delivery| {
-                    sender.send(delivery).expect("the receiver outlives the tasks");
-                    Ok(())
-                })?;
-                let driver = if receiver.len() > most_waiting { driver.lock().ok() } else { driver.try_lock().ok() };
-                if let Some(mut driver) = driver.filter(|_| !enough.load(Ordering::Relaxed)) {
-                    receiver.try_iter().take(receiver.len()).try_for_each(|delivery| driver.record(delivery))?;
-                    enough.fetch_or(driver.is_promising()?, Ordering::Relaxed);
+            loop {
+                if let Some(mut driver) = if supply.is_full() { driver.lock().ok() } else { driver.try_lock().ok() } {
+                    while !is_over() && driver.take_in()? {
+                        enough.fetch_or(at_most(1, || driver.is_promising())?, Ordering::Relaxed);
+                    }
                 }
+                if is_over() {
+                    return Ok(());
+                }
+                supply.work(&is_over);
             }
-            Ok(())
         };
         map_all(vec![(); thread_count()], usize::MAX, work).into_iter().collect::<Outcome<(), P>>()?;
-        receiver.try_iter().try_for_each(|delivery| self.record(delivery))
+        self.take_in().map(drop)
     }
 
-    fn record(&mut self, delivery: Delivery<P::Shape>) -> Outcome<(), P> {
+    /// Records some deliveries, and says whether there were any.
+    fn take_in(&mut self) -> Outcome<bool, P> {
+        let deliveries = self.supply.take();
+        let is_any = !deliveries.is_empty();
+        deliveries.into_iter().try_for_each(|delivery| self.record(delivery))?;
+        Ok(is_any)
+    }
+
+    fn record(&mut self, delivery: Delivery<P>) -> Outcome<(), P> {
         match delivery {
+            Delivery::Failure(error) => return Err(error),
             Delivery::Digits { prime, digits } => self.votes.deepen(prime, digits)?,
             Delivery::Images { images, random_primes } => {
                 self.random_primes += random_primes;
@@ -170,7 +181,8 @@ impl<P: Problem> Driver<'_, P> {
 
     fn candidate(&mut self) -> Option<Lifted<P::Shape>> {
         let (problem, winner, start) = (self.problem, self.votes.winner()?, Instant::now());
-        let groups = self.reconstruction.as_mut()?.advance(&winner.samples, &|| problem.cancelled());
+        let alone = |work: &mut dyn FnMut()| self.supply.work_beside(work);
+        let groups = self.reconstruction.as_mut()?.advance(&winner.samples, &|| problem.cancelled(), &alone);
         self.reconstruction_time += start.elapsed();
         let (primes, reconstruction_time) = (winner.samples.len(), self.reconstruction_time);
         Some(Lifted { groups: groups?, shape: winner.shape.clone(), primes, reconstruction_time })

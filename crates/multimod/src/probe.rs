@@ -52,25 +52,26 @@ impl Combinations {
     fn digits(&self, sample: &Sample, count: usize) -> Vec<Vec<u64>> {
         let (prime, mut carries) = (u128::from(sample.field.prime()), vec![0; count]);
         let digit = |digit: &Residues| {
-            let combination = |(first, carry): (usize, &mut u128)| {
-                let (entries, multipliers) = (self.entries.start + first..self.entries.end, &self.multipliers[first..]);
-                let sum = *carry
-                    + match digit {
-                        Residues::Narrow(residues) => strided_dot(&residues[entries], multipliers, count),
-                        Residues::Wide(residues) => strided_dot(&residues[entries], multipliers, count),
-                    };
-                *carry = sum / prime;
-                (sum - *carry * prime) as u64
-            };
-            carries.iter_mut().enumerate().map(combination).collect()
+            match digit {
+                Residues::Narrow(residues) => self.add_to(&mut carries, residues),
+                Residues::Wide(residues) => self.add_to(&mut carries, residues),
+            }
+            let split = |sum: &mut u128| (std::mem::replace(sum, *sum / prime) - *sum * prime) as u64;
+            carries.iter_mut().map(split).collect()
         };
         sample.digits.iter().map(digit).collect()
     }
-}
 
-fn strided_dot<W: Word>(residues: &[W], multipliers: &[u8], stride: usize) -> u128 {
-    let terms = residues.iter().zip(multipliers).step_by(stride);
-    terms.map(|(residue, &multiplier)| u128::from(residue.widen()) * u128::from(multiplier)).sum()
+    fn add_to<W: Word>(&self, sums: &mut [u128], residues: &[W]) {
+        let (residues, multipliers, count) = (&residues[self.entries.clone()], &self.multipliers[..], sums.len());
+        for (first, sum) in sums.iter_mut().enumerate() {
+            let (mut index, mut own) = (first, 0);
+            while let Some((residue, &multiplier)) = residues.get(index).zip(multipliers.get(index)) {
+                (index, own) = (index + count, own + u128::from(residue.widen()) * u128::from(multiplier));
+            }
+            *sum += own;
+        }
+    }
 }
 
 /// Watches one group as digits arrive.

@@ -14,10 +14,10 @@ pub trait Problem: Sync {
     /// There are at most [`Options::batch`] primes, and several threads may call this at once.
     fn images(&self, primes: &[u64]) -> Result<Vec<Image<Self::Shape>>, Self::Error>;
 
-    /// Up to `count` further digits in base `prime` of each entry, for a prime below 2^32 that gave an image. Giving
-    /// none, which is the default, ends the use of that prime. Calls for one prime never overlap.
+    /// The next digits in base `prime` of each entry, for a prime below 2^32 that gave an image. By default there are
+    /// none. Calls for one prime never overlap.
     #[doc(hidden)]
-    fn deepen(&self, _prime: u64, _count: usize) -> Result<Vec<Vec<u32>>, Self::Error> {
+    fn deepen(&self, _prime: u64) -> Result<Vec<Vec<u32>>, Self::Error> {
         Ok(Vec::new())
     }
 

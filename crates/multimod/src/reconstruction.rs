@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rug::Integer;
 use zerodim_ff::Rng;
-use zerodim_threads::map_all;
+use zerodim_threads::{join, map_all, worth_threads};
 
 use crate::crt::Scratch;
 use crate::image::Sample;
@@ -54,35 +54,40 @@ impl Reconstruction {
         self.found.is_some()
     }
 
-    /// Reconstructs as many groups as `samples` allow, and gives them all once none is left.
-    pub(crate) fn advance(&mut self, samples: &[Sample], cancelled: Cancelled) -> Option<Vec<Group>> {
+    /// Reconstructs as many groups as `samples` allow, and gives them all once none is left. A new probe has every digit
+    /// to catch up on, which threads cannot share, so it is run through `alone`.
+    pub(crate) fn advance(
+        &mut self,
+        samples: &[Sample],
+        cancelled: Cancelled,
+        alone: &dyn Fn(&mut dyn FnMut()),
+    ) -> Option<Vec<Group>> {
         let mut combiner = Combiner { samples, crt: Crt::of_samples(samples), cancelled };
         // A multiple of the recent denominators, which spares most groups a search for their own.
-        let mut running = Integer::from(1);
+        let (mut running, mut screening) = (Integer::from(1), combiner.crt.clone());
         while let Some(entries) = self.pending.last().cloned() {
-            let mut estimate = self.found.take().or_else(|| self.borrow_denominator(&mut combiner, &running));
-            if estimate.is_none() {
+            if self.found.is_none() {
                 running = Integer::from(1);
-                self.is_promising(samples, cancelled);
-                estimate = self.found.take();
+                alone(&mut || _ = self.is_promising(samples, cancelled));
             }
-            let Estimate { denominator, bits } = estimate?;
-            let group = bits.and_then(|bits| combiner.for_bits(bits)?.group(entries.clone(), &denominator));
-            let group = group.or_else(|| combiner.group(entries, &denominator))?;
-            running.lcm_mut(group.denominator());
-            self.finished.push(group);
+            let estimate = self.found.take()?;
+            let next = self.pending.iter().rev().nth(1).map(|next| Combinations::new(next.clone(), &mut self.rng));
+            let mut borrow_denominator = || {
+                running.lcm_mut(&estimate.denominator);
+                let mut guesses =
+                    [&running].into_iter().chain(Some(&estimate.denominator).filter(|&own| *own != running));
+                guesses.find_map(|guess| next.as_ref()?.screen(samples, &mut screening, guess))
+            };
+            let (group, found) = if worth_threads(combiner.nanoseconds(entries.len())) {
+                join(|| combiner.estimated_group(entries, &estimate), borrow_denominator)
+            } else {
+                (combiner.estimated_group(entries, &estimate), borrow_denominator())
+            };
+            self.finished.push(group?);
             self.pending.pop();
-            self.probe = None;
+            (self.probe, self.found) = (None, found);
         }
         Some(self.finished.drain(..).rev().collect())
-    }
-
-    /// The estimate of the next group, if its denominator is close to a divisor of `running` or of the previous group's.
-    fn borrow_denominator(&mut self, combiner: &mut Combiner, running: &Integer) -> Option<Estimate> {
-        let combinations = Combinations::new(self.pending.last()?.clone(), &mut self.rng);
-        let previous = self.finished.last().map(Group::denominator).filter(|&previous| previous != running);
-        let mut guesses = [running].into_iter().chain(previous);
-        guesses.find_map(|guess| combinations.screen(combiner.samples, &mut combiner.crt, guess))
     }
 }
 
@@ -98,6 +103,15 @@ struct Combiner<'a> {
 }
 
 impl Combiner<'_> {
+    fn nanoseconds(&self, entries: usize) -> usize {
+        WORD_NANOSECONDS * self.crt.modulus().significant_digits::<u64>() * entries
+    }
+
+    fn estimated_group(&mut self, entries: Range<usize>, Estimate { denominator, bits }: &Estimate) -> Option<Group> {
+        let group = bits.and_then(|bits| self.for_bits(bits)?.group(entries.clone(), denominator));
+        group.or_else(|| self.group(entries, denominator))
+    }
+
     /// One for just the first samples, if much fewer than all suffice for numerators of `bits` bits.
     fn for_bits(&self, bits: u32) -> Option<Self> {
         /// Room for a factor that the combinations hid, and for the test that tells a numerator from chance.
@@ -119,7 +133,7 @@ impl Combiner<'_> {
         self.crt.set_factor(guess);
         let mut scaled = vec![Integer::new(); entries.len()];
         let fill = |(index, chunk)| self.fill(entries.start + index * CHUNK, chunk);
-        let time = WORD_NANOSECONDS * self.crt.modulus().significant_digits::<u64>() * entries.len();
+        let time = self.nanoseconds(entries.len());
         map_all(scaled.chunks_mut(CHUNK).enumerate().collect(), time, fill).into_iter().collect::<Option<()>>()?;
         Group::from_scaled(scaled, guess, self.crt.modulus())
     }

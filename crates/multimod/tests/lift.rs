@@ -152,6 +152,15 @@ fn unrelated_groups_of_any_size_come_out() {
 }
 
 #[test]
+fn images_made_while_a_probe_catches_up_serve_later_groups() {
+    let mut rng = Rng::new(6);
+    let groups = [12000, 3000, 9000, 6000].map(|bits| group(60, bits, &random_integer(bits, &mut rng).abs(), &mut rng));
+    let planted = Planted::new(groups.to_vec());
+    // Without the lattice it would take 800 primes.
+    assert!(planted.recover(&Options::default(), 3) < 640);
+}
+
+#[test]
 fn the_majority_wins_whichever_shape_came_first() {
     for (unlucky, luck) in
         [(0..1, Luck::Shape(1)), (0..9, Luck::Shape(1)), (2..5, Luck::Shape(1)), (0..20, Luck::NoImage)]
@@ -242,10 +251,10 @@ impl Problem for Deep {
         self.planted.images(primes)
     }
 
-    fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, &'static str> {
+    fn deepen(&self, prime: u64) -> Result<Vec<Vec<u32>>, &'static str> {
         let mut given = self.given.lock().unwrap();
         let first = *given.get(&prime).unwrap_or(&1);
-        given.insert(prime, self.depth.min(first + count as u32));
+        given.insert(prime, self.depth.min(first + 1 + first % 2));
         let digit = |place: u32| {
             let worth = Integer::from(Integer::u_pow_u(prime as u32, place));
             let modulus = worth.clone() * prime;

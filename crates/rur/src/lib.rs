@@ -21,10 +21,10 @@ mod traces;
 pub use options::{Event, Method, Options, Stage};
 pub use parametrization::Parametrization;
 pub use quotient::{Quotient, Record};
-#[doc(hidden)]
-pub use search::second_form;
 pub use substitution::Failure;
 pub use zerodim_poly::{Basis, Control, Field, Monomial, Order, Polynomials, Stopped, Word};
+#[doc(hidden)]
+pub use {search::second_form, small_form::FormSearch};
 
 /// The largest number of solutions, counted with multiplicity.
 pub const MAX_DEGREE: usize = 1 << 20;

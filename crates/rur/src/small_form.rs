@@ -1,7 +1,9 @@
 //! Judging other forms once one parametrization is known, inside k\[T\]/f, where a try is cheap.
 
+use std::sync::OnceLock;
+
 use zerodim_poly::{Barrett, Control, Residues, Stopped, Univariate, Word};
-use zerodim_threads::{map_all, thread_count, worth_threads};
+use zerodim_threads::{IsOver, at_most, map_all, thread_count, worth_threads};
 
 use crate::Parametrization;
 use crate::traces::Traces;
@@ -16,23 +18,54 @@ impl<W: Word> Parametrization<W> {
     /// # Panics
     /// If a variable is out of range.
     pub fn small_form(&self, variables: &[usize], control: &Control) -> Result<Option<Vec<i64>>, Stopped> {
-        let (ring, field) = (Univariate::new(self.engine), self.engine.field());
-        if !(1..field.prime()).contains(&(self.count() as u64)) {
+        self.form_search(control).small_form(variables)
+    }
+
+    /// The same search, which can begin before the order of preference is known.
+    #[doc(hidden)]
+    pub fn form_search<'a>(&'a self, control: &'a Control) -> FormSearch<'a, W> {
+        FormSearch { points: self, control, barrett: OnceLock::new(), counts: vec![OnceLock::new(); self.form().len()] }
+    }
+
+    /// Whether the form is this variable.
+    fn is_by(&self, variable: usize) -> bool {
+        self.form().iter().enumerate().all(|(index, &c)| c == if index == variable { W::ONE } else { W::ZERO })
+    }
+}
+
+/// See [`Parametrization::small_form`].
+pub struct FormSearch<'a, W> {
+    points: &'a Parametrization<W>,
+    control: &'a Control,
+    barrett: OnceLock<Barrett<W>>,
+    /// How many values each variable takes.
+    counts: Vec<OnceLock<usize>>,
+}
+
+impl<W: Word> FormSearch<'_, W> {
+    /// Tries the variables alone, until one separates or the time for that `is_over`.
+    pub fn run_ahead(&self, is_over: IsOver<'_>) {
+        let Some(coordinates) = self.points.coordinates().filter(|_| self.is_possible()) else { return };
+        let variables = (0..coordinates.len()).rev().take_while(|_| !is_over());
+        // An error is left for the search to meet again.
+        let _ = self.first_to_reach(self.points.count(), variables, |variable| self.alone(coordinates, variable));
+    }
+
+    /// The form, in `variables`.
+    pub fn small_form(&self, variables: &[usize]) -> Result<Option<Vec<i64>>, Stopped> {
+        let (points, count) = (self.points, self.points.count());
+        let (ring, field, mut form) =
+            (Univariate::new(points.engine), points.engine.field(), vec![0; self.counts.len()]);
+        if !self.is_possible() {
             return Ok(None);
         }
-        if let Some(&first) = variables.first().filter(|&&first| self.is_by(first)) {
-            return Ok(Some((0..self.form().len()).map(|variable| i64::from(variable == first)).collect()));
+        if let Some(&first) = variables.first().filter(|&&first| points.is_by(first)) {
+            form[first] = 1;
+            return Ok(Some(form));
         }
-        let Some(coordinates) = self.coordinates() else { return Ok(None) };
-        let barrett = Barrett::new(ring, self.f(), 1);
-        let values = |element: &[W]| {
-            let traces = Traces::new(self.engine, &barrett, element, 2 * self.count(), control)?;
-            Ok::<usize, Stopped>(traces.recurrence(self.f())?.len() - 1)
-        };
-        let mut form = vec![0; coordinates.len()];
-        let alone =
-            |variable: usize| if self.is_by(variable) { Ok(self.count()) } else { values(&coordinates[variable]) };
-        if let Some((variable, _)) = self.first_to_reach(self.count(), variables.iter().copied(), alone)? {
+        let Some(coordinates) = points.coordinates() else { return Ok(None) };
+        let alone = |variable: usize| self.alone(coordinates, variable);
+        if let Some((variable, _)) = self.first_to_reach(count, variables.iter().copied(), alone)? {
             form[variable] = 1;
             return Ok(Some(form));
         }
@@ -40,24 +73,41 @@ impl<W: Word> Parametrization<W> {
         let mut rng = zerodim_ff::Rng::new(0);
         for (variable, coordinate) in variables.iter().map(|&variable| (variable, &coordinates[variable])) {
             let with = |coefficient: W| ring.combine(&[W::ONE, coefficient], &[&element, coordinate]);
-            let goal = values(&with(field.random(&mut rng)))?;
+            let goal = self.values(&with(field.random(&mut rng)))?;
             if goal <= reached {
                 continue;
             }
             // 1, -1, 2, -2, …, and then in steps of a quarter, which bounds the tries.
             let sizes = std::iter::successors(Some(1_i64), |size| Some(size + 1 + size / 4));
             let sizes = sizes.take_while(|&size| (size as u64) < field.prime().min(1 << 60));
-            let count = |coefficient: i64| values(&with(field.reduce_signed(coefficient)));
-            if let Some((coefficient, count)) =
-                self.first_to_reach(goal, sizes.flat_map(|size| [size, -size]), count)?
-            {
-                (form[variable], element, reached) = (coefficient, with(field.reduce_signed(coefficient)), count);
+            let values = |coefficient: i64| self.values(&with(field.reduce_signed(coefficient)));
+            if let Some((coefficient, own)) = self.first_to_reach(goal, sizes.flat_map(|size| [size, -size]), values)? {
+                (form[variable], element, reached) = (coefficient, with(field.reduce_signed(coefficient)), own);
             }
-            if reached == self.count() {
+            if reached == count {
                 return Ok(Some(form));
             }
         }
-        Ok((self.count() == 1).then_some(form))
+        Ok((count == 1).then_some(form))
+    }
+
+    /// Traces count values only in a field with more elements than there are points.
+    fn is_possible(&self) -> bool {
+        (1..self.points.engine.field().prime()).contains(&(self.points.count() as u64))
+    }
+
+    /// How many values `element` takes.
+    fn values(&self, element: &[W]) -> Result<usize, Stopped> {
+        let (engine, f) = (self.points.engine, self.points.f());
+        let barrett = self.barrett.get_or_init(|| at_most(1, || Barrett::new(Univariate::new(engine), f, 1)));
+        let traces = Traces::new(engine, barrett, element, 2 * self.points.count(), self.control)?;
+        Ok(traces.recurrence(f)?.len() - 1)
+    }
+
+    fn alone(&self, coordinates: &[Vec<W>], variable: usize) -> Result<usize, Stopped> {
+        let known = self.counts[variable].get().copied().or(self.points.is_by(variable).then_some(self.points.count()));
+        let count = known.map_or_else(|| self.values(&coordinates[variable]), Ok)?;
+        Ok(*self.counts[variable].get_or_init(|| count))
     }
 
     /// The first of `candidates` that takes `goal` values or more, and their number. Each thread tries one at a time.
@@ -67,7 +117,7 @@ impl<W: Word> Parametrization<W> {
         candidates: impl Iterator<Item = C>,
         values: impl Fn(C) -> Result<usize, Stopped> + Sync,
     ) -> Result<Option<(C, usize)>, Stopped> {
-        let time = Residues::<W>::NANOSECONDS * self.count() * self.count().isqrt();
+        let time = Residues::<W>::NANOSECONDS * self.points.count() * self.points.count().isqrt();
         let (mut candidates, batch) = (candidates.peekable(), if worth_threads(time) { thread_count() } else { 1 });
         while candidates.peek().is_some() {
             let tried =
@@ -80,10 +130,5 @@ impl<W: Word> Parametrization<W> {
             }
         }
         Ok(None)
-    }
-
-    /// Whether the form is this variable.
-    fn is_by(&self, variable: usize) -> bool {
-        self.form().iter().enumerate().all(|(index, &c)| c == if index == variable { W::ONE } else { W::ZERO })
     }
 }

@@ -116,7 +116,11 @@ fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) 
                     quotient.parametrize(form).ok().map(parts)
                 );
             }
-            if let Some(small) = found.small_form(&[1, 0, variables - 1], &options.control).unwrap() {
+            let (order, search) = ([1, 0, variables - 1], found.form_search(&options.control));
+            let small = found.small_form(&order, &options.control).unwrap();
+            search.run_ahead(&|| false);
+            assert_eq!(search.small_form(&order).unwrap(), small);
+            if let Some(small) = small {
                 assert!(separates(&field, &small.iter().map(|&c| field.reduce_signed(c)).collect::<Vec<W>>(), &points));
             }
             Ok::<_, Error>(found.form().to_vec())

@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::waiting::help_until;
 use crate::{lock, thread_count, worth_threads};
@@ -86,6 +87,30 @@ pub fn join<A, B: Send>(own: impl FnOnce() -> A, other: impl FnOnce() -> B + Sen
     };
     let own = with_helpers(1, help, own);
     (own, lock(&result).take().expect("the other job has run"))
+}
+
+/// Says whether the work that counts is over.
+pub type IsOver<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// Does `own` on this thread. If that lasts longer than `delay` and another thread is free, that one does `spare`, which
+/// should stop soon after `own` is over.
+pub fn beside<T>(own: impl FnOnce() -> T, delay: Duration, spare: impl FnOnce(IsOver<'_>) + Send) -> T {
+    let (start, flag) = (Instant::now(), AtomicBool::new(false));
+    let is_over = || flag.load(Ordering::Relaxed);
+    let own = || {
+        let result = own();
+        flag.store(true, Ordering::Relaxed);
+        result
+    };
+    let spare = || {
+        while !is_over() {
+            if start.elapsed() >= delay {
+                return spare(&is_over);
+            }
+            std::thread::yield_now();
+        }
+    };
+    join(own, spare).0
 }
 
 /// Does `own` on this thread, and `help` in `count` jobs of the pool.

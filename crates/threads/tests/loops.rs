@@ -1,6 +1,8 @@
 //! The loops give what plain ones do, on pools of any size and from outside a pool.
 
-use zerodim_threads::{at_most, cuts, join, map_all, share_out, thread_count};
+use std::time::Duration;
+
+use zerodim_threads::{at_most, beside, cuts, join, map_all, share_out, thread_count};
 
 fn on_every_pool(test: impl Fn() + Sync) {
     test();
@@ -49,6 +51,20 @@ fn a_limit_lasts_for_its_work_alone() {
     on_every_pool(|| {
         assert_eq!(join(|| at_most(1, thread_count), || "other"), (1, "other"));
         assert_eq!(thread_count(), rayon::current_num_threads());
+    });
+}
+
+#[test]
+fn spare_work_waits_for_its_delay_and_learns_of_the_end() {
+    on_every_pool(|| assert_eq!(beside(|| "own", Duration::MAX, |_| panic!("too early")), "own"));
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let own = move || receiver.recv().unwrap();
+    rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(|| {
+        let was_over = beside(own, Duration::ZERO, |is_over| {
+            sender.send(is_over()).unwrap();
+            while !is_over() {}
+        });
+        assert!(!was_over);
     });
 }
 

@@ -8,6 +8,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
 use zerodim_poly::Polynomials;
 use zerodim_rur::hensel::Circuit;
+use zerodim_threads::map_all;
 
 use super::Task;
 use super::images::RurTask;
@@ -59,9 +60,11 @@ impl<'a, 'r> Deepening<'a, 'r> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The digits handed over, beyond the first of each prime.
-    pub(super) fn digits(&self) -> usize {
-        self.state().digits
+    /// The digits handed over, beyond the first of each prime. Freeing the lifts takes long enough to share.
+    pub(super) fn finish(self) -> usize {
+        let State { images, digits, .. } = self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+        map_all(images.into_values().collect(), usize::MAX, drop);
+        digits
     }
 
     fn take_stream(&self, prime: u64) -> Result<Option<Stream>, Error> {
@@ -96,12 +99,12 @@ impl Task for Deepening<'_, '_> {
         Ok(image)
     }
 
-    fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, Error> {
+    fn deepen(&self, prime: u64) -> Result<Vec<Vec<u32>>, Error> {
         let Some(mut stream) = self.take_stream(prime)? else { return Ok(Vec::new()) };
-        let image_time = self.state().image_time;
-        let (digits, goes_on) = stream.take(count, image_time, &self.task.run.control)?;
+        self.task.run.control.proceed()?;
+        let (digits, image_time) = (stream.take(), self.state().image_time);
         self.state().digits += digits.len();
-        if goes_on {
+        if !digits.is_empty() && stream.should_go_on(image_time) {
             self.resume(prime, stream);
         }
         Ok(digits)

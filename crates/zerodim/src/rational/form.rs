@@ -7,7 +7,7 @@ use rug::Integer;
 use zerodim_ff::Field;
 use zerodim_multimod::{Crt, reconstruct};
 use zerodim_poly::Polynomials;
-use zerodim_rur::Parametrization;
+use zerodim_rur::{FormSearch, Parametrization};
 
 use super::Primes;
 use super::images::vector;
@@ -31,18 +31,18 @@ pub(super) fn needs_heights(run: &Run<'_>, any: &Parametrization<u32>) -> bool {
     any.count() >= FEW_SOLUTIONS && any.form().len() > 1 && !run.options.prefer_last_variable
 }
 
-/// A small separating form, given the parametrization `any`.
+/// A small separating form in `count` variables.
 pub(super) fn choose(
-    run: &Run<'_>,
-    any: &Parametrization<u32>,
+    search: &FormSearch<'_, u32>,
+    count: usize,
     heights: Option<Vec<u32>>,
 ) -> Result<Option<Vec<Integer>>, Error> {
-    let mut variables: Vec<usize> = (0..any.form().len()).rev().collect();
+    let mut variables: Vec<usize> = (0..count).rev().collect();
     if let Some(heights) = heights {
         // The last variable has the cheapest matrix, so it gives way only to clearly shorter ones.
         variables.sort_by_key(|&variable| heights[variable] + heights[variable] / 2 + 4 >= heights[heights.len() - 1]);
     }
-    Ok(any.small_form(&variables, &run.control)?.map(|form| form.into_iter().map(Integer::from).collect()))
+    Ok(search.small_form(&variables)?.map(|form| form.into_iter().map(Integer::from).collect()))
 }
 
 /// The traces of the variables, and their modulus.

@@ -134,7 +134,7 @@ trait Task: Sync {
     fn image<W: Word>(&self, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Vec<W>>, Error>;
 
     /// See [`Problem::deepen`].
-    fn deepen(&self, _prime: u64, _count: usize) -> Result<Vec<Vec<u32>>, Error> {
+    fn deepen(&self, _prime: u64) -> Result<Vec<Vec<u32>>, Error> {
         Ok(Vec::new())
     }
 
@@ -186,8 +186,8 @@ impl<T: Task> Problem for Lift<'_, T> {
         at_most(1, || primes.iter().filter_map(|&prime| self.image(prime).transpose()).collect())
     }
 
-    fn deepen(&self, prime: u64, count: usize) -> Result<Vec<Vec<u32>>, Error> {
-        at_most(1, || self.task.deepen(prime, count))
+    fn deepen(&self, prime: u64) -> Result<Vec<Vec<u32>>, Error> {
+        at_most(1, || self.task.deepen(prime))
     }
 
     fn groups(&self, (): &(), _length: usize) -> Vec<usize> {

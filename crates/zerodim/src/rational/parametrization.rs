@@ -1,16 +1,19 @@
 //! Parametrizations and points over Q.
 
+use std::time::Duration;
+
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Image;
 use zerodim_text::{Answer, Guarantee};
+use zerodim_threads::beside;
 
 use super::deepening::Deepening;
 use super::exact::Points;
 use super::images::RurTask;
 use super::replay::{Part, Shape};
-use super::start::{FullRun, Start};
+use super::start::{CHEAP, FullRun, Start};
 use super::stream::{self, Stream};
-use super::witness::{Witness, beside, full_run};
+use super::witness::{Witness, full_run};
 use super::{Primes, Task, completeness, measure, rounds};
 use crate::run::{Goal, Run, in_field};
 use crate::{Error, Stage, certify, modular, points};
@@ -26,14 +29,14 @@ fn round<'a>(run: &'a Run<'a>, goal: Goal, primes: &mut Primes<'_>) -> Result<Op
     let begin = || -> Result<_, Error> {
         FullRun::new(run, field, system)?.map(|first| Ok((first.choose(primes)?, first))).transpose()
     };
-    let Some((choice, first)) = beside(begin, |is_over| witness.begin(is_over))? else { return Ok(None) };
+    let Some((choice, first)) = beside(begin, CHEAP, |is_over| witness.begin(is_over))? else { return Ok(None) };
     let form = choice.as_ref().map(|choice| choice.form.clone());
     let start = || choice.map_or(Ok(None), |choice| first.start(goal, choice));
     if first.is_cheap() {
         let start = start()?;
         return in_field!(wide, |field| first.conclude(goal, primes, start, full_run(run, field)?, None));
     }
-    let start = beside(start, |is_over| form.iter().for_each(|form| witness.run_ahead(form, is_over)))?;
+    let start = beside(start, Duration::ZERO, |is_over| form.iter().for_each(|form| witness.run_ahead(form, is_over)))?;
     let (second, stream) = witness.finish(form.as_deref());
     first.conclude(goal, primes, start, second?, stream)
 }
@@ -127,7 +130,7 @@ impl FullRun<'_, u32> {
                 None => deepening.keep(witness_prime, &witness_vector),
             }
             let lifted = primes.lift(&deepening, vec![first, witness.clone()], witness)?;
-            self.run.measured(Stage::Images, "lifted digits", deepening.digits());
+            self.run.measured(Stage::Images, "lifted digits", deepening.finish());
             lifted
         } else {
             drop(begun);
@@ -165,8 +168,6 @@ impl FullRun<'_, u32> {
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
     use crate::{Method, Options, System};
 

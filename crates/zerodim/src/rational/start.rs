@@ -7,7 +7,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_rur::hensel::{Budget, Circuit};
-use zerodim_threads::{at_most, thread_count};
+use zerodim_threads::{at_most, beside, thread_count};
 
 use super::images::{RurTask, Survey};
 use super::replay::Shape;
@@ -87,18 +87,21 @@ impl FullRun<'_, u32> {
         any: &Parametrization<u32>,
         circuit: Option<Circuit>,
     ) -> Result<Option<Choice>, Error> {
-        let any_form = form::of(any);
-        let (mut stream, mut heights) = (None, None);
-        if form::needs_heights(self.run, any) {
+        let (any_form, search, mut stream) = (form::of(any), any.form_search(&self.run.control), None);
+        let measure = || {
             stream =
                 circuit.as_ref().map_or(Ok(None), |circuit| Stream::new(circuit, &any_form, any, self.budget()))?;
-            heights =
-                stream.as_mut().map_or(Ok(None), |stream| form::lifted_heights(self.field.prime(), any, stream))?;
-            if heights.is_none() {
-                heights = form::replayed_heights(self.run, primes, (self.field, &self.system), any)?;
+            match stream.as_mut().map_or(Ok(None), |stream| form::lifted_heights(self.field.prime(), any, stream))? {
+                None => form::replayed_heights(self.run, primes, (self.field, &self.system), any),
+                heights => Ok(heights),
             }
-        }
-        let form = form::choose(self.run, any, heights)?;
+        };
+        let heights = if form::needs_heights(self.run, any) {
+            beside(measure, Duration::ZERO, |is_over| at_most(1, || search.run_ahead(is_over)))?
+        } else {
+            None
+        };
+        let form = form::choose(&search, any_form.len(), heights)?;
         Ok(form.map(|form| Choice { stream: stream.filter(|_| form == any_form), form, circuit }))
     }
 

@@ -4,9 +4,10 @@ use std::time::{Duration, Instant};
 
 use rug::Integer;
 use rug::integer::Order;
-use zerodim_poly::{Control, Polynomials};
+use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_rur::hensel::{Budget, Circuit, Coefficient, Lifting};
+use zerodim_threads::IsOver;
 
 use super::images::RurTask;
 use crate::Error;
@@ -73,27 +74,21 @@ impl Stream {
     }
 
     /// Works out some digits before they are asked for, until the time for that `is_over`.
-    pub(super) fn run_ahead(&mut self, is_over: &dyn Fn() -> bool) {
+    pub(super) fn run_ahead(&mut self, is_over: IsOver<'_>) {
         const MOST_DIGITS: usize = 48;
         while !is_over() && self.ahead.len() < MOST_DIGITS && self.peek(self.ahead.len() + 1).is_some() {}
     }
 
-    /// Hands over about `count` digits, and says whether to ask again when a new prime takes `image_time`. A digit
-    /// costs least on average when the part that grows has added up to the cost of starting again.
-    pub(super) fn take(
-        &mut self,
-        count: usize,
-        image_time: Duration,
-        control: &Control,
-    ) -> Result<(Vec<Vec<u32>>, bool), Error> {
-        let (mut digits, mut goes_on) = (std::mem::take(&mut self.ahead), true);
-        while goes_on && digits.len() < count {
-            control.proceed()?;
-            let digit = self.lifting.next_digit();
-            goes_on = digit.is_some() && self.lifting.convolution_time() < image_time + self.start_time;
-            digits.extend(digit);
-        }
-        Ok((digits, goes_on))
+    /// Hands over the digits worked out ahead, or else the next if there is one.
+    pub(super) fn take(&mut self) -> Vec<Vec<u32>> {
+        self.peek(1);
+        std::mem::take(&mut self.ahead)
+    }
+
+    /// Whether to go on when a new prime takes `image_time`. A digit costs least on average when the part that grows has
+    /// added up to the cost of starting again. It may reach half as much more, since the end may come before a start pays.
+    pub(super) fn should_go_on(&self, image_time: Duration) -> bool {
+        2 * self.lifting.convolution_time() < 3 * (image_time + self.start_time)
     }
 
     /// Whether digits are cheaper than further primes, when a full run takes `solve_time`. A replay is timed only if

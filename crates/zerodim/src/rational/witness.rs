@@ -1,35 +1,15 @@
 //! The full run that confirms a round. Given a second thread, it is made beside the first, and its lift gets a head
 //! start for as long as the first prime's choices take.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
-
 use rug::Integer;
 use zerodim_ff::{Field, Word};
-use zerodim_threads::{join, thread_count};
+use zerodim_threads::IsOver;
 
-use super::start::{CHEAP, FullRun};
+use super::start::FullRun;
 use super::stream::Stream;
 use crate::Error;
 use crate::extension::variable_form;
 use crate::run::{Run, residues};
-
-/// Whether the first prime's work is over.
-type IsOver<'a> = &'a dyn Fn() -> bool;
-
-/// Does `main`, and meanwhile `side` if there is another thread.
-pub(super) fn beside<T>(main: impl FnOnce() -> T, side: impl FnOnce(IsOver<'_>) + Send) -> T {
-    if thread_count() == 1 {
-        return main();
-    }
-    let is_over = AtomicBool::new(false);
-    let main = || {
-        let result = main();
-        is_over.store(true, Ordering::Relaxed);
-        result
-    };
-    join(main, || side(&|| is_over.load(Ordering::Relaxed))).0
-}
 
 /// `None` if the prime is seen to be unlucky.
 pub(super) type Outcome<'a, W> = Result<Option<FullRun<'a, W>>, Error>;
@@ -52,15 +32,8 @@ impl<'a> Witness<'a> {
         Self { run, field, outcome: None, lift: None }
     }
 
-    /// Makes the full run unless the first is cheap, and lifts it by the last variable, which is the likeliest form.
+    /// Makes the full run, and lifts it by the last variable, which is the likeliest form.
     pub(super) fn begin(&mut self, is_over: IsOver<'_>) {
-        let start = Instant::now();
-        while start.elapsed() < CHEAP {
-            if is_over() {
-                return;
-            }
-            std::thread::yield_now();
-        }
         let Ok(Some(full)) = self.outcome.insert(full_run(self.run, self.field)) else { return };
         let count = self.run.system.variables().len();
         let last: Vec<u32> = variable_form(count.saturating_sub(1), count);
