@@ -47,9 +47,12 @@ pub(crate) fn span<W: Word>(
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
         } else {
-            // Threads that no team could use take further bands, in case the rank is higher than it seems.
-            let least = if rows > BAND / 2 { BAND * (threads / matrix.team_size()) } else { 0 };
-            let count = rows.next_multiple_of(BAND / 2).clamp(least, BAND * threads);
+            // Further bands serve in case the rank is higher than it seems. Threads that no team could use take some, and
+            // two bands take two threads little longer than one does.
+            let bands = (threads / matrix.team_size()).max(threads.min(2));
+            let least = if rows > BAND / 2 { search.most().min(BAND * bands) } else { 0 };
+            let count = rows.max(least).next_multiple_of(BAND / 2).min(BAND * threads);
+            let share = if count > rows { 1 } else { share };
             let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
             search.absorb(remainders, share);
         }
@@ -69,10 +72,14 @@ struct Search<W> {
 }
 
 impl<W: Word> Search<W> {
+    /// The most combinations that can still add something.
+    fn most(&self) -> usize {
+        if self.missing == 0 { 0 } else { self.forecast.bound.saturating_sub(self.echelon.rank()) }
+    }
+
     /// How many combinations seem to be needed next, and of one row in how many. None are once the span is complete.
     fn outlook(&self) -> (usize, usize) {
-        let (Forecast { bound, expected, may_be_empty }, rank) = (self.forecast, self.echelon.rank());
-        let most = if self.missing == 0 { 0 } else { bound.saturating_sub(rank) };
+        let (Forecast { expected, may_be_empty, .. }, rank, most) = (self.forecast, self.echelon.rank(), self.most());
         // A rank that passes the expected one tends to go on for a while.
         let more = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2);
         let more = if may_be_empty && rank == 0 { 0 } else { more.min(most) };

@@ -1,6 +1,6 @@
 //! Symbolic preprocessing: finding the multiples of a basis that reduce some rows.
 
-use zerodim_threads::map_all;
+use zerodim_threads::{join, map_all, worth_threads};
 
 use super::columns::Columns;
 use super::groups::Groups;
@@ -53,27 +53,30 @@ impl<'a> Symbolic<'a> {
     /// Takes over the products that an earlier matrix with these `monomials` worked out. It comes before any row.
     ///
     /// If it `keeps_reducers`, they need no search, but their choice then depends on that matrix.
-    pub fn inherit(&mut self, (matrix, monomials): (Macaulay, Vec<Id>), keeps_reducers: bool) {
-        if keeps_reducers {
-            self.keep_reducers(&matrix);
-        }
-        (self.columns, self.groups) = (Columns::inherit(self.table, monomials), Groups::inherit(matrix.groups));
+    pub fn inherit(&mut self, (mut matrix, monomials): (Macaulay, Vec<Id>), keeps_reducers: bool) {
+        let (groups, table) = (std::mem::take(&mut matrix.groups), &*self.table);
+        let reducers = || if keeps_reducers { self.lasting_reducers(&matrix) } else { Vec::new() };
+        let is_shared = worth_threads(LOOKUP_NANOSECONDS * monomials.len());
+        let products = || (Columns::inherit(table, monomials), Groups::inherit(groups));
+        (self.inherited, (self.columns, self.groups)) =
+            if is_shared { join(reducers, products) } else { (reducers(), products()) };
     }
 
-    fn keep_reducers(&mut self, matrix: &Macaulay) {
+    fn lasting_reducers(&self, matrix: &Macaulay) -> Vec<Option<(Element, u32)>> {
         let mut may_reduce: Vec<Vec<bool>> = vec![Vec::new(); self.blocks.len()];
         for &Element { block, row } in &self.reducers {
             may_reduce[block as usize].resize(self.blocks[block as usize].leads.len(), false);
             may_reduce[block as usize][row as usize] = true;
         }
-        self.inherited = vec![None; matrix.width()];
+        let mut lasting = vec![None; matrix.width()];
         for stretch in &matrix.stretches {
             for pivot in stretch.new as usize..stretch.pivots.end as usize {
                 let (block, row) = matrix.pivots[pivot];
                 let stays = may_reduce[block as usize].get(row as usize) == Some(&true);
-                self.inherited[matrix.leads[pivot] as usize] = stays.then_some((Element { block, row }, stretch.group));
+                lasting[matrix.leads[pivot] as usize] = stays.then_some((Element { block, row }, stretch.group));
             }
         }
+        lasting
     }
 
     /// The table, in which new monomials can be made.
