@@ -12,6 +12,8 @@ use crate::matrix::entry;
 /// The quickest on Zen 4. Narrower blocks would fit L2, but each start of a row costs a cache miss.
 const BLOCK_ROWS: usize = 128;
 const BLOCK_ROW_BYTES: usize = 8192;
+/// The rows that one task cuts into strips.
+const BUNDLE: usize = 32;
 
 /// The old elements of `slots` are `inverse` · `rests` in the new basis.
 pub(super) struct Substitution<'a, W> {
@@ -27,24 +29,31 @@ type Piece<'a, W> = (&'a mut [W], Option<&'a [W]>);
 impl<W: Word> Substitution<'_, W> {
     /// Rewrites `vectors` in the new basis, and `sums`, whose `sum_entries` in the slots were taken out before. Then adds
     /// `scalars` times the first vectors to the sums.
-    pub(super) fn sweep(&self, vectors: Vec<&mut Vec<W>>, sums: &mut [Vec<W>], sum_entries: &[W], scalars: &[Vec<W>]) {
+    pub(super) fn sweep(
+        &self,
+        mut vectors: Vec<&mut Vec<W>>,
+        sums: &mut [Vec<W>],
+        sum_entries: &[W],
+        scalars: &[Vec<W>],
+    ) {
         let (count, width) = (self.slots.len(), sums[0].len());
         let mut entries = vec![W::ZERO; vectors.len() * count];
-        let (time, products) = (4 * entries.len(), (entries.len() + count * count) * width);
-        let pairs: Vec<(&mut Vec<W>, &mut [W])> = vectors.into_iter().zip(entries.chunks_mut(count)).collect();
-        let mut rows: Vec<Piece<'_, W>> = map_all(pairs, time, |(vector, entries)| self.take_entries(vector, entries));
-        rows.extend(sums.iter_mut().map(Vec::as_mut_slice).zip(sum_entries.chunks(count).map(Some)));
-
-        let mut strip = |columns: Range<usize>| {
-            let pieces = rows.iter_mut().map(|(row, entries)| {
-                (row.split_off_mut(..columns.len().min(row.len())).unwrap_or_default(), *entries)
-            });
-            (pieces.collect::<Vec<Piece<'_, W>>>(), columns)
-        };
         // Most rows take part in two products.
-        let time = 2 * products / 16;
-        let strips = cuts(width, 16, time).map(&mut strip).collect();
-        map_all(strips, time, |(mut pieces, columns)| at_most(1, || self.sweep_strip(&mut pieces, columns, scalars)));
+        let (cut_time, time) = (4 * entries.len(), 2 * (entries.len() + count * count) * width / 16);
+        let strips: Vec<Range<usize>> = cuts(width, 16, time).collect();
+        let bundles = vectors.chunks_mut(BUNDLE).zip(entries.chunks_mut(BUNDLE * count)).collect();
+        let mut bundles = map_all(bundles, cut_time, |(vectors, entries): (&mut [&mut Vec<W>], &mut [W])| {
+            let rows = vectors.iter_mut().zip(entries.chunks_mut(count));
+            cut_up(rows.map(|(vector, entries)| self.take_entries(vector, entries)).collect(), &strips)
+        });
+        let sums = sums.iter_mut().map(Vec::as_mut_slice).zip(sum_entries.chunks(count).map(Some));
+        bundles.push(cut_up(sums.collect(), &strips));
+
+        let gather = |columns: Range<usize>| (bundles.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>(), columns);
+        map_all(strips.into_iter().map(gather).collect(), time, |(bundles, columns)| {
+            let mut pieces: Vec<Piece<'_, W>> = bundles.into_iter().flatten().collect();
+            at_most(1, || self.sweep_strip(&mut pieces, columns, scalars));
+        });
     }
 
     /// Unless `vector` is zero in all the slots, moves what they hold to `entries`, and widens it to the old elements.
@@ -102,6 +111,17 @@ impl<W: Word> Substitution<'_, W> {
             self.engine.multiply(&mut targets, Update::Add, &entries, olds);
         }
     }
+}
+
+/// The pieces of `rows` in each of the consecutive `strips`.
+fn cut_up<'a, W>(mut rows: Vec<Piece<'a, W>>, strips: &[Range<usize>]) -> std::vec::IntoIter<Vec<Piece<'a, W>>> {
+    let strip = |columns: &Range<usize>| {
+        let piece = |(row, entries): &mut Piece<'a, W>| {
+            (row.split_off_mut(..columns.len().min(row.len())).unwrap_or_default(), *entries)
+        };
+        rows.iter_mut().map(piece).collect()
+    };
+    strips.iter().map(strip).collect::<Vec<_>>().into_iter()
 }
 
 /// A multiple of `unit` that cuts `length` into nearly equal parts of about `most` or less.
