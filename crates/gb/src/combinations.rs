@@ -47,10 +47,8 @@ pub(crate) fn span<W: Word>(
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
         } else {
-            // Further bands serve in case the rank is higher than it seems. Threads that no team could use take some, and
-            // two bands take two threads little longer than one does.
-            let bands = (threads / matrix.team_size()).max(threads.min(2));
-            let least = if rows > BAND / 2 { search.most().min(BAND * bands) } else { 0 };
+            // Further rows serve in case the rank is higher than it seems.
+            let least = if rows > BAND / 2 { search.most().min(matrix.least_rows(threads)) } else { 0 };
             let count = rows.max(least).next_multiple_of(BAND / 2).min(BAND * threads);
             let share = if count > rows { 1 } else { share };
             let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;

@@ -35,10 +35,12 @@ impl<W: Word> Reduction<'_, W> {
         /// Enough rows for the echelon form to run at the speed of a product.
         const PANEL: usize = 96;
         let (count, mut echelon) = (self.matrix.row_count(), Echelon::new(self.engine, self.matrix.free().len()));
-        let (mut useful, most) = (Vec::with_capacity(count), PANEL.max(BAND * self.matrix.threads_for(count)));
+        let (mut useful, threads) = (Vec::with_capacity(count), self.matrix.threads_for(count));
+        // Any number of the rows may give nothing, so even the last of the rank is sought on every thread.
+        let (least, most) = (self.matrix.least_rows(threads), PANEL.max(BAND * threads));
         self.with(|reducer| {
             while useful.len() < count && echelon.rank() < bound {
-                let panel = most.min(bound - echelon.rank()).next_multiple_of(BAND);
+                let panel = most.min(bound - echelon.rank()).next_multiple_of(least);
                 useful.extend(echelon.extend(reducer.reduce_rows(useful.len()..count.min(useful.len() + panel))?));
             }
             Ok((echelon, useful))

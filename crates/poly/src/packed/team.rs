@@ -13,8 +13,14 @@ const COLUMN_NANOSECONDS: usize = 8;
 
 impl Macaulay {
     /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
-    pub fn team_size(&self) -> usize {
+    pub(super) fn team_size(&self) -> usize {
         (self.band_nanoseconds / (COLUMN_NANOSECONDS * self.width() + 1)).isqrt().max(1)
+    }
+
+    /// The rows that `threads` reduce in little more time than a single band. Those that no team could use take further
+    /// bands, and a team of two gains little.
+    pub fn least_rows(&self, threads: usize) -> usize {
+        BAND * (threads / self.team_size()).max(threads.min(2))
     }
 }
 

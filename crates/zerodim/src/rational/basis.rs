@@ -6,8 +6,9 @@ use zerodim_ff::{Field, Word};
 use zerodim_multimod::Image;
 use zerodim_poly::{Monomial, Order, Polynomials};
 use zerodim_text::{Basis, Elements, Guarantee};
-use zerodim_threads::map_all;
+use zerodim_threads::{at_most, beside, map_all};
 
+use super::start::CHEAP;
 use super::{Primes, Task, measure, rounds};
 use crate::ordering::Route;
 use crate::run::{Run, in_field};
@@ -22,8 +23,14 @@ pub(crate) fn basis<'a>(run: &'a Run<'a>) -> Result<Basis, Error> {
 
 fn round(run: &Run<'_>, primes: &mut Primes<'_>) -> Result<Option<Basis>, Error> {
     let (field, system) = primes.recorded()?;
-    let (route, basis, record) =
-        Route::begin(run, |order: Order| zerodim_gb::record(field, &system, &run.gb_options(order, false)))?;
+    let [narrow, wide] = primes.witnesses();
+    let (route, basis, (record, ahead)) = Route::begin(run, |order: Order| {
+        let (record, mut ahead) = (|| zerodim_gb::record(field, &system, &run.gb_options(order, false)), None);
+        // The witness's run goes on meanwhile. An error is left for it to meet again.
+        let witness = || full_run(run, Field::<u32>::new(narrow).ok()?, order).ok()?;
+        let (basis, record) = beside(record, CHEAP, |_| ahead = at_most(1, witness))?;
+        Ok((basis, (record, ahead)))
+    })?;
     let Some(template) = route.finish(run, basis, true)?.map(|basis| basis.polynomials()) else { return Ok(None) };
     run.measured(Stage::Basis, "basis elements", template.len());
     let positions = template.monomials().iter().zip(0..).collect();
@@ -31,8 +38,14 @@ fn round(run: &Run<'_>, primes: &mut Primes<'_>) -> Result<Option<Basis>, Error>
     let first: Vec<u32> = (0..template.len()).flat_map(|index| template.row(index).1).copied().collect();
 
     let term_count = first.len();
-    let prime = primes.witnesses()[usize::from(term_count <= CHEAP_TERMS)];
-    let Some(witness) = in_field!(prime, |field| task.witness(field))? else { return Ok(None) };
+    let (prime, ahead) = if term_count <= CHEAP_TERMS { (wide, None) } else { (narrow, ahead) };
+    let witness = match ahead {
+        Some(basis) => task.witness(basis)?,
+        None => {
+            in_field!(prime, |field| full_run(run, field, route.first)?.map_or(Ok(None), |basis| task.witness(basis)))?
+        }
+    };
+    let Some(witness) = witness else { return Ok(None) };
     let mut rows = Vec::new();
     if !template.is_empty() {
         let Some(lifted) = primes.lift(&task, vec![Image::new(field.prime(), (), first)], witness)? else {
@@ -49,6 +62,11 @@ fn round(run: &Run<'_>, primes: &mut Primes<'_>) -> Result<Option<Basis>, Error>
     Ok(Some(Basis::new(run.system, route.last, run.options.eliminate, Guarantee::Probable, elements)))
 }
 
+/// `None` if the prime divides a denominator.
+fn full_run<W: Word>(run: &Run<'_>, field: Field<W>, order: Order) -> Result<Option<zerodim_poly::Basis<W>>, Error> {
+    Ok(run.reduced(field).map(|system| run.basis(field, &system, order, false)).transpose()?)
+}
+
 struct BasisTask<'a> {
     run: &'a Run<'a>,
     route: Route,
@@ -59,10 +77,9 @@ struct BasisTask<'a> {
 }
 
 impl BasisTask<'_> {
-    fn witness<W: Word>(&self, field: Field<W>) -> Result<Option<Image<()>>, Error> {
-        let Some(system) = self.run.reduced(field) else { return Ok(None) };
-        let basis = self.run.basis(field, &system, self.route.first, false)?;
-        Ok(self.entries(basis)?.map(|entries| Image::new(field.prime(), (), entries)))
+    fn witness<W: Word>(&self, basis: zerodim_poly::Basis<W>) -> Result<Option<Image<()>>, Error> {
+        let prime = basis.field().prime();
+        Ok(self.entries(basis)?.map(|entries| Image::new(prime, (), entries)))
     }
 
     /// The coefficients in the places of the template's. `None` if the leading monomials differ or a term has no place.

@@ -25,7 +25,7 @@ use zerodim_dense::Kernel;
 use zerodim_ff::{Field, Rng, Word, random_prime};
 use zerodim_multimod::{Image, Lifted, Problem};
 use zerodim_poly::Polynomials;
-use zerodim_threads::at_most;
+use zerodim_threads::{at_most, map_all};
 
 use crate::run::{Run, in_field};
 use crate::{Error, Stage};
@@ -168,12 +168,14 @@ impl<T: Task> Lift<'_, T> {
 
     /// The size of prime that gave more bits a second in one try each. Wide ones win where fixed costs dominate.
     fn quicker_size(&self, sizes: [u32; 2], rng: &mut Rng, known: &mut Vec<Image<()>>) -> Result<u32, Error> {
-        let mut costs = [0.0; 2];
-        for (cost, bits) in costs.iter_mut().zip(sizes) {
+        let trial = |prime: u64| {
             let start = Instant::now();
-            known.extend(self.image(random_prime(bits, rng))?);
-            *cost = start.elapsed().as_secs_f64() / f64::from(bits);
-        }
+            (at_most(1, || self.image(prime)), start.elapsed().as_secs_f64() / f64::from(prime.ilog2() + 1))
+        };
+        let (primes, time) =
+            (sizes.map(|bits| random_prime(bits, rng)), 100 * self.task.groups().iter().sum::<usize>());
+        let (images, costs): (Vec<_>, Vec<f64>) = map_all(primes.into(), time, trial).into_iter().unzip();
+        images.into_iter().try_for_each(|image| image.map(|image| known.extend(image)))?;
         Ok(sizes[usize::from(costs[1] < costs[0])])
     }
 }
