@@ -25,7 +25,9 @@ pub(super) fn markdown(report: &Report) -> String {
 }
 
 fn section(suite: Suite, rows: &[&Row]) -> String {
-    if suite.has_variants() {
+    if matches!(suite, Suite::Threads | Suite::RationalThreads) {
+        return table(&rows.iter().map(|row| thread_line(row)).collect::<Vec<_>>());
+    } else if suite.has_variants() {
         return table(&rows.iter().flat_map(|row| variant_lines(row)).collect::<Vec<_>>());
     }
     let mut text = table(&rows.iter().map(|row| line(row)).collect::<Vec<_>>());
@@ -85,6 +87,22 @@ fn variant_lines(row: &Row) -> Vec<Line> {
     if row.series.is_empty() { vec![line(None)] } else { row.series.iter().map(Some).map(line).collect() }
 }
 
+/// Two processes at once show how much the machine's cores slow each other.
+fn thread_line(row: &Row) -> Line {
+    let [one, two, pair] = [0, 1, 2].map(|index| row.series.get(index));
+    let speedup = |slow: Option<&Series>| Some(slow?.over(two?)?.to_string());
+    vec![
+        ("system", Some(row.system.clone())),
+        ("one thread", one.and_then(time)),
+        ("two threads", two.and_then(time)),
+        ("two processes at once", pair.and_then(time)),
+        ("speed-up", speedup(one)),
+        ("over two processes", speedup(pair)),
+        ("MB on two threads", two.and_then(megabytes)),
+        checked(row),
+    ]
+}
+
 fn checked(row: &Row) -> (&'static str, Option<String>) {
     ("checked by", Some(row.check.clone().unwrap_or_else(|failure| format!("**FAILED**: {failure}"))))
 }
@@ -133,9 +151,21 @@ mod tests {
 
     use super::*;
 
+    fn series(label: &str, seconds: f64, cut_off: bool) -> serde_json::Value {
+        json!({"label": label, "runs": [{"seconds": seconds, "cut_off": cut_off}], "stages": {}, "sizes": {}})
+    }
+
+    #[test]
+    fn two_threads_are_compared_with_one_and_with_two_processes() {
+        let series = [series("one", 3.0, false), series("two", 2.0, false), series("pair", 3.6, false)];
+        let row =
+            json!({"suite": "threads", "system": "s", "revision": "r", "check": {"Ok": "formula"}, "series": series});
+        let text = markdown(&serde_json::from_value(json!({"cpu": "c", "cores": 2, "rows": [row]})).unwrap());
+        assert!(text.replace(' ', "").contains("|3.00|2.00|3.60|1.50×|1.80×|"), "{text}");
+    }
+
     #[test]
     fn a_cut_off_makes_lower_bounds_and_a_wrong_result_has_no_ratio() {
-        let series = |label, seconds, cut_off| json!({"label": label, "runs": [{"seconds": seconds, "cut_off": cut_off}], "stages": {}, "sizes": {}});
         let row = |system, check, theirs, cut_off| {
             let series = [series("zerodim", 2.0, false), series("msolve", theirs, cut_off)];
             json!({"suite": "ext", "system": system, "revision": "r", "check": check, "series": series})
