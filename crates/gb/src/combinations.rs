@@ -41,21 +41,34 @@ pub(crate) fn span<W: Word>(
     forecast.bound = forecast.bound.min(matrix.row_count()).min(matrix.free().len());
     let (enough, thinning) = (enough(engine.field().prime()), (matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1));
     let echelon = Echelon::new(engine, matrix.free().len());
-    let mut search = Search { echelon, forecast, missing: enough, enough, thinning, rng: Rng::new(seed) };
+    // A bound needs no test, and a short search has no bands to spare.
+    let is_open = forecast.expected < forecast.bound && !forecast.may_be_empty;
+    let is_worth_it = is_open && thinning > 1 && forecast.expected >= 2 * BAND && enough <= BAND / 2;
+    let reserve = if is_worth_it { Reserve::Wanted } else { Reserve::None };
+    let mut search = Search { echelon, forecast, missing: enough, enough, thinning, reserve, rng: Rng::new(seed) };
     let threads = matrix.threads_for(BAND * thread_count());
-    while let (rows @ 1.., share) = search.outlook() {
+    while let (rows @ 1.., share) = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
         } else {
             // Further rows serve in case the rank is higher than it seems.
             let least = if rows > BAND / 2 { search.most().min(matrix.least_rows(threads)) } else { 0 };
             let count = rows.max(least).next_multiple_of(BAND / 2).min(BAND * threads);
-            let share = if count > rows { 1 } else { share };
+            let share = search.begin(if count > rows { 1 } else { share });
             let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
             search.absorb(remainders, share);
         }
     }
     Ok(search.echelon)
+}
+
+/// Combinations of all the rows, from the first band, that are kept out of the span until thin ones add no more. The
+/// test that the span is complete then needs no band of its own.
+enum Reserve<W> {
+    Wanted,
+    Begun,
+    Kept(Vec<Vec<W>>),
+    None,
 }
 
 struct Search<W> {
@@ -66,6 +79,7 @@ struct Search<W> {
     enough: usize,
     /// Up to the expected rank, combinations of one row in so many do as well.
     thinning: usize,
+    reserve: Reserve<W>,
     rng: Rng,
 }
 
@@ -76,11 +90,15 @@ impl<W: Word> Search<W> {
     }
 
     /// How many combinations seem to be needed next, and of one row in how many. None are once the span is complete.
-    fn outlook(&self) -> (usize, usize) {
+    fn outlook(&self, threads: usize) -> (usize, usize) {
         let (Forecast { expected, may_be_empty, .. }, rank, most) = (self.forecast, self.echelon.rank(), self.most());
         // A rank that passes the expected one tends to go on for a while.
         let more = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2);
-        let more = if may_be_empty && rank == 0 { 0 } else { more.min(most) };
+        let more = match self.reserve {
+            Reserve::None if may_be_empty && rank == 0 => 0,
+            Reserve::None => more.min(most),
+            _ => more.max(BAND * threads.min(2)).min(most),
+        };
         if self.thinning > 1 && more >= BAND {
             (more - more % BAND, self.thinning)
         } else {
@@ -88,13 +106,30 @@ impl<W: Word> Search<W> {
         }
     }
 
-    fn absorb(&mut self, remainders: Vec<Vec<W>>, share: usize) {
+    /// The share for the next combinations, which is 1 if the reserve is to come from them.
+    fn begin(&mut self, share: usize) -> usize {
+        let Reserve::Wanted = self.reserve else { return share };
+        self.reserve = Reserve::Begun;
+        1
+    }
+
+    fn absorb(&mut self, mut remainders: Vec<Vec<W>>, share: usize) {
+        if share == 1 && matches!(self.reserve, Reserve::Begun) {
+            self.reserve = Reserve::Kept(remainders.split_off(remainders.len() - self.enough));
+        }
         let kept = self.echelon.extend(remainders);
         if share == 1 {
             let count = |missing: usize, &kept: &bool| if kept { self.enough } else { missing.saturating_sub(1) };
             self.missing = kept.iter().fold(self.missing, count);
         } else if kept.contains(&false) {
             (self.thinning, self.forecast.expected) = (1, self.echelon.rank());
+        }
+        if self.thinning == 1
+            && let Reserve::Kept(reserve) = &mut self.reserve
+        {
+            let reserve = std::mem::take(reserve);
+            self.reserve = Reserve::None;
+            self.absorb(reserve, 1);
         }
     }
 
@@ -105,10 +140,11 @@ impl<W: Word> Search<W> {
         let shared = Mutex::new((self, 0_usize, 0));
         let next = || {
             let (search, begun, done) = &mut *lock(&shared);
-            let ((rows, share), round) = (search.outlook(), if begun.is_multiple_of(threads) { threads } else { 1 });
+            let ((rows, share), round) =
+                (search.outlook(threads), if begun.is_multiple_of(threads) { threads } else { 1 });
             (rows / BAND >= *begun - *done + round).then(|| {
                 *begun += 1;
-                (share, search.rng.bits())
+                (search.begin(share), search.rng.bits())
             })
         };
         reducer.on_each_thread(threads, |own| {

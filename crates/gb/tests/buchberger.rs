@@ -154,6 +154,21 @@ fn teams_of_threads_agree_with_one_thread() {
     agree::<u64>((1 << 50) - 27);
 }
 
+#[test]
+fn combinations_find_ranks_that_no_bound_foretells() {
+    for (prime, threads) in [(3, 1), (257, 1), (65521, 2), (2147483647, 1), (2147483647, 3), (2147483647, 12)] {
+        let field = Field::<u32>::new(prime).unwrap();
+        let system = quadrics(&field, &mut Rng::new(threads), 10);
+        // A repeated equation puts the Hilbert series out of use.
+        let terms = |index: usize| system.terms(index % 10).map(|(m, &c)| (m.clone(), c)).collect::<Vec<_>>();
+        let repeated = Polynomials::new(10, (0..11).map(terms));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build().unwrap();
+        let found = pool.install(|| groebner_basis(field, &repeated, &options(Order::DegRevLex, false)).unwrap());
+        let expected = groebner_basis(field, &system, &options(Order::DegRevLex, true)).unwrap();
+        assert_eq!(found.polynomials(), expected.polynomials());
+    }
+}
+
 fn binomial(a: &[(usize, u32)], b: &[(usize, u32)]) -> Polynomial<u32> {
     [(a, 1), (b, 100)].map(|(powers, c)| (Monomial::from_powers(powers.iter().copied()).unwrap(), c)).to_vec()
 }

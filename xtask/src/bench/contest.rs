@@ -56,9 +56,12 @@ impl Contest<'_> {
     }
 
     fn alternate(&self, entries: &mut [Entry], runs: u32) -> Result<()> {
-        for _ in 0..runs {
-            for entry in
-                entries.iter_mut().filter(|entry| entry.series.failure.is_none() && !entry.series.was_cut_off())
+        for round in 0..runs as usize {
+            // The host may give a core that was idle a poor place, so the contenders take turns to follow the first.
+            let mut order: Vec<&mut Entry> = entries.iter_mut().collect();
+            let others = order.len() - 1;
+            order[1..].rotate_left(round % others.max(1));
+            for entry in order.into_iter().filter(|entry| entry.series.failure.is_none() && !entry.series.was_cut_off())
             {
                 match self.run_once(entry) {
                     Err(error) if entry.contender.is_msolve => entry.series.failure = Some(error.to_string()),
