@@ -100,6 +100,11 @@ impl<W: Word> Band<W> {
         });
     }
 
+    /// Sets the first `columns` to zero.
+    pub fn clear(&mut self, columns: usize) {
+        self.sums[..columns * Self::COLUMN_BYTES / size_of::<Line>()].fill(Line::default());
+    }
+
     /// The entries of each of `columns`, which are cleared.
     pub fn take(&mut self, columns: &[u32]) -> Vec<[W; BAND]> {
         let mut residues = vec![[W::ZERO; BAND]; columns.len()];

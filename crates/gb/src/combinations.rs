@@ -1,6 +1,7 @@
 //! Finding the span of a matrix's remainders from random combinations of its rows, so that the work follows the rank.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use zerodim_dense::{BAND, Echelon, Engine};
 use zerodim_ff::Rng;
@@ -133,25 +134,30 @@ impl<W: Word> Search<W> {
         }
     }
 
-    /// Lets each thread take band after band at its own pace, so that one that is held up delays no other. The bands
-    /// that would not go round are left.
+    /// Lets each thread take band after band at its own pace, so that one that is held up delays no other. Where the end
+    /// is foreseen, the bands that would not go round are left. Elsewhere those under way at the end are given up.
     fn run_apart(&mut self, reducer: &mut Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
         // With the search, how many bands were begun and how many are done.
-        let shared = Mutex::new((self, 0_usize, 0));
+        let (shared, is_complete) = (Mutex::new((self, 0_usize, 0)), AtomicBool::new(false));
         let next = || {
             let (search, begun, done) = &mut *lock(&shared);
-            let ((rows, share), round) =
-                (search.outlook(threads), if begun.is_multiple_of(threads) { threads } else { 1 });
+            let is_foreseen = matches!(search.reserve, Reserve::None);
+            let round = if is_foreseen && begun.is_multiple_of(threads) { threads } else { 1 };
+            let (rows, share) = search.outlook(threads);
             (rows / BAND >= *begun - *done + round).then(|| {
                 *begun += 1;
                 (search.begin(share), search.rng.bits())
             })
         };
-        reducer.on_each_thread(threads, |own| {
+        let is_over = || is_complete.load(Ordering::Relaxed);
+        reducer.on_each_thread(threads, &is_over, |own| {
             while let Some((share, seed)) = next() {
                 let remainders = own.reduce_combinations(BAND, share, seed)?;
                 let (search, _, done) = &mut *lock(&shared);
-                search.absorb(remainders, share);
+                if !is_over() {
+                    search.absorb(remainders, share);
+                    is_complete.store(search.most() == 0, Ordering::Relaxed);
+                }
                 *done += 1;
             }
             Ok(())

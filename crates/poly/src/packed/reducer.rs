@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use zerodim_dense::{BAND, Band, Engine, Run};
 use zerodim_ff::{Rng, Word};
-use zerodim_threads::{at_most, map_all, share_out, thread_count, worth_threads};
+use zerodim_threads::{IsOver, at_most, map_all, share_out, thread_count, worth_threads};
 
 use super::levels::{Level, levels, ranges};
 use super::macaulay::Seed;
@@ -15,6 +15,8 @@ use crate::{Control, Stopped};
 
 /// The most rows to reduce that are added to a band together.
 const PIECE: usize = 16;
+/// A band that is no longer needed is given up within this many runs.
+const RUNS_AT_ONCE: usize = 512;
 
 /// A [`Macaulay`] matrix with its coefficients.
 pub struct Reducer<'a, W> {
@@ -23,6 +25,7 @@ pub struct Reducer<'a, W> {
     bands: &'a mut [Band<W>],
     /// Worked out for the first team.
     levels: Option<Vec<Level<'a, W>>>,
+    is_over: IsOver<'a>,
 }
 
 /// What the threads share.
@@ -60,7 +63,7 @@ impl Macaulay {
         };
         let filled = Filled { matrix: self, engine, blocks, runs: self.stretches.iter().map(run).collect(), control };
         bands.resize_with(bands.len().max(thread_count()), || Band::new(engine));
-        work(&mut Reducer { filled: &filled, bands, levels: None })
+        work(&mut Reducer { filled: &filled, bands, levels: None, is_over: &|| false })
     }
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
@@ -72,13 +75,16 @@ impl Macaulay {
 
 impl<W: Word> Reducer<'_, W> {
     /// Does `work` on up to `threads` threads, each with a reducer of its own. They share no loop, so they may take locks.
+    /// Once the need for them `is_over`, rows may be left out of the results.
     pub fn on_each_thread(
         &mut self,
         threads: usize,
+        is_over: IsOver<'_>,
         work: impl Fn(&mut Reducer<'_, W>) -> Result<(), Stopped> + Sync,
     ) -> Result<(), Stopped> {
-        let own =
-            |bands: &mut [Band<W>]| at_most(1, || work(&mut Reducer { filled: self.filled, bands, levels: None }));
+        let own = |bands: &mut [Band<W>]| {
+            at_most(1, || work(&mut Reducer { filled: self.filled, bands, levels: None, is_over }))
+        };
         map_all(self.bands.chunks_mut(1).take(threads).collect(), usize::MAX, own).into_iter().collect()
     }
 
@@ -134,7 +140,7 @@ impl<W: Word> Reducer<'_, W> {
         finish: impl Fn(Vec<W>) -> U + Sync,
         add: impl Fn(&Filled<'_, W>, &mut Band<W>, &P) + Sync,
     ) -> Result<Vec<U>, Stopped> {
-        let Self { filled, bands, levels: known_levels } = self;
+        let Self { filled, bands, levels: known_levels, is_over } = self;
         let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).min(bands.len()));
         let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
         let left = whole.len() % threads;
@@ -145,7 +151,13 @@ impl<W: Word> Reducer<'_, W> {
             filled.control.proceed()?;
             band.reshape(lanes.len(), matrix.width(), matrix.stored);
             pieces(lanes.clone()).iter().for_each(|piece| add(filled, band, piece));
-            band.eliminate(&filled.runs);
+            for runs in filled.runs.chunks(RUNS_AT_ONCE) {
+                if is_over() {
+                    band.clear(matrix.width());
+                    return Ok((lanes.start, Vec::new()));
+                }
+                band.eliminate(runs);
+            }
             Ok((lanes.start, band.drain(matrix.free()).into_iter().map(&finish).collect()))
         };
         let work = |band: &mut Band<W>, queue: &mut dyn Iterator<Item = &Range<usize>>| -> Vec<_> {
