@@ -23,6 +23,13 @@ pub(crate) struct Forecast {
     pub(crate) may_be_empty: bool,
 }
 
+impl Forecast {
+    /// Whether the rank is likely to reach its bound, so that the span needs no test.
+    fn is_tight(&self) -> bool {
+        self.expected >= self.bound
+    }
+}
+
 /// How many combinations in a row must add nothing for the span to count as complete.
 ///
 /// While it is not, a combination falls in it with probability at most 1/p. There is one chance to stop too early for
@@ -42,8 +49,8 @@ pub(crate) fn span<W: Word>(
     forecast.bound = forecast.bound.min(matrix.row_count()).min(matrix.free().len());
     let (enough, thinning) = (enough(engine.field().prime()), (matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1));
     let echelon = Echelon::new(engine, matrix.free().len());
-    // A bound needs no test, and a short search has no bands to spare.
-    let is_open = forecast.expected < forecast.bound && !forecast.may_be_empty;
+    // A short search has no bands to spare.
+    let is_open = !forecast.is_tight() && !forecast.may_be_empty;
     let is_worth_it = is_open && thinning > 1 && forecast.expected >= 2 * BAND && enough <= BAND / 2;
     let reserve = if is_worth_it { Reserve::Wanted } else { Reserve::None };
     let mut search = Search { echelon, forecast, missing: enough, enough, thinning, reserve, rng: Rng::new(seed) };
@@ -55,7 +62,7 @@ pub(crate) fn span<W: Word>(
             // Further rows serve in case the rank is higher than it seems.
             let least = if rows > BAND / 2 { search.most().min(matrix.least_rows(threads)) } else { 0 };
             let count = rows.max(least).next_multiple_of(BAND / 2).min(BAND * threads);
-            let share = search.begin(if count > rows { 1 } else { share });
+            let share = search.begin(if count > rows && !forecast.is_tight() { 1 } else { share });
             let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
             search.absorb(remainders, share);
         }
@@ -100,7 +107,9 @@ impl<W: Word> Search<W> {
             Reserve::None => more.min(most),
             _ => more.max(BAND * threads.min(2)).min(most),
         };
-        if self.thinning > 1 && more >= BAND {
+        if self.thinning > 1 && more > 0 && self.forecast.is_tight() {
+            (more, self.thinning)
+        } else if self.thinning > 1 && more >= BAND {
             (more - more % BAND, self.thinning)
         } else {
             ((more + self.missing).min(most), 1)
