@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rug::Integer;
 use zerodim_ff::Rng;
-use zerodim_threads::{join, map_all, worth_threads};
+use zerodim_threads::{join, map_all};
 
 use crate::crt::Scratch;
 use crate::image::Sample;
@@ -72,17 +72,14 @@ impl Reconstruction {
             }
             let estimate = self.found.take()?;
             let next = self.pending.iter().rev().nth(1).map(|next| Combinations::new(next.clone(), &mut self.rng));
-            let mut borrow_denominator = || {
+            let borrow_denominator = || {
                 running.lcm_mut(&estimate.denominator);
                 let mut guesses =
                     [&running].into_iter().chain(Some(&estimate.denominator).filter(|&own| *own != running));
                 guesses.find_map(|guess| next.as_ref()?.screen(samples, &mut screening, guess))
             };
-            let (group, found) = if worth_threads(combiner.nanoseconds(entries.len())) {
-                join(|| combiner.estimated_group(entries, &estimate), borrow_denominator)
-            } else {
-                (combiner.estimated_group(entries, &estimate), borrow_denominator())
-            };
+            let time = combiner.nanoseconds(entries.len());
+            let (group, found) = join(time, || combiner.estimated_group(entries, &estimate), borrow_denominator);
             self.finished.push(group?);
             self.pending.pop();
             (self.probe, self.found) = (None, found);

@@ -2,7 +2,7 @@
 
 use zerodim_dense::Engine;
 use zerodim_poly::{Barrett, Control, Multiplier, Stopped, Univariate, Word};
-use zerodim_threads::{join, map_all, worth_threads};
+use zerodim_threads::{join, map_all};
 
 use crate::Parametrization;
 
@@ -24,11 +24,7 @@ impl<W: Word> Parametrization<W> {
         // If the form separates, its power sums have a recurrence of full order in any characteristic.
         let time = traces.nanoseconds(form.len() * count);
         let sums = || map_all(self.numerators().iter().collect(), time, |old| traces.sums(old, count));
-        let (f, sums) = if worth_threads(time) {
-            join(|| traces.recurrence(self.f()), sums)
-        } else {
-            (traces.recurrence(self.f()), sums())
-        };
+        let (f, sums) = join(time, || traces.recurrence(self.f()), sums);
         let f = f?;
         if f.len() <= count {
             return Ok(None);

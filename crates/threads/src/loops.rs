@@ -75,9 +75,10 @@ pub fn share_out<S: Send, T: Sync, U: Send>(
     map_all(tools.iter_mut().collect(), nanoseconds, |tool| work(tool, &mut std::iter::from_fn(next)))
 }
 
-/// Does `own` on this thread, and `other` meanwhile on another if one is free, or else afterwards.
-pub fn join<A, B: Send>(own: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
-    if thread_count() == 1 {
+/// Does `own` on this thread, and `other` meanwhile on another if one is free and the `nanoseconds` that they take
+/// together are worth it, or else afterwards.
+pub fn join<A, B: Send>(nanoseconds: usize, own: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
+    if !worth_threads(nanoseconds) {
         return (own(), other());
     }
     let (other, result) = (Mutex::new(Some(other)), Mutex::new(None));
@@ -110,7 +111,7 @@ pub fn beside<T>(own: impl FnOnce() -> T, delay: Duration, spare: impl FnOnce(Is
             std::thread::yield_now();
         }
     };
-    join(own, spare).0
+    join(usize::MAX, own, spare).0
 }
 
 /// Does `own` on this thread, and `help` in `count` jobs of the pool.

@@ -49,7 +49,7 @@ fn each_item_goes_to_one_tool() {
 #[test]
 fn a_limit_lasts_for_its_work_alone() {
     on_every_pool(|| {
-        assert_eq!(join(|| at_most(1, thread_count), || "other"), (1, "other"));
+        assert_eq!(join(usize::MAX, || at_most(1, thread_count), || "other"), (1, "other"));
         assert_eq!(thread_count(), rayon::current_num_threads());
     });
 }

@@ -1,6 +1,6 @@
 //! Symbolic preprocessing: finding the multiples of a basis that reduce some rows.
 
-use zerodim_threads::{join, map_all, worth_threads};
+use zerodim_threads::{join, map_all};
 
 use super::columns::Columns;
 use super::groups::Groups;
@@ -56,10 +56,9 @@ impl<'a> Symbolic<'a> {
     pub fn inherit(&mut self, (mut matrix, monomials): (Macaulay, Vec<Id>), keeps_reducers: bool) {
         let (groups, table) = (std::mem::take(&mut matrix.groups), &*self.table);
         let reducers = || if keeps_reducers { self.lasting_reducers(&matrix) } else { Vec::new() };
-        let is_shared = worth_threads(LOOKUP_NANOSECONDS * monomials.len());
+        let time = LOOKUP_NANOSECONDS * monomials.len();
         let products = || (Columns::inherit(table, monomials), Groups::inherit(groups));
-        (self.inherited, (self.columns, self.groups)) =
-            if is_shared { join(reducers, products) } else { (reducers(), products()) };
+        (self.inherited, (self.columns, self.groups)) = join(time, reducers, products);
     }
 
     fn lasting_reducers(&self, matrix: &Macaulay) -> Vec<Option<(Element, u32)>> {

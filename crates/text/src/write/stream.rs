@@ -39,7 +39,7 @@ pub(crate) fn write_list(
     let (mut ready, mut next) = (Vec::new(), Vec::new());
     for batch in pieces.chunks(PIECES_PER_THREAD * thread_count()) {
         next.resize_with(batch.len(), String::new);
-        join(|| write(&ready), || map_all(next.iter_mut().zip(batch).collect(), usize::MAX, fill)).0?;
+        join(usize::MAX, || write(&ready), || map_all(next.iter_mut().zip(batch).collect(), usize::MAX, fill)).0?;
         std::mem::swap(&mut ready, &mut next);
     }
     write(&ready)
