@@ -4,6 +4,8 @@ use std::ops::{Deref, DerefMut};
 
 use zerodim_ff::Word;
 
+use crate::kernel::{HUGE_PAGE_BYTES, prefer_huge_pages};
+
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
 
@@ -17,12 +19,17 @@ pub struct Aligned<W = u32> {
 impl<W: Word> Aligned<W> {
     /// `length` zeros.
     pub fn zeroed(length: usize) -> Self {
-        let line = LINE_BYTES / size_of::<W>();
-        let mut buffer = vec![W::ZERO; length + line];
-        // A fresh page that is read before it is written faults twice, and the second fault stalls every thread.
-        buffer.iter_mut().step_by(PAGE_BYTES / size_of::<W>()).for_each(|word| *word = std::hint::black_box(W::ZERO));
-        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
+        // A large slice starts on a huge page, and has room to end on one.
+        let is_large = length * size_of::<W>() >= HUGE_PAGE_BYTES;
+        let alignment = if is_large { HUGE_PAGE_BYTES } else { LINE_BYTES };
+        let unit = alignment / size_of::<W>();
+        let mut buffer = vec![W::ZERO; length.next_multiple_of(unit) + unit];
+        prefer_huge_pages(&buffer);
+        let start = buffer.as_ptr().align_offset(alignment).min(unit);
         buffer.truncate(start + length);
+        // A fresh page that is read before it is written faults twice, and the second fault stalls every thread.
+        let firsts = buffer[start..].iter_mut().step_by(PAGE_BYTES / size_of::<W>());
+        firsts.for_each(|word| *word = std::hint::black_box(W::ZERO));
         Self { buffer, start }
     }
 }

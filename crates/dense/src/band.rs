@@ -2,7 +2,7 @@
 
 use zerodim_ff::Word;
 
-use crate::kernel::Job;
+use crate::kernel::{Job, prefer_huge_pages};
 use crate::{Aligned, Engine};
 
 /// The number of rows in a band.
@@ -60,11 +60,13 @@ impl<W: Word> Band<W> {
     pub fn reshape(&mut self, lanes: usize, columns: usize, stored: usize) {
         (self.lanes, self.engine) = (lanes, if 2 * lanes <= BAND { self.full.halved() } else { self.full });
         let lines = columns * Self::COLUMN_BYTES / size_of::<Line>();
-        if self.sums.len() < lines {
+        if self.sums.capacity() < lines {
             // Zeros need no copying.
             self.sums = Vec::new();
-            self.sums.resize(lines + lines / 4, Line::default());
+            self.sums.reserve_exact(2 * lines);
+            prefer_huge_pages(&self.sums);
         }
+        self.sums.resize(self.sums.len().max(lines), Line::default());
         if self.multipliers.len() < stored * BAND {
             self.multipliers = Aligned::zeroed((stored + stored / 4) * BAND);
         }

@@ -21,6 +21,7 @@ pub use zerodim_ff::{Field, Word};
 pub use {
     aligned::Aligned,
     band::{BAND, Band, Run},
+    kernel::{prefer_huge_pages, prefetch_start},
     minors::Halves,
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},

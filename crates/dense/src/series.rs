@@ -1,6 +1,6 @@
 //! Power series whose coefficients are vectors of values, multiplied while their coefficients are still arriving.
 
-use crate::kernel::NarrowJob;
+use crate::kernel::{HUGE_PAGE_BYTES, NarrowJob};
 use crate::{Aligned, Engine};
 
 /// The values that are stored together.
@@ -40,8 +40,9 @@ pub struct Series {
     count: usize,
     width: usize,
     length: usize,
-    /// By block, then by column of points, then by series.
-    blocks: Vec<Aligned>,
+    /// By block, then by column of points, then by series. A slab has enough blocks to take huge pages.
+    slabs: Vec<Aligned>,
+    slab_blocks: usize,
     ahead: Aligned,
 }
 
@@ -55,23 +56,39 @@ impl Series {
             engine.field().prime() >> 30 == 0 && width.is_multiple_of(POINTS),
             "the prime or the width does not fit"
         );
-        let (ahead, blocks) = (Aligned::zeroed(sums.len() * width * SPAN), vec![Aligned::zeroed(count * width * SPAN)]);
+        let block_bytes = count * width * SPAN * size_of::<u32>();
+        let slab_blocks =
+            if 32 * block_bytes < HUGE_PAGE_BYTES { 1 } else { (2 * HUGE_PAGE_BYTES / block_bytes).max(1) };
+        let (ahead, slabs) = (Aligned::zeroed(sums.len() * width * SPAN), Vec::new());
         let pairs = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).copied().collect();
-        Self { engine, sums, pairs, count, width, length: 0, blocks, ahead }
+        let mut series = Self { engine, sums, pairs, count, width, length: 0, slabs, slab_blocks, ahead };
+        series.make_room();
+        series
+    }
+
+    fn block_octets(&self) -> usize {
+        self.count * self.width / POINTS
+    }
+
+    /// Makes sure that the next coefficient has a block.
+    fn make_room(&mut self) {
+        if self.length == self.slabs.len() * self.slab_blocks * SPAN {
+            self.slabs.push(Aligned::zeroed(self.slab_blocks * self.count * self.width * SPAN));
+        }
     }
 
     /// Appends a coefficient to each series.
     pub fn push(&mut self, coefficients: &[&[u32]]) {
-        let columns = octets_mut(&mut self.blocks[self.length / SPAN]).chunks_exact_mut(self.count);
+        let (block, size) = (self.length / SPAN, self.block_octets());
+        let slab = octets_mut(&mut self.slabs[block / self.slab_blocks]);
+        let columns = slab[block % self.slab_blocks * size..][..size].chunks_exact_mut(self.count);
         for (start, column) in (0..).step_by(POINTS).zip(columns) {
             for (octet, values) in column.iter_mut().zip(coefficients) {
                 octet[self.length % SPAN].copy_from_slice(&values[start..][..POINTS]);
             }
         }
         self.length += 1;
-        if self.starts_block() {
-            self.blocks.push(Aligned::zeroed(self.count * self.width * SPAN));
-        }
+        self.make_room();
     }
 
     /// Whether the next coefficient starts a block, and so takes work in proportion to the number before it.
@@ -83,9 +100,11 @@ impl Series {
     /// must be called after every [`Self::push`].
     pub fn add_known_terms(&mut self, results: Vec<&mut [u32]>) {
         let mut results: Vec<_> = results.into_iter().map(|result| result.chunks_exact_mut(POINTS)).collect();
+        let size = self.block_octets();
+        let all = self.slabs.iter().flat_map(|slab| octets(slab).chunks_exact(size));
+        let all: Vec<&[Octet]> = all.take(self.length / SPAN + 1).collect();
         for (index, ahead) in octets_mut(&mut self.ahead).chunks_exact_mut(self.sums.len()).enumerate() {
-            let blocks: Vec<&[Octet]> =
-                self.blocks.iter().map(|block| &octets(block)[index * self.count..][..self.count]).collect();
+            let blocks: Vec<&[Octet]> = all.iter().map(|block| &block[index * self.count..][..self.count]).collect();
             let results = results.iter_mut().flat_map(Iterator::next).collect();
             let column = Column { blocks: &blocks, place: self.length % SPAN, ahead, results, pairs: &self.pairs };
             self.engine.run_narrow(NarrowJob::Convolve { column, sums: &self.sums });

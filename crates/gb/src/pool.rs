@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::Rng;
-use zerodim_poly::packed::{Block, Divisors, Element, Id, Macaulay, Partition, Rows, Shape, Symbolic, Table};
+use zerodim_poly::packed::{
+    Block, Divisors, Element, Id, Macaulay, Multiples, Partition, Rows, Shape, Symbolic, Table,
+};
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
 use zerodim_threads::map_all;
 
@@ -32,8 +34,7 @@ pub(crate) struct Pool<'a, W> {
     rows: Vec<Rows<W>>,
     /// The rank and the rows of the last matrix, which predict the rank of the next.
     last_yield: (usize, usize),
-    /// The last matrix and its monomials. Most of its reducers serve in the next too.
-    previous: Option<(Macaulay, Vec<Id>)>,
+    multiples: Multiples,
     bands: Vec<Band<W>>,
     /// The steps so far, when recording.
     steps: Option<Vec<Step>>,
@@ -59,7 +60,7 @@ impl<'a, W: Word> Pool<'a, W> {
             blocks,
             rows,
             last_yield: (0, 0),
-            previous: None,
+            multiples: Multiples::default(),
             bands: Vec::new(),
             steps,
         }
@@ -72,7 +73,8 @@ impl<'a, W: Word> Pool<'a, W> {
         mut rows: Vec<Row>,
         bound: Option<usize>,
     ) -> Result<Vec<Generator>, Stopped> {
-        let (mut matrix, mut monomials) = self.matrix(minimal, &mut rows, self.steps.is_some())?;
+        self.multiples.tidy();
+        let (mut matrix, mut free) = self.matrix(minimal, &mut rows, self.steps.is_some())?;
         let (last_rank, last_rows) = self.last_yield;
         let forecast = Forecast {
             bound: bound.unwrap_or(usize::MAX),
@@ -86,9 +88,10 @@ impl<'a, W: Word> Pool<'a, W> {
             let bound = if is_open { self.reduction(&matrix).by_combinations(forecast, seed)?.rank() } else { bound };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
-            let useful = self.matrix(minimal, &mut rows, false)?;
-            self.previous =
-                Some((std::mem::replace(&mut matrix, useful.0), std::mem::replace(&mut monomials, useful.1)));
+            // Which rows are useful depends on the reducers, and the columns keep theirs.
+            drop(matrix);
+            (matrix, free) = self.matrix(minimal, &mut rows, false)?;
+            matrix = matrix.compact();
             self.reduction(&matrix).exactly(bound)?.0
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
@@ -98,14 +101,15 @@ impl<'a, W: Word> Pool<'a, W> {
         self.last_yield = (echelon.rank(), matrix.row_count());
         let Reduced { pivots, rows } = echelon.into();
         let (mut leads, mut columns) = (Vec::new(), Vec::new());
-        for (index, &column) in matrix.free().iter().enumerate() {
+        for (index, monomial) in free.into_iter().enumerate() {
             let list = if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns };
-            list.push(monomials[column as usize]);
+            list.push(monomial);
         }
-        Ok(self.store((matrix, monomials), Some(pivots), &leads, &columns, rows))
+        Ok(self.store(matrix, Some(pivots), &leads, &columns, rows))
     }
 
-    /// The matrix that reduces `rows`, and its monomials. The rows are put in its order, less those that are reducers.
+    /// The matrix that reduces `rows`, and the monomials of its free columns. The rows are put in its order, less those
+    /// that are reducers.
     fn matrix(
         &mut self,
         minimal: &[Generator],
@@ -113,9 +117,8 @@ impl<'a, W: Word> Pool<'a, W> {
         smallest_first: bool,
     ) -> Result<(Macaulay, Vec<Id>), Stopped> {
         let reducers: Vec<Element> = minimal.iter().map(|generator| generator.element).collect();
-        let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &self.options.control);
-        // A record builds each matrix twice, and which rows are useful depends on the reducers.
-        self.previous.take().into_iter().for_each(|previous| symbolic.inherit(previous, self.steps.is_none()));
+        let control = &self.options.control;
+        let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &mut self.multiples, control);
         let unless_reducer = |row: Row| row.1.is_none_or(|lead| symbolic.reducer(lead) != Some(row.0)).then_some(row);
         let time = 100 * rows.len();
         *rows = map_all(std::mem::take(rows), time, unless_reducer).into_iter().flatten().collect();
@@ -146,7 +149,7 @@ impl<'a, W: Word> Pool<'a, W> {
     /// Adds the polynomials that a matrix gave as new blocks, and returns them in the order of `leads`.
     fn store(
         &mut self,
-        (matrix, monomials): (Macaulay, Vec<Id>),
+        matrix: Macaulay,
         pivots: Option<Vec<usize>>,
         leads: &[Id],
         columns: &[Id],
@@ -155,9 +158,8 @@ impl<'a, W: Word> Pool<'a, W> {
         let (partition, known) = (Partition::new(self.engine.field(), &rows), self.blocks.len());
         self.blocks.extend(partition.blocks(&self.table, leads, columns));
         self.rows.extend(partition.split(rows).expect("the partition was made for these rows"));
-        match &mut self.steps {
-            Some(steps) => steps.extend((!leads.is_empty()).then_some(Step { matrix, pivots, partition })),
-            None => self.previous = Some((matrix, monomials)),
+        if let Some(steps) = &mut self.steps {
+            steps.extend((!leads.is_empty()).then_some(Step { matrix, pivots, partition }));
         }
         let mut new = Vec::with_capacity(leads.len());
         for (block, shape) in (0..).zip(&self.blocks).skip(known) {
@@ -189,10 +191,10 @@ impl<'a, W: Word> Pool<'a, W> {
         if !stale.is_empty() {
             let (mut rows, leads): (Vec<Row>, Vec<Id>) =
                 stale.iter().rev().map(|old| ((old.element, None), old.lead)).unzip();
-            let (matrix, monomials) = self.matrix(minimal, &mut rows, false)?;
-            let columns: Vec<Id> = matrix.free().iter().map(|&column| monomials[column as usize]).collect();
+            let (matrix, columns) = self.matrix(minimal, &mut rows, false)?;
+            let matrix = if self.steps.is_some() { matrix.compact() } else { matrix };
             let tails = self.reduction(&matrix).remainders()?;
-            basis.extend(self.store((matrix, monomials), None, &leads, &columns, tails));
+            basis.extend(self.store(matrix, None, &leads, &columns, tails));
             basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
         }
         Ok(basis)

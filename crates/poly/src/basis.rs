@@ -7,7 +7,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_threads::map_all;
 
 use crate::dimension::smallest_cover;
-use crate::packed::{Block, Divisors, Element, Id, Partition, Rows, Symbolic, Table};
+use crate::packed::{Block, Divisors, Element, Id, Multiples, Partition, Rows, Symbolic, Table};
 use crate::{Control, Monomial, Order, Polynomials, Stopped};
 
 /// The reduced Gröbner basis of an ideal modulo a prime.
@@ -172,24 +172,21 @@ impl<W: Word> Basis<W> {
         assert_eq!(polynomials.variable_count(), self.variable_count(), "the polynomials are in another ring");
         let mut table = self.shape.table.clone();
         let ids: Vec<Id> = polynomials.monomials().iter().map(|monomial| table.insert(monomial)).collect();
-        let mut symbolic = Symbolic::new(&mut table, &self.shape.blocks, &self.shape.elements, control);
-        for &id in &ids {
-            symbolic.add_monomial(id);
-        }
-        let (matrix, monomials) = symbolic.finish()?;
-        let mut column_of = vec![0; table.count()];
-        (0..).zip(&monomials).for_each(|(column, &id)| column_of[id as usize] = column);
+        let multiples = &mut Multiples::default();
+        let mut symbolic = Symbolic::new(&mut table, &self.shape.blocks, &self.shape.elements, multiples, control);
+        let columns: Vec<u32> = ids.iter().map(|&id| symbolic.add_monomial(id)).collect();
+        let (matrix, free) = symbolic.finish()?;
 
         let terms = |index: usize| {
             let (support, coefficients) = polynomials.row(index);
-            let columns = support.iter().map(|&position| column_of[ids[position as usize] as usize]);
+            let columns = support.iter().map(|&position| columns[position as usize]);
             columns.zip(coefficients.iter().map(|c| self.field().reduce(c.widen())))
         };
         let sparse = |row: Vec<W>| (0..).zip(row).filter(|term: &(u32, W)| term.1 != W::ZERO).unzip();
         let rows = matrix.with(self.engine, &self.rows, &mut Vec::new(), control, |reducer| {
             reducer.reduce_terms(polynomials.len(), terms, sparse)
         })?;
-        let free = matrix.free().iter().map(|&column| table.monomial(monomials[column as usize])).collect();
+        let free = free.iter().map(|&id| table.monomial(id)).collect();
         Ok(Polynomials::from_rows(self.variable_count(), free, rows))
     }
 }

@@ -1,6 +1,6 @@
 //! Multiplying vectors of the quotient by variables, through a Macaulay matrix.
 
-use zerodim_poly::packed::{Macaulay, Shape, Symbolic};
+use zerodim_poly::packed::{Id, Macaulay, Multiples, Shape, Symbolic};
 use zerodim_poly::{Basis, Control, Stopped, Word};
 
 use crate::staircase::Staircase;
@@ -27,24 +27,20 @@ impl Products {
         control: &Control,
     ) -> Result<Self, Stopped> {
         let mut table = staircase.table.clone();
-        let mut symbolic = Symbolic::new(&mut table, &shape.blocks, &shape.elements, control);
+        let multiples = &mut Multiples::default();
+        let mut symbolic = Symbolic::new(&mut table, &shape.blocks, &shape.elements, multiples, control);
         let mut columns = vec![Vec::new(); staircase.variables.len()];
         for &variable in variables {
             columns[variable] = vec![0; staircase.monomials.len()];
             for &slot in slots {
                 let product =
                     symbolic.table().product(staircase.variables[variable], staircase.monomials[slot as usize])?;
-                symbolic.add_monomial(product);
-                columns[variable][slot as usize] = product;
+                columns[variable][slot as usize] = symbolic.add_monomial(product);
             }
         }
-        let (matrix, monomials) = symbolic.finish()?;
-        let mut column_of = vec![0; table.count()];
-        (0..).zip(&monomials).for_each(|(column, &id)| column_of[id as usize] = column);
-        columns.iter_mut().flatten().for_each(|entry| *entry = column_of[*entry as usize]);
-        let slot =
-            |&column: &u32| staircase.slot(monomials[column as usize]).expect("an irreducible monomial is standard");
-        Ok(Self { slots: matrix.free().iter().map(slot).collect(), matrix, columns })
+        let (matrix, free) = symbolic.finish()?;
+        let slot = |&id: &Id| staircase.slot(id).expect("an irreducible monomial is standard");
+        Ok(Self { slots: free.iter().map(slot).collect(), matrix, columns })
     }
 
     /// For each index below `count`, the vector of the sum of its `terms`, without trailing zeros.

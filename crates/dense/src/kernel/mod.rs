@@ -8,6 +8,7 @@ mod lanes;
 mod loops;
 mod minors;
 mod modulus;
+mod pages;
 mod prefetch;
 mod scatter;
 mod tile;
@@ -23,6 +24,9 @@ use zerodim_ff::{Field, Word};
 pub(crate) use butterflies::NarrowJob;
 pub(crate) use loops::Job;
 use modulus::Modulus;
+pub(crate) use pages::HUGE_PAGE_BYTES;
+pub use pages::prefer_huge_pages;
+pub use prefetch::prefetch_start;
 pub(crate) use tile::{DEPTH, PANEL};
 
 /// Declares each kernel's file and lists its `KERNEL`, fastest first.

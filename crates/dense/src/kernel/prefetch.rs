@@ -13,6 +13,13 @@ pub(super) fn prefetch<T>(_address: *const T) {
     }
 }
 
+/// Fetches the start of `items`, for a loop that will soon read them in order.
+#[inline]
+pub fn prefetch_start<T>(items: &[T]) {
+    const LINES: usize = 16;
+    items.iter().step_by(64_usize.div_ceil(size_of::<T>().max(1))).take(LINES).for_each(|item| prefetch(item));
+}
+
 /// Fetches into L2, which can wait for more lines at once than L1 can.
 #[inline(always)]
 pub(super) fn prefetch_stream<T>(_address: *const T) {

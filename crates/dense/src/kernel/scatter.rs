@@ -12,6 +12,8 @@ use crate::band::{BAND, Line, Run, Storage};
 
 /// The most rows added in one pass over the band: their next coefficients and their multipliers stay in L1.
 const ROWS: usize = 64;
+/// How many targets ahead the sums are fetched. A wide band comes from memory, which can take 200 ns.
+const AHEAD: usize = 32;
 
 /// A band's storage, with `parts` vectors of sums for each column.
 pub(super) struct Sums<'a, L: Lanes> {
@@ -44,7 +46,6 @@ fn take<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, column: u32, sign: Update, o
 /// Clears `columns` and gives their residues.
 #[inline(always)]
 pub(super) fn drain<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, columns: &[u32], residues: &mut [[L::Word; BAND]]) {
-    const AHEAD: usize = 16;
     for (index, (&column, residues)) in columns.iter().zip(residues).enumerate() {
         if let Some(&later) = columns.get(index + AHEAD) {
             prefetch_column::<L>(sums.all.as_ptr().wrapping_add(later as usize * sums.parts), sums.parts);
@@ -98,11 +99,11 @@ fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>]) {
     let Some([_, _, near, _, _, far]) = runs.first_chunk() else { return };
     prefetch(far.rows.as_ptr());
     prefetch(far.leads.as_ptr());
-    prefetch(far.targets.as_ptr());
+    unrolled!(line < 3, prefetch(far.targets.as_ptr().wrapping_byte_add(line * size_of::<Line>())));
     for row in near.rows.iter().take(2) {
         prefetch(row.as_ptr().wrapping_add(near.offset));
     }
-    for &column in near.leads.iter().take(2).chain(near.targets.iter().take(8)) {
+    for &column in near.leads.iter().take(2).chain(near.targets.iter().take(AHEAD)) {
         prefetch_column::<L>(sums.all.as_ptr().wrapping_add(column as usize * sums.parts), sums.parts);
     }
 }
@@ -160,7 +161,6 @@ fn add_few<L: Lanes, const N: usize>(
     terms: [Term<'_, L::Word>; N],
     targets: &[u32],
 ) -> usize {
-    const AHEAD: usize = 16;
     let (parts, sums) = (sums.parts, &mut *sums.all);
     let (mut rows, mut factors) = ([&[][..]; N], [lanes.splat(L::Word::ZERO); N]);
     unrolled!(
@@ -201,7 +201,7 @@ unsafe fn tile<L: Lanes, const N: usize>(
 ) -> usize {
     let (parts, sums) = (sums.parts, &mut *sums.all);
     let columns = &targets[start..][..N];
-    if let Some(ahead) = targets.get(start + N..start + 2 * N) {
+    if let Some(ahead) = targets.get(start + AHEAD..start + AHEAD + N) {
         for &column in ahead {
             prefetch_column::<L>(sums.as_ptr().wrapping_add(column as usize * parts), parts);
         }
@@ -213,7 +213,7 @@ unsafe fn tile<L: Lanes, const N: usize>(
             for (row, multiplier) in terms {
                 // SAFETY: `start + N` is at most `targets.len()`, by the slicing above, and so at most the row's length.
                 let scalars: &[L::Word; N] = unsafe { &*row.as_ptr().add(start).cast() };
-                prefetch_stream(scalars.as_ptr().wrapping_byte_add(2 * size_of::<Line>()));
+                prefetch_stream(scalars.as_ptr().wrapping_byte_add(4 * size_of::<Line>()));
                 let factor = lanes.factor(lanes.load(&multiplier[part * L::WIDTH..][..L::WIDTH]));
                 unrolled!(index < N, block[index] = lanes.mul_add(block[index], lanes.splat(scalars[index]), factor));
             }

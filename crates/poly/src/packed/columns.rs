@@ -1,30 +1,31 @@
-//! The columns of a matrix under construction. Until the end they have provisional numbers, those of the previous
-//! matrix first, so that its rows can be used again as they are.
+//! The columns of matrices. A monomial keeps its number from one matrix to the next, so that rows can be used again as
+//! they are.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
+use super::schedule::leading_run;
 use super::table::UNKNOWN;
 use super::{Id, Table};
 
 #[derive(Default)]
 pub(super) struct Columns {
-    /// The monomial of each number. The first `inherited` decrease.
+    /// The monomial of each number, and the number of each [`Id`] or `UNKNOWN`.
     monomials: Vec<Id>,
-    inherited: usize,
-    /// The number of each [`Id`], or `UNKNOWN`.
     numbers: Vec<u32>,
+    /// All but the latest numbers, by decreasing monomial.
+    order: Vec<u32>,
+    /// For each variable, its products with the columns, where they are known.
+    successors: Vec<OnceLock<Vec<AtomicU32>>>,
+    /// Whether the matrix under construction has the column.
     is_used: Vec<AtomicBool>,
     /// The used columns that are still to get a reducer.
     pub(super) wave: Vec<u32>,
 }
 
 impl Columns {
-    /// With numbers for `monomials`, which decrease. None is used yet.
-    pub(super) fn inherit(table: &Table, monomials: Vec<Id>) -> Self {
-        let mut numbers = vec![UNKNOWN; table.count()];
-        (0..).zip(&monomials).for_each(|(number, &id)| numbers[id as usize] = number);
-        let is_used = monomials.iter().map(|_| AtomicBool::new(false)).collect();
-        Self { inherited: monomials.len(), monomials, numbers, is_used, wave: Vec::new() }
+    pub(super) fn count(&self) -> usize {
+        self.monomials.len()
     }
 
     pub(super) fn monomial(&self, number: u32) -> Id {
@@ -37,54 +38,81 @@ impl Columns {
         self.numbers.get(id as usize).copied().unwrap_or(UNKNOWN)
     }
 
-    /// Marks `id` as used, and returns its number, which it gets if it has none.
-    pub(super) fn add(&mut self, id: Id) -> u32 {
+    /// The number of `id`, which it gets if it has none.
+    pub(super) fn number(&mut self, id: Id) -> u32 {
         self.numbers.resize(self.numbers.len().max(id as usize + 1), UNKNOWN);
         if self.numbers[id as usize] == UNKNOWN {
             self.numbers[id as usize] = self.monomials.len() as u32;
             self.monomials.push(id);
             self.is_used.push(AtomicBool::new(false));
         }
-        let number = self.numbers[id as usize];
+        self.numbers[id as usize]
+    }
+
+    /// Gives every column a place in the lists of [`Self::successors`].
+    pub(super) fn make_room_for_successors(&mut self, variable_count: usize) {
+        self.successors.resize_with(variable_count, OnceLock::new);
+        for list in self.successors.iter_mut().filter_map(OnceLock::get_mut) {
+            list.resize_with(self.monomials.len(), || AtomicU32::new(UNKNOWN));
+        }
+    }
+
+    /// The product of each column by `variable`, or `UNKNOWN`. Any thread that finds one may note it.
+    pub(super) fn successors(&self, variable: usize) -> &[AtomicU32] {
+        self.successors[variable].get_or_init(|| self.monomials.iter().map(|_| AtomicU32::new(UNKNOWN)).collect())
+    }
+
+    /// Starts a matrix.
+    pub(super) fn clear_uses(&mut self) {
+        self.is_used.iter_mut().for_each(|is_used| *is_used.get_mut() = false);
+        self.wave.clear();
+    }
+
+    /// Marks `columns` as used, and adds to `firsts` the few that were not. Two threads may both add a column.
+    pub(super) fn mark(&self, columns: &[u32], firsts: &mut Vec<u32>) {
+        const CHUNK: usize = 8;
+        let flags = &self.is_used[..];
+        let is_used = |column: u32| flags[column as usize].load(Ordering::Relaxed);
+        // Without a branch, since which columns are new is hard to foresee.
+        let mut mark_each = |columns: &[u32]| {
+            let (mut new, mut count) = ([0; CHUNK], 0);
+            for &column in columns {
+                new[count % CHUNK] = column;
+                count += usize::from(!is_used(column));
+            }
+            new[..count].iter().for_each(|&column| flags[column as usize].store(true, Ordering::Relaxed));
+            firsts.extend(&new[..count]);
+        };
+        let (chunks, rest) = columns.as_chunks::<CHUNK>();
+        for chunk in chunks {
+            if !chunk.iter().fold(true, |all, &column| all & is_used(column)) {
+                mark_each(chunk);
+            }
+        }
+        mark_each(rest);
+    }
+
+    /// Marks `id` as used, and returns its number.
+    pub(super) fn add(&mut self, id: Id) -> u32 {
+        let number = self.number(id);
         if !std::mem::replace(self.is_used[number as usize].get_mut(), true) {
             self.wave.push(number);
         }
         number
     }
 
-    /// Marks a column as used. Just one caller is told that it is the first to. `UNKNOWN` is ignored.
-    #[inline]
-    fn is_first_use(&self, number: u32) -> bool {
-        let mark = |is_used: &AtomicBool| !is_used.load(Ordering::Relaxed) && !is_used.swap(true, Ordering::Relaxed);
-        self.is_used.get(number as usize).is_some_and(mark)
-    }
-
-    /// Adds to `firsts` those of `numbers` for which [`Self::is_first_use`] holds. They are few.
-    pub(super) fn first_uses(&self, numbers: &[u32], firsts: &mut Vec<u32>) {
-        let is_used = &self.is_used[..];
-        for chunk in numbers.chunks(8) {
-            let is_old = |&number: &u32| is_used.get(number as usize).is_none_or(|flag| flag.load(Ordering::Relaxed));
-            if !chunk.iter().fold(true, |all, number| all & is_old(number)) {
-                firsts.extend(chunk.iter().filter(|&&number| self.is_first_use(number)));
-            }
-        }
-    }
-
-    /// The monomials used, decreasing, and the place among them of each number.
-    pub(super) fn finish(self, table: &Table) -> (Vec<Id>, Vec<u32>) {
-        let used = |numbers: std::ops::Range<usize>| {
-            numbers.filter(|&number| self.is_used[number].load(Ordering::Relaxed)).map(|number| self.monomials[number])
-        };
-        let mut new: Vec<Id> = used(self.inherited..self.monomials.len()).collect();
+    /// The columns used, by decreasing monomial.
+    pub(super) fn used(&mut self, table: &Table) -> Vec<u32> {
+        let mut new = self.monomials[self.order.len()..].to_vec();
         table.sort_decreasing(&mut new);
-        let (mut monomials, mut new) = (Vec::with_capacity(self.monomials.len()), new.into_iter().peekable());
-        for old in used(0..self.inherited) {
-            monomials.extend(std::iter::from_fn(|| new.next_if(|&id| table.compare(id, old).is_gt())));
-            monomials.push(old);
+        let (mut order, mut rest) = (Vec::with_capacity(self.count()), &self.order[..]);
+        for id in new {
+            let count = leading_run(rest, |&old| table.compare(self.monomial(old), id).is_gt());
+            order.extend(rest.split_off(..count).unwrap_or_default());
+            order.push(self.known_number(id));
         }
-        monomials.extend(new);
-        let mut places = vec![UNKNOWN; self.monomials.len()];
-        (0..).zip(&monomials).for_each(|(place, &id)| places[self.numbers[id as usize] as usize] = place);
-        (monomials, places)
+        order.extend(rest);
+        self.order = order;
+        self.order.iter().copied().filter(|&column| self.is_used[column as usize].load(Ordering::Relaxed)).collect()
     }
 }

@@ -44,6 +44,13 @@ impl Layout {
         (words[bit / 64] >> (bit % 64)) as u32 & self.max_degree()
     }
 
+    /// The word that has the exponent of `variable`, and what adds one to that.
+    #[inline]
+    pub(super) fn unit(self, variable: usize) -> (usize, u64) {
+        let bit = variable * self.bits as usize;
+        (bit / 64, 1 << (bit % 64))
+    }
+
     /// The sum of the fields.
     #[inline]
     pub fn degree(self, word: u64) -> u32 {

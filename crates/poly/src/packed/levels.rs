@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use zerodim_dense::Run;
+use zerodim_dense::{Run, prefetch_start};
 use zerodim_threads::map_all;
 
 use super::Macaulay;
-use super::schedule::{coefficients_of, sorted};
+use super::schedule::coefficients_of;
 
 /// Consecutive stretches are put in levels this many sections at once. More would make more levels.
 const SECTIONS: usize = 4;
@@ -39,11 +39,20 @@ pub(super) fn levels<'a, W: Copy + Sync>(matrix: &Macaulay, runs: &[Run<'a, W>])
 /// Each stretch comes as late as it can, which gathers those that only feed later sections in the last level.
 fn levels_of<'a, W: Copy>(matrix: &Macaulay, runs: &[Run<'a, W>], section: Range<usize>) -> Vec<Level<'a, W>> {
     // Heights count the levels from the end. A pivot has that of the first stretch that needs it.
-    let last = matrix.leads[matrix.stretches[section.end - 1].pivots.end as usize - 1];
-    let (mut of_column, mut of_group) = (vec![0_u32; last as usize + 1], vec![0; matrix.groups.len()]);
+    const AHEAD: usize = 8;
+    let last = matrix.places[matrix.leads[matrix.stretches[section.end - 1].pivots.end as usize - 1] as usize];
+    // The columns beyond the section have no height.
+    let mut of_column: Vec<u32> = matrix.places.iter().map(|&place| if place > last { u32::MAX } else { 0 }).collect();
+    let mut of_group = vec![0; matrix.groups.len()];
     let (mut stretches, mut pivots) = (Vec::with_capacity(section.len()), Vec::with_capacity(matrix.leads.len()));
     for (index, stretch) in section.clone().zip(&matrix.stretches[section]).rev() {
-        let fed = matrix.targets_of(stretch).iter().map_while(|&column| of_column.get(column as usize).copied());
+        let later = runs[index.saturating_sub(AHEAD)].targets;
+        prefetch_start(&later[..later.len().min(64)]);
+        let fed = runs[index]
+            .targets
+            .iter()
+            .map(|&column| of_column[column as usize])
+            .take_while(|&height| height != u32::MAX);
         let (height, earliest) = (fed.max().unwrap_or(0), &mut of_group[stretch.group as usize]);
         *earliest = height.max(*earliest);
         stretches.push((height, index as u32));
@@ -53,7 +62,7 @@ fn levels_of<'a, W: Copy>(matrix: &Macaulay, runs: &[Run<'a, W>], section: Range
         }
     }
     let count = stretches.iter().map(|stretch| stretch.0 + 1).max().unwrap_or(0);
-    let [stretches, pivots] = [stretches, pivots].map(|list| sorted(&list, count as usize, |item| item.0));
+    let [stretches, pivots] = [stretches, pivots].map(|list| by_height(&list, count as usize));
     let level = |height: u32| {
         let [stretches, pivots] = [&stretches, &pivots].map(|list| {
             let own = list.partition_point(|item| item.0 < height)..list.partition_point(|item| item.0 <= height);
@@ -62,6 +71,20 @@ fn levels_of<'a, W: Copy>(matrix: &Macaulay, runs: &[Run<'a, W>], section: Range
         Level::new(matrix, runs, pivots, &stretches)
     };
     (0..count).rev().map(level).collect()
+}
+
+/// A stable counting sort by heights below `count`.
+fn by_height(items: &[(u32, u32)], count: usize) -> Vec<(u32, u32)> {
+    let mut starts = vec![0_u32; count + 1];
+    items.iter().for_each(|item| starts[item.0 as usize + 1] += 1);
+    (0..count).for_each(|index| starts[index + 1] += starts[index]);
+    let mut sorted = items.to_vec();
+    for &item in items {
+        let start = &mut starts[item.0 as usize];
+        sorted[*start as usize] = item;
+        *start += 1;
+    }
+    sorted
 }
 
 impl<'a, W: Copy> Level<'a, W> {

@@ -6,10 +6,10 @@
 mod block;
 mod columns;
 mod divisors;
-mod groups;
 mod layout;
 mod levels;
 mod macaulay;
+mod multiples;
 mod reducer;
 mod schedule;
 mod symbolic;
@@ -20,11 +20,9 @@ pub use block::{Block, Element, Partition, Rows};
 pub use divisors::Divisors;
 pub use layout::Layout;
 pub use macaulay::Macaulay;
+pub use multiples::Multiples;
 pub use reducer::Reducer;
 pub use symbolic::Symbolic;
 pub use table::{Id, Ranking, Table};
 
 pub use crate::basis::Shape;
-
-/// About what one search of the table takes.
-const LOOKUP_NANOSECONDS: usize = 5;

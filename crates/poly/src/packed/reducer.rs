@@ -193,7 +193,7 @@ impl<W: Word> Filled<'_, W> {
             }
         }
         let length = seeds.iter().map(|seed| seed.length as usize).max().unwrap_or(0);
-        let targets = &group.targets[group.targets.len() - length..];
+        let targets = &self.matrix.group_targets(seeds[0].group)[group.targets.len() - length..];
         band.add(&rows[..seeds.len()], rows[0].len() - length, targets, &multipliers);
     }
 }

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use zerodim_threads::map_all;
+use zerodim_dense::prefetch_start;
 
+use super::Block;
 use super::macaulay::Group;
 
 /// A reducer: the row of a group that clears a column.
@@ -37,65 +38,85 @@ pub(super) fn coefficients_of(rows: usize, targets: usize) -> usize {
     (rows + 2) * targets
 }
 
-/// Sorts `pivots` by group. Returns the stretches in order, and the multipliers that they need room for.
-///
 /// Columns are cleared from left to right. A group puts off its work for as long as it can: when the next pivot lies
 /// beyond some of its targets, or there is none, all its rows so far are applied to those targets together.
-pub(super) fn schedule(
-    groups: &[Group],
-    lengths: impl Fn(Pivot) -> usize + Sync,
-    pivots: &mut Vec<Pivot>,
-    width: usize,
-) -> (Vec<Stretch>, usize) {
-    let by_column = sorted(pivots, width, |pivot| pivot.column);
-    *pivots = sorted(&by_column, groups.len(), |pivot| pivot.group);
-    let (mut members, mut first) = (Vec::new(), 0);
-    for own in pivots.chunk_by(|a, b| a.group == b.group) {
-        members.push((own, first));
-        first += own.len() as u32;
-    }
-    let plan = |chunk: &[(&[Pivot], u32)]| {
-        let mut stretches = Vec::new();
-        for &(own, first) in chunk {
-            let targets = &groups[own[0].group as usize].targets;
-            cut(own, first, targets, targets.len() - lengths(own[0]), &mut stretches);
-        }
-        stretches
-    };
-    let mut stretches = map_all(members.chunks(256).collect(), 20 * pivots.len(), plan).concat();
-    // Groups that take one stretch share the first places, which stay in cache.
-    let mut stored = members.iter().map(|group| group.0.len()).max().unwrap_or(0) as u32;
-    for own in stretches.chunk_by_mut(|a, b| a.group == b.group).filter(|own| own.len() > 1) {
-        own.iter_mut().for_each(|stretch| stretch.store = stored);
-        stored += own[own.len() - 1].pivots.len() as u32;
-    }
-    (sorted(&stretches, width, |stretch| pivots[stretch.pivots.end as usize - 1].column), stored as usize)
+pub(super) struct Schedule {
+    /// The block and row of each pivot, and its column. Those of a group are together.
+    pub(super) pivots: Vec<(u32, u32)>,
+    pub(super) leads: Vec<u32>,
+    pub(super) stretches: Vec<Stretch>,
+    /// The multipliers that the stretches need room for.
+    pub(super) stored: usize,
 }
 
-/// Adds the stretches of one group, whose pivots are numbered from `first`, and whose targets count from `done` on.
-fn cut(members: &[Pivot], first: u32, targets: &[u32], mut done: usize, stretches: &mut Vec<Stretch>) {
-    let (group, mut new) = (members[0].group, first);
-    for (end, next) in (first + 1..).zip(&members[1..]) {
-        if targets.get(done).is_some_and(|&target| target < next.column) {
-            let due = done + targets[done..].partition_point(|&target| target < next.column);
-            stretches.push(Stretch { group, pivots: first..end, new, store: 0, targets: done as u32..due as u32 });
-            (done, new) = (due, end);
-        }
-    }
-    let pivots = first..first + members.len() as u32;
-    stretches.push(Stretch { group, pivots, new, store: 0, targets: done as u32..targets.len() as u32 });
+/// How far a group has got.
+#[derive(Clone, Default)]
+struct Progress {
+    pivots: Range<u32>,
+    /// The first pivot that is not yet seen, and the first that is in no stretch.
+    next: u32,
+    new: u32,
+    /// The first target that is in no stretch.
+    done: u32,
+    store: u32,
 }
 
-/// A stable counting sort by keys below `bound`.
-pub(super) fn sorted<T: Clone>(items: &[T], bound: usize, key: impl Fn(&T) -> u32) -> Vec<T> {
-    let mut starts = vec![0_u32; bound + 1];
-    items.iter().for_each(|item| starts[key(item) as usize + 1] += 1);
-    (0..bound).for_each(|index| starts[index + 1] += starts[index]);
-    let mut sorted = items.to_vec();
-    for item in items {
-        let start = &mut starts[key(item) as usize];
-        sorted[*start as usize] = item.clone();
-        *start += 1;
+impl Schedule {
+    /// The `pivots` are from left to right, and `places` says how far right each column lies.
+    pub(super) fn new(blocks: &[Block], groups: &[Group], targets: &[u32], pivots: &[Pivot], places: &[u32]) -> Self {
+        const AHEAD: usize = 16;
+        let mut progress = vec![Progress::default(); groups.len()];
+        pivots.iter().for_each(|pivot| progress[pivot.group as usize].pivots.end += 1);
+        // Groups that take one stretch share the first places, which stay in cache.
+        let mut stored = progress.iter().map(|own| own.pivots.end).max().unwrap_or(0);
+        let (mut rows, mut leads, mut count) = (vec![(0, 0); pivots.len()], vec![0; pivots.len()], 0);
+        for &Pivot { column, group, row } in pivots {
+            let (own, Group { block, targets }) = (&mut progress[group as usize], &groups[group as usize]);
+            if own.next == 0 {
+                let done = targets.len() as u32 - blocks[*block as usize].lengths[row as usize];
+                *own = Progress { pivots: count..count + own.pivots.end, next: count, new: count, done, store: 0 };
+                count = own.pivots.end;
+            }
+            (rows[own.next as usize], leads[own.next as usize]) = ((*block, row), column);
+            own.next += 1;
+        }
+
+        progress.iter_mut().for_each(|own| own.next = own.new);
+        let mut stretches = Vec::with_capacity(pivots.len());
+        for (index, &Pivot { group, .. }) in pivots.iter().enumerate() {
+            if let Some(later) = pivots.get(index + AHEAD).map(|later| later.group as usize) {
+                prefetch_start(
+                    targets[groups[later].targets.clone()][progress[later].done as usize..]
+                        .get(..1)
+                        .unwrap_or_default(),
+                );
+            }
+            let (own, targets) = (&mut progress[group as usize], &targets[groups[group as usize].targets.clone()]);
+            own.next += 1;
+            let mut due = targets.len() as u32;
+            if own.next < own.pivots.end {
+                let is_due = |&target: &u32| places[target as usize] < places[leads[own.next as usize] as usize];
+                due = own.done + leading_run(&targets[own.done as usize..], is_due) as u32;
+                if due == own.done {
+                    continue;
+                }
+                if own.new == own.pivots.start {
+                    (own.store, stored) = (stored, stored + own.pivots.len() as u32);
+                }
+            }
+            let (pivots, targets) = (own.pivots.start..own.next, own.done..due);
+            stretches.push(Stretch { group, pivots, new: own.new, store: own.store, targets });
+            (own.new, own.done) = (own.next, due);
+        }
+        Self { pivots: rows, leads, stretches, stored: stored as usize }
     }
-    sorted
+}
+
+/// Like `partition_point`, but quick when the point is near the start.
+pub(super) fn leading_run<T>(items: &[T], holds: impl Fn(&T) -> bool) -> usize {
+    let mut reach = 1;
+    while items.get(reach - 1).is_some_and(&holds) {
+        reach *= 2;
+    }
+    reach / 2 + items[reach / 2..items.len().min(reach - 1)].partition_point(holds)
 }

@@ -1,14 +1,15 @@
 //! Symbolic preprocessing: finding the multiples of a basis that reduce some rows.
 
-use zerodim_threads::{join, map_all};
+use zerodim_dense::prefetch_start;
+use zerodim_threads::map_all;
 
-use super::columns::Columns;
-use super::groups::Groups;
-use super::macaulay::Seed;
+use super::macaulay::{Group, Seed};
 use super::schedule::Pivot;
-use super::{Block, Divisors, Element, Id, LOOKUP_NANOSECONDS, Macaulay, Table};
+use super::{Block, Divisors, Element, Id, Macaulay, Multiples, Table};
 use crate::{Control, Stopped};
 
+/// About what the search for a reducer takes.
+const SEARCH_NANOSECONDS: usize = 50;
 /// A basis counts as generic when its blocks have this many elements on average.
 const GENERIC_BLOCK: usize = 12;
 
@@ -20,23 +21,41 @@ pub struct Symbolic<'a> {
     /// The elements that may reduce, in order of preference, and the index of their leading monomials.
     reducers: Vec<Element>,
     divisors: Divisors,
-    groups: Groups,
-    columns: Columns,
+    /// For each block and row, whether it is among them.
+    may_reduce: Vec<Vec<bool>>,
+    multiples: &'a mut Multiples,
+    uses: Vec<Use>,
+    /// The groups whose targets are not all marked.
+    unfinished: Vec<u32>,
     seeds: Vec<Seed>,
-    /// For the columns of the previous matrix, the element that reduced each and its group, if it may still reduce.
-    inherited: Vec<Option<(Element, u32)>>,
+}
+
+/// A group of the matrix: its multiple, how many targets it needs, and how many of those are marked as used.
+struct Use {
+    multiple: u32,
+    needed: u32,
+    marked: u32,
 }
 
 impl<'a> Symbolic<'a> {
     /// A matrix without rows, in which `reducers` may reduce.
-    pub fn new(table: &'a mut Table, blocks: &'a [Block], reducers: &[Element], control: &'a Control) -> Self {
+    pub fn new(
+        table: &'a mut Table,
+        blocks: &'a [Block],
+        reducers: &[Element],
+        multiples: &'a mut Multiples,
+        control: &'a Control,
+    ) -> Self {
+        let mut may_reduce: Vec<Vec<bool>> = vec![Vec::new(); blocks.len()];
+        for &Element { block, row } in reducers {
+            may_reduce[block as usize].resize(blocks[block as usize].leads.len(), false);
+            may_reduce[block as usize][row as usize] = true;
+        }
         let lead = |element: &Element| blocks[element.block as usize].leads[element.row as usize];
         // Preferring the least power of the last variables puts the most of them in the multiplier, as in Pommaret
         // division. The multiples of a generic basis then stay near the staircase and share their multipliers. For a
         // basis with many small blocks, short rows matter more.
-        let mut is_used = vec![false; blocks.len()];
-        let used_blocks =
-            reducers.iter().filter(|own| !std::mem::replace(&mut is_used[own.block as usize], true)).count();
+        let used_blocks = may_reduce.iter().filter(|rows| !rows.is_empty()).count();
         let is_generic = reducers.len() >= GENERIC_BLOCK * used_blocks;
         let length = |element: &Element| {
             if is_generic { 0 } else { (blocks[element.block as usize].lengths[element.row as usize] + 1).ilog2() }
@@ -46,36 +65,9 @@ impl<'a> Symbolic<'a> {
         keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.iter().rev().cmp(b.1.iter().rev())));
         let reducers: Vec<Element> = keyed.into_iter().map(|keyed| keyed.2).collect();
         let divisors = Divisors::new(table, reducers.iter().map(lead).collect());
-        let (groups, columns, seeds, inherited) = Default::default();
-        Self { table, blocks, control, reducers, divisors, groups, columns, seeds, inherited }
-    }
-
-    /// Takes over the products that an earlier matrix with these `monomials` worked out. It comes before any row.
-    ///
-    /// If it `keeps_reducers`, they need no search, but their choice then depends on that matrix.
-    pub fn inherit(&mut self, (mut matrix, monomials): (Macaulay, Vec<Id>), keeps_reducers: bool) {
-        let (groups, table) = (std::mem::take(&mut matrix.groups), &*self.table);
-        let reducers = || if keeps_reducers { self.lasting_reducers(&matrix) } else { Vec::new() };
-        let time = LOOKUP_NANOSECONDS * monomials.len();
-        let products = || (Columns::inherit(table, monomials), Groups::inherit(groups));
-        (self.inherited, (self.columns, self.groups)) = join(time, reducers, products);
-    }
-
-    fn lasting_reducers(&self, matrix: &Macaulay) -> Vec<Option<(Element, u32)>> {
-        let mut may_reduce: Vec<Vec<bool>> = vec![Vec::new(); self.blocks.len()];
-        for &Element { block, row } in &self.reducers {
-            may_reduce[block as usize].resize(self.blocks[block as usize].leads.len(), false);
-            may_reduce[block as usize][row as usize] = true;
-        }
-        let mut lasting = vec![None; matrix.width()];
-        for stretch in &matrix.stretches {
-            for pivot in stretch.new as usize..stretch.pivots.end as usize {
-                let (block, row) = matrix.pivots[pivot];
-                let stays = may_reduce[block as usize].get(row as usize) == Some(&true);
-                lasting[matrix.leads[pivot] as usize] = stays.then_some((Element { block, row }, stretch.group));
-            }
-        }
-        lasting
+        multiples.columns.clear_uses();
+        let (uses, unfinished, seeds) = Default::default();
+        Self { table, blocks, control, reducers, divisors, may_reduce, multiples, uses, unfinished, seeds }
     }
 
     /// The table, in which new monomials can be made.
@@ -85,18 +77,16 @@ impl<'a> Symbolic<'a> {
 
     /// The element that reduces `monomial`, if one does.
     pub fn reducer(&self, monomial: Id) -> Option<Element> {
-        match self.inherited.get(self.columns.known_number(monomial) as usize) {
-            Some(&Some((element, _))) => Some(element),
-            _ => self.divisors.find(self.table, monomial).map(|position| self.reducers[position]),
-        }
+        let lasting = self.lasting_reducer(self.multiples.columns.known_number(monomial));
+        lasting.map(|lasting| lasting.0).or_else(|| self.find_reducer(monomial))
     }
 
     /// Adds a row to reduce: the multiple of `element` with leading monomial `lead`. Without that, the row is `element`
     /// less its leading term, or the whole of an input.
     pub fn add_row(&mut self, element: Element, lead: Option<Id>) {
         let multiplier = lead.map_or(Table::ONE, |lead| self.multiplier(element, lead));
-        let group = self.groups.number(element.block, multiplier);
-        let (length, lead) = (self.require(group, element), lead.map(|lead| self.add_monomial(lead)));
+        let multiple = self.multiples.number(self.blocks, element.block, multiplier);
+        let ((group, length), lead) = (self.require(multiple, element), lead.map(|lead| self.add_monomial(lead)));
         self.seeds.push(Seed { group, row: element.row, length, lead });
     }
 
@@ -105,63 +95,109 @@ impl<'a> Symbolic<'a> {
         self.table.quotient(lead, self.blocks[element.block as usize].leads[element.row as usize])
     }
 
-    /// Makes `monomial` a column, and returns its provisional number.
+    /// Makes `monomial` a column, and returns its number.
     pub fn add_monomial(&mut self, monomial: Id) -> u32 {
-        self.columns.add(monomial)
+        self.multiples.columns.add(monomial)
     }
 
-    /// Adds a reducer for every column that has one. Returns the matrix and each column's monomial.
+    /// Adds a reducer for every column that has one. Returns the matrix and the monomials of the other columns,
+    /// decreasing.
     pub fn finish(mut self) -> Result<(Macaulay, Vec<Id>), Stopped> {
-        let mut pivots = Vec::with_capacity(self.inherited.len());
-        loop {
-            self.groups.extend(self.table, self.blocks, &mut self.columns, self.control)?;
-            let mut wave = std::mem::take(&mut self.columns.wave);
-            if wave.is_empty() {
-                break;
-            }
-            wave.retain(|&column| {
-                let Some(&Some((element, group))) = self.inherited.get(column as usize) else { return true };
-                self.require(group, element);
-                pivots.push(Pivot { column, group, row: element.row });
-                false
-            });
-            let time = 24 * LOOKUP_NANOSECONDS * wave.len();
-            for (column, element, group) in
-                map_all(wave, time, |column| self.find_reducer(column)).into_iter().flatten()
-            {
-                let group = group.unwrap_or_else(|| {
-                    let multiplier = self.multiplier(element, self.columns.monomial(column));
-                    self.groups.number(element.block, multiplier)
-                });
-                self.require(group, element);
-                pivots.push(Pivot { column, group, row: element.row });
-            }
+        let mut pivots = Vec::with_capacity(self.multiples.columns.count());
+        self.mark_targets()?;
+        while !self.multiples.columns.wave.is_empty() {
+            self.add_reducers(&mut pivots);
+            self.mark_targets()?;
         }
 
-        let Self { table, blocks, groups, mut seeds, columns, .. } = self;
-        let (monomials, places) = columns.finish(table);
-        let (groups, numbers) = groups.finish(&places);
-        for Pivot { column, group, .. } in &mut pivots {
-            (*column, *group) = (places[*column as usize], numbers[*group as usize]);
-        }
-        for Seed { lead, group, .. } in &mut seeds {
-            (*lead, *group) = (lead.map(|lead| places[lead as usize]), numbers[*group as usize]);
-        }
-        Ok((Macaulay::new(blocks, groups, pivots, seeds, monomials.len()), monomials))
+        let Self { table, blocks, multiples, uses, seeds, .. } = self;
+        let group = |own: &Use| {
+            let multiple = &multiples.list[own.multiple as usize];
+            Group { block: multiple.block, targets: multiple.last(own.needed) }
+        };
+        let groups: Vec<Group> = uses.iter().map(group).collect();
+        let (columns, width) = (multiples.columns.used(table), multiples.columns.count());
+        let matrix = Macaulay::new(blocks, groups, multiples.targets.clone(), &pivots, seeds, &columns, width);
+        multiples.demand = (multiples.demand.0.max(columns.len()), multiples.demand.1.max(matrix.entry_count()));
+        let free = matrix.free().iter().map(|&column| multiples.columns.monomial(column)).collect();
+        Ok((matrix, free))
     }
 
-    /// The column, the element that reduces it, and the group of that multiple if there is one yet.
-    fn find_reducer(&self, column: u32) -> Option<(u32, Element, Option<u32>)> {
-        let monomial = self.columns.monomial(column);
-        let element = self.reducers[self.divisors.find(self.table, monomial)?];
-        let lead = self.blocks[element.block as usize].leads[element.row as usize];
-        Some((column, element, self.groups.known_number(element.block, self.table.known_quotient(monomial, lead))))
+    /// Makes columns of all the targets that the groups need.
+    fn mark_targets(&mut self) -> Result<(), Stopped> {
+        const GROUPS_IN_A_TASK: usize = 256;
+        const AHEAD: usize = 4;
+        let uses = self.unfinished.iter().map(|&group| &self.uses[group as usize]);
+        self.multiples.reach(
+            self.table,
+            self.blocks,
+            uses.map(|own| (own.multiple, own.needed)).collect(),
+            self.control,
+        )?;
+        let Multiples { columns, list, targets, .. } = &mut *self.multiples;
+        let unmarked = |group: u32| {
+            let Use { multiple, needed, marked } = &mut self.uses[group as usize];
+            &targets[list[*multiple as usize].last(*needed)][..(*needed - std::mem::replace(marked, *needed)) as usize]
+        };
+        let unmarked: Vec<&[u32]> = self.unfinished.drain(..).map(unmarked).collect();
+        let time = unmarked.iter().map(|targets| targets.len()).sum();
+        let firsts = map_all(unmarked.chunks(GROUPS_IN_A_TASK).collect(), time, |unmarked| {
+            let mut firsts = Vec::new();
+            for (index, targets) in unmarked.iter().enumerate() {
+                prefetch_start(unmarked.get(index + AHEAD).copied().unwrap_or_default());
+                columns.mark(targets, &mut firsts);
+            }
+            firsts
+        });
+        columns.wave.extend(firsts.concat());
+        Ok(())
     }
 
-    /// Notes that `group` needs the targets of `element`, and returns how many those are.
-    fn require(&mut self, group: u32, element: Element) -> u32 {
+    /// Adds to `pivots` the reducers of the columns that were marked since the last call.
+    fn add_reducers(&mut self, pivots: &mut Vec<Pivot>) {
+        let mut wave = std::mem::take(&mut self.multiples.columns.wave);
+        // Columns and their multiples were numbered in about the same order, so memory is then read in order too.
+        wave.sort_unstable();
+        wave.dedup();
+        wave.retain(|&column| {
+            let Some((element, multiple)) = self.lasting_reducer(column) else { return true };
+            pivots.push(Pivot { column, group: self.require(multiple, element).0, row: element.row });
+            false
+        });
+        self.multiples.reducers.resize(self.multiples.columns.count(), None);
+        let time = SEARCH_NANOSECONDS * wave.len();
+        let find = |column: u32| Some((column, self.find_reducer(self.multiples.columns.monomial(column))?));
+        for (column, element) in map_all(wave, time, find).into_iter().flatten() {
+            let multiplier = self.multiplier(element, self.multiples.columns.monomial(column));
+            let multiple = self.multiples.number(self.blocks, element.block, multiplier);
+            self.multiples.reducers[column as usize] = Some((element, multiple));
+            pivots.push(Pivot { column, group: self.require(multiple, element).0, row: element.row });
+        }
+    }
+
+    /// The element that reduced a column before and the number of its multiple, if it may still reduce.
+    fn lasting_reducer(&self, column: u32) -> Option<(Element, u32)> {
+        let (element, multiple) = (*self.multiples.reducers.get(column as usize)?)?;
+        self.may_reduce[element.block as usize].get(element.row as usize)?.then_some((element, multiple))
+    }
+
+    fn find_reducer(&self, monomial: Id) -> Option<Element> {
+        self.divisors.find(self.table, monomial).map(|position| self.reducers[position])
+    }
+
+    /// Notes that a multiple needs the targets of `element`. Returns its group, and how many those targets are.
+    fn require(&mut self, multiple: u32, element: Element) -> (u32, u32) {
         let length = self.blocks[element.block as usize].lengths[element.row as usize];
-        self.groups.require(group, length);
-        length
+        let group = &mut self.multiples.list[multiple as usize].group;
+        if self.uses.get(*group as usize).is_none_or(|own| own.multiple != multiple) {
+            *group = self.uses.len() as u32;
+            self.uses.push(Use { multiple, needed: 0, marked: 0 });
+        }
+        let Use { needed, marked, .. } = &mut self.uses[*group as usize];
+        if length > *needed && needed == marked {
+            self.unfinished.push(*group);
+        }
+        *needed = length.max(*needed);
+        (*group, length)
     }
 }

@@ -14,7 +14,10 @@ const COLUMN_NANOSECONDS: usize = 8;
 impl Macaulay {
     /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
     pub(super) fn team_size(&self) -> usize {
-        (self.band_nanoseconds / (COLUMN_NANOSECONDS * self.width() + 1)).isqrt().max(1)
+        /// With less work than this for each column, finding the levels takes longer than a team saves.
+        const LEAST_NANOSECONDS: usize = 128;
+        let work = self.band_nanoseconds / (self.column_count() + 1);
+        if work < LEAST_NANOSECONDS { 1 } else { (work / COLUMN_NANOSECONDS).isqrt() }
     }
 
     /// The rows that `threads` reduce in little more time than a single band. Those that no team could use take further

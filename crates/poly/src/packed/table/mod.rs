@@ -138,10 +138,10 @@ impl Table {
         self.combine(a, b, self.degree(a) - self.degree(b), |_, a, b| a - b)
     }
 
-    /// a / b, where b divides a, or [`UNKNOWN`] if the table does not have it.
-    pub(super) fn known_quotient(&self, a: Id, b: Id) -> Id {
-        let quotient = self.words(a).iter().zip(self.words(b)).map(|(a, b)| a - b);
-        self.slots[self.slot(quotient)]
+    /// The monomial over one of its variables, or [`UNKNOWN`] if the table does not have that.
+    pub(super) fn known_predecessor(&self, id: Id, variable: usize) -> Id {
+        let ((place, unit), words) = (self.layout.unit(variable), self.words(id));
+        self.slots[self.slot(|index| if index == place { words[index] - unit } else { words[index] })]
     }
 
     /// a · b.
@@ -163,43 +163,43 @@ impl Table {
         Ok(self.combine(a, b, degree, |layout, a, b| b + layout.excess(a, b)))
     }
 
-    /// Appends the products of `multiplier` by `factors`, whose degrees are at most `degree`. Those not yet in the table,
+    /// Gives the products of `multiplier` by `factors`, whose degrees are at most `degree`. Those not yet in the table,
     /// or perhaps not, are [`UNKNOWN`].
-    pub(super) fn known_products(&self, multiplier: Id, factors: &[Id], degree: u32, products: &mut Vec<Id>) {
+    pub(super) fn known_products(&self, multiplier: Id, factors: &[Id], degree: u32, products: &mut [Id]) {
         match self.layout.words() {
-            _ if self.degree(multiplier) + degree > self.layout.max_degree() => {
-                products.extend(factors.iter().map(|_| UNKNOWN))
-            }
+            _ if self.degree(multiplier) + degree > self.layout.max_degree() => products.fill(UNKNOWN),
             1 => self.find_products::<1>(multiplier, factors, products),
             2 => self.find_products::<2>(multiplier, factors, products),
             3 => self.find_products::<3>(multiplier, factors, products),
             4 => self.find_products::<4>(multiplier, factors, products),
             _ => {
-                let find = |&factor: &Id| {
-                    self.slots[self.slot(self.words(multiplier).iter().zip(self.words(factor)).map(|(a, b)| a + b))]
-                };
-                products.extend(factors.iter().map(find));
+                for (product, &factor) in products.iter_mut().zip(factors) {
+                    let (a, b) = (self.words(multiplier), self.words(factor));
+                    *product = self.slots[self.slot(|index| a[index] + b[index])];
+                }
             }
         }
     }
 
-    /// The hot loop of symbolic preprocessing, for monomials of `N` words.
-    fn find_products<const N: usize>(&self, multiplier: Id, factors: &[Id], products: &mut Vec<Id>) {
+    /// The same for monomials of `N` words.
+    fn find_products<const N: usize>(&self, multiplier: Id, factors: &[Id], products: &mut [Id]) {
         let (monomials, _) = self.words.as_chunks::<N>();
         let (multiplier, mask) = (monomials[multiplier as usize], self.slots.len() - 1);
-        let find = |&factor: &Id| {
+        let product = |factor: Id| -> [u64; N] {
             let factor = &monomials[factor as usize];
-            let product: [u64; N] = std::array::from_fn(|word| multiplier[word] + factor[word]);
-            let mut slot = hash(product.into_iter()) as usize;
-            loop {
-                let id = self.slots[slot & mask];
-                if monomials.get(id as usize).is_none_or(|words| *words == product) {
-                    return id;
-                }
-                slot = slot.wrapping_add(1);
-            }
+            std::array::from_fn(|word| multiplier[word] + factor[word])
         };
-        products.extend(factors.iter().map(find));
+        // The first slots are all read before any is tested, so that their cache misses overlap.
+        for (id, &factor) in products.iter_mut().zip(factors) {
+            *id = self.slots[hash(product(factor).into_iter()) as usize & mask];
+        }
+        for (id, &factor) in products.iter_mut().zip(factors) {
+            let (product, mut distance) = (product(factor), 0);
+            while monomials.get(*id as usize).is_some_and(|words| *words != product) {
+                distance += 1;
+                *id = self.slots[(hash(product.into_iter()) as usize).wrapping_add(distance) & mask];
+            }
+        }
     }
 
     fn make_room(&mut self, degree: u32) -> Result<u32, Stopped> {
@@ -232,20 +232,29 @@ impl Table {
         self.intern_scratch(degree)
     }
 
+    /// Where the monomial with each `word` is, or would go. The usual widths get loops of their own.
     #[inline]
-    fn slot(&self, words: impl Iterator<Item = u64> + Clone) -> usize {
+    fn slot(&self, word: impl Fn(usize) -> u64) -> usize {
+        match self.layout.words() {
+            1 => self.probe(1, word),
+            2 => self.probe(2, word),
+            width => self.probe(width, word),
+        }
+    }
+
+    #[inline(always)]
+    fn probe(&self, width: usize, word: impl Fn(usize) -> u64) -> usize {
         let mask = self.slots.len() - 1;
-        let mut slot = hash(words.clone()) as usize & mask;
-        while self.slots[slot] != UNKNOWN
-            && !self.words(self.slots[slot]).iter().zip(words.clone()).all(|(&a, b)| a == b)
-        {
+        let mut slot = hash((0..width).map(&word)) as usize & mask;
+        let is_other = |id: Id| (0..width).any(|index| self.words[id as usize * width + index] != word(index));
+        while self.slots[slot] != UNKNOWN && is_other(self.slots[slot]) {
             slot = (slot + 1) & mask;
         }
         slot
     }
 
     fn intern_scratch(&mut self, degree: u32) -> Id {
-        let slot = self.slot(self.scratch.iter().copied());
+        let slot = self.slot(|index| self.scratch[index]);
         if self.slots[slot] != UNKNOWN {
             return self.slots[slot];
         }
@@ -262,7 +271,7 @@ impl Table {
     fn rehash(&mut self, size: usize) {
         self.slots = vec![UNKNOWN; size];
         for id in 0..self.count() as Id {
-            let slot = self.slot(self.words(id).iter().copied());
+            let slot = self.slot(|index| self.words(id)[index]);
             self.slots[slot] = id;
         }
     }

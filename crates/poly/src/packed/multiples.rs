@@ -1,0 +1,210 @@
+//! The multiples of blocks that have been worked out. Successive matrices share most of them.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use zerodim_dense::prefer_huge_pages;
+use zerodim_threads::{map_all, thread_count};
+
+use super::columns::Columns;
+use super::table::UNKNOWN;
+use super::{Block, Element, Id, Table};
+use crate::{Control, Stopped};
+
+/// Fewer products than this cost less than the search for a multiple to derive them from.
+const FEW_PRODUCTS: usize = 12;
+/// About what finding one product takes.
+const PRODUCT_NANOSECONDS: usize = 8;
+
+/// What [`Symbolic`](super::Symbolic) keeps from one matrix to the next, for one table and one growing list of blocks.
+#[derive(Default)]
+pub struct Multiples {
+    pub(super) columns: Columns,
+    pub(super) list: Vec<Multiple>,
+    numbers: HashMap<(u32, Id), u32, BuildHasherDefault<WordHasher>>,
+    /// For each multiple, room for a column for each monomial of its block's support.
+    pub(super) targets: Arc<Vec<u32>>,
+    /// For each column, the element that last reduced it and the number of that multiple.
+    pub(super) reducers: Vec<Option<(Element, u32)>>,
+    /// The most columns and targets that one matrix has used since [`Self::tidy`].
+    pub(super) demand: (usize, usize),
+}
+
+/// The product of a block by a monomial.
+#[derive(Clone, Copy)]
+pub(super) struct Multiple {
+    pub(super) block: u32,
+    multiplier: Id,
+    /// Where its targets end, and how many before that are worked out.
+    end: usize,
+    known: u32,
+    /// Its group in the last matrix that used it.
+    pub(super) group: u32,
+}
+
+impl Multiple {
+    /// Where its last `length` targets are.
+    pub(super) fn last(&self, length: u32) -> Range<usize> {
+        // Room is only made once there is a target.
+        if length == 0 { 0..0 } else { self.end - length as usize..self.end }
+    }
+}
+
+impl Multiples {
+    /// Forgets everything if the latest matrices used little of it. Until then, a column keeps a reducer that may still
+    /// reduce.
+    pub fn tidy(&mut self) {
+        let (columns, targets) = std::mem::take(&mut self.demand);
+        if self.columns.count() > 4 * columns + (1 << 15) || self.targets.len() > 3 * targets + (1 << 22) {
+            *self = Self::default();
+        }
+    }
+
+    /// The number of a multiple, which is made if there is none.
+    pub(super) fn number(&mut self, blocks: &[Block], block: u32, multiplier: Id) -> u32 {
+        *self.numbers.entry((block, multiplier)).or_insert_with(|| {
+            let end = self.list.last().map_or(0, |last| last.end) + blocks[block as usize].support.len();
+            self.list.push(Multiple { block, multiplier, end, known: 0, group: UNKNOWN });
+            self.list.len() as u32 - 1
+        })
+    }
+
+    /// Works out the last targets of some distinct multiples, each given with how many it needs. Looking them up only
+    /// reads, so threads share it; few are new and need writing.
+    pub(super) fn reach(
+        &mut self,
+        table: &mut Table,
+        blocks: &[Block],
+        mut needs: Vec<(u32, u32)>,
+        control: &Control,
+    ) -> Result<(), Stopped> {
+        needs.retain(|&need| self.lacking(need) > 0);
+        // A batch does not see the columns that it adds itself, so it is no larger than the threads need.
+        let (mut rest, threads) = (&needs[..], thread_count());
+        let most = if threads == 1 { 1 << 10 } else { threads << 14 };
+        while !rest.is_empty() {
+            control.allow("the Gröbner basis", size_of_val(&self.targets[..]) + table.bytes())?;
+            let (mut count, mut products) = (0, 0);
+            while let Some(&need) = rest.get(count).filter(|_| products < most) {
+                (count, products) = (count + 1, products + self.lacking(need));
+            }
+            let tasks: Vec<&[(u32, u32)]> = rest[..count].chunks(count.div_ceil(16 * threads - 15)).collect();
+            self.columns.make_room_for_successors(table.variable_count());
+            let found =
+                map_all(tasks.clone(), PRODUCT_NANOSECONDS * products, |needs| self.look_up(table, blocks, needs));
+            for (needs, found) in tasks.into_iter().zip(found) {
+                self.settle(table, blocks, needs, &found)?;
+            }
+            rest = &rest[count..];
+        }
+        Ok(())
+    }
+
+    fn lacking(&self, (number, length): (u32, u32)) -> usize {
+        length.saturating_sub(self.list[number as usize].known) as usize
+    }
+
+    /// The monomials of the support whose products a multiple lacks.
+    fn factors<'a>(&self, blocks: &'a [Block], (number, length): (u32, u32)) -> &'a [Id] {
+        let support = &blocks[self.list[number as usize].block as usize].support;
+        &support[support.len() - length as usize..][..self.lacking((number, length))]
+    }
+
+    /// The targets that `needs` lack, with `UNKNOWN` for those that are not columns. Where a multiple is a variable
+    /// times a known one, most take a single load.
+    fn look_up(&self, table: &Table, blocks: &[Block], needs: &[(u32, u32)]) -> Vec<u32> {
+        let mut found = vec![UNKNOWN; needs.iter().map(|&need| self.lacking(need)).sum()];
+        let (mut rest, mut missed, mut missed_factors, mut products) = (&mut found[..], vec![], vec![], vec![]);
+        for &(number, length) in needs {
+            let Multiple { block, multiplier, .. } = self.list[number as usize];
+            let factors = self.factors(blocks, (number, length));
+            let targets = rest.split_off_mut(..factors.len()).unwrap_or_default();
+            let hash = |factors: &[Id], columns: &mut [u32]| {
+                table.known_products(multiplier, factors, blocks[block as usize].degree, columns);
+                columns.iter_mut().for_each(|column| *column = self.columns.known_number(*column));
+            };
+            let parent =
+                if factors.len() < FEW_PRODUCTS { None } else { self.parent(table, block, multiplier, length) };
+            let Some((variable, start)) = parent else {
+                hash(factors, targets);
+                continue;
+            };
+            let (successors, sources) = (self.columns.successors(variable), &self.targets[start..][..factors.len()]);
+            for (index, (target, &source)) in targets.iter_mut().zip(sources).enumerate() {
+                *target = successors[source as usize].load(Ordering::Relaxed);
+                if *target == UNKNOWN {
+                    missed.push(index);
+                    missed_factors.push(factors[index]);
+                }
+            }
+            products.resize(missed.len(), UNKNOWN);
+            hash(&missed_factors, &mut products);
+            missed_factors.clear();
+            for (index, &column) in missed.drain(..).zip(&products).filter(|own| *own.1 != UNKNOWN) {
+                targets[index] = column;
+                successors[sources[index] as usize].store(column, Ordering::Relaxed);
+            }
+        }
+        found
+    }
+
+    /// Stores what [`Self::look_up`] found, and makes the columns that it did not.
+    fn settle(
+        &mut self,
+        table: &mut Table,
+        blocks: &[Block],
+        needs: &[(u32, u32)],
+        found: &[u32],
+    ) -> Result<(), Stopped> {
+        let mut rest = found;
+        for &(number, length) in needs {
+            let (factors, Multiple { multiplier, end, .. }) =
+                (self.factors(blocks, (number, length)), self.list[number as usize]);
+            let all = Arc::make_mut(&mut self.targets);
+            if all.capacity() < end {
+                all.reserve_exact(4 * end - all.len());
+                prefer_huge_pages(all);
+            }
+            all.resize(all.len().max(end), 0);
+            let targets = &mut all[end - length as usize..][..factors.len()];
+            targets.copy_from_slice(rest.split_off(..factors.len()).unwrap_or_default());
+            if targets.contains(&UNKNOWN) {
+                for (target, &factor) in targets.iter_mut().zip(factors).filter(|own| *own.0 == UNKNOWN) {
+                    *target = self.columns.number(table.product(multiplier, factor)?);
+                }
+            }
+            self.list[number as usize].known = length;
+        }
+        Ok(())
+    }
+
+    /// A variable that takes a known multiple to this one, and where the last `length` targets of that one start.
+    fn parent(&self, table: &Table, block: u32, multiplier: Id, length: u32) -> Option<(usize, usize)> {
+        table.powers(multiplier).rev().filter(|power| power.1 > 0).find_map(|(variable, _)| {
+            let parent =
+                &self.list[*self.numbers.get(&(block, table.known_predecessor(multiplier, variable)))? as usize];
+            (parent.known >= length).then(|| (variable, parent.last(length).start))
+        })
+    }
+}
+
+/// Hashes two numbers with one multiplication.
+#[derive(Default)]
+struct WordHasher(u64);
+
+impl Hasher for WordHasher {
+    fn finish(&self) -> u64 {
+        super::table::hash([self.0].into_iter())
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u32(byte.into()));
+    }
+
+    fn write_u32(&mut self, number: u32) {
+        self.0 = self.0.rotate_left(32) ^ u64::from(number);
+    }
+}
