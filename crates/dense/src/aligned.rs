@@ -19,6 +19,13 @@ pub struct Aligned<W = u32> {
 impl<W: Word> Aligned<W> {
     /// `length` zeros.
     pub fn zeroed(length: usize) -> Self {
+        let mut zeros = Self::untouched(length);
+        touch(&mut zeros);
+        zeros
+    }
+
+    /// `length` zeros that may take no memory until they are [`touch`]ed.
+    pub(crate) fn untouched(length: usize) -> Self {
         // A large slice starts on a huge page, and has room to end on one.
         let is_large = length * size_of::<W>() >= HUGE_PAGE_BYTES;
         let alignment = if is_large { HUGE_PAGE_BYTES } else { LINE_BYTES };
@@ -27,11 +34,14 @@ impl<W: Word> Aligned<W> {
         prefer_huge_pages(&buffer);
         let start = buffer.as_ptr().align_offset(alignment).min(unit);
         buffer.truncate(start + length);
-        // A fresh page that is read before it is written faults twice, and the second fault stalls every thread.
-        let firsts = buffer[start..].iter_mut().step_by(PAGE_BYTES / size_of::<W>());
-        firsts.for_each(|word| *word = std::hint::black_box(W::ZERO));
         Self { buffer, start }
     }
+}
+
+/// Writes to each page of some zeros. A fresh page that is read first faults twice, and the second fault stalls every
+/// thread.
+pub(crate) fn touch<W: Word>(zeros: &mut [W]) {
+    zeros.iter_mut().step_by(PAGE_BYTES / size_of::<W>()).for_each(|word| *word = std::hint::black_box(W::ZERO));
 }
 
 impl<W: Word> Clone for Aligned<W> {

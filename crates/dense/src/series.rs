@@ -1,5 +1,6 @@
 //! Power series whose coefficients are vectors of values, multiplied while their coefficients are still arriving.
 
+use crate::aligned::touch;
 use crate::kernel::{HUGE_PAGE_BYTES, NarrowJob};
 use crate::{Aligned, Engine};
 
@@ -62,7 +63,7 @@ impl Series {
         let (ahead, slabs) = (Aligned::zeroed(sums.len() * width * SPAN), Vec::new());
         let pairs = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).copied().collect();
         let mut series = Self { engine, sums, pairs, count, width, length: 0, slabs, slab_blocks, ahead };
-        series.make_room();
+        series.add_block();
         series
     }
 
@@ -70,25 +71,31 @@ impl Series {
         self.count * self.width / POINTS
     }
 
-    /// Makes sure that the next coefficient has a block.
-    fn make_room(&mut self) {
+    /// The block of the next coefficient.
+    fn last_block(&mut self) -> &mut [Octet] {
+        let (block, size) = (self.length / SPAN, self.block_octets());
+        &mut octets_mut(&mut self.slabs[block / self.slab_blocks])[block % self.slab_blocks * size..][..size]
+    }
+
+    fn add_block(&mut self) {
         if self.length == self.slabs.len() * self.slab_blocks * SPAN {
-            self.slabs.push(Aligned::zeroed(self.slab_blocks * self.count * self.width * SPAN));
+            self.slabs.push(Aligned::untouched(self.slab_blocks * self.count * self.width * SPAN));
         }
+        touch(self.last_block().as_flattened_mut().as_flattened_mut());
     }
 
     /// Appends a coefficient to each series.
     pub fn push(&mut self, coefficients: &[&[u32]]) {
-        let (block, size) = (self.length / SPAN, self.block_octets());
-        let slab = octets_mut(&mut self.slabs[block / self.slab_blocks]);
-        let columns = slab[block % self.slab_blocks * size..][..size].chunks_exact_mut(self.count);
-        for (start, column) in (0..).step_by(POINTS).zip(columns) {
+        let (count, place) = (self.count, self.length % SPAN);
+        for (start, column) in (0..).step_by(POINTS).zip(self.last_block().chunks_exact_mut(count)) {
             for (octet, values) in column.iter_mut().zip(coefficients) {
-                octet[self.length % SPAN].copy_from_slice(&values[start..][..POINTS]);
+                octet[place].copy_from_slice(&values[start..][..POINTS]);
             }
         }
         self.length += 1;
-        self.make_room();
+        if self.starts_block() {
+            self.add_block();
+        }
     }
 
     /// Whether the next coefficient starts a block, and so takes work in proportion to the number before it.

@@ -6,8 +6,11 @@ use zerodim_threads::map_all;
 use crate::crt::balance;
 use crate::rational::{find_denominator, is_short};
 
-/// About what a gcd takes for each word.
+/// About what a gcd and a division take for each word.
 const GCD_NANOSECONDS: usize = 300;
+const DIVISION_NANOSECONDS: usize = 10;
+/// The numerators that one task tests.
+const CHUNK: usize = 4;
 
 /// Rationals over their least common denominator.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,14 +67,23 @@ impl Group {
     }
 
     fn in_lowest_terms(mut numerators: Vec<Integer>, mut denominator: Integer) -> Self {
-        let mut common = denominator.clone();
-        for numerator in &numerators {
+        let narrow = |mut common: Integer, numerator: &Integer| {
             if common != 1 && !numerator.is_divisible(&common) {
                 common.gcd_mut(numerator);
             }
-        }
+            common
+        };
+        // The first few nearly always settle it, and the others only bear it out.
+        let (first, rest) = numerators.split_at(numerators.len().min(CHUNK));
+        let likely = first.iter().fold(denominator.clone(), narrow);
+        let time =
+            if likely == 1 { 0 } else { DIVISION_NANOSECONDS * denominator.significant_digits::<u64>() * rest.len() };
+        let each = map_all(rest.chunks(CHUNK).collect(), time, |chunk| chunk.iter().fold(likely.clone(), narrow));
+        let common = each.iter().fold(likely, narrow);
         if common != 1 {
-            numerators.iter_mut().chain([&mut denominator]).for_each(|value| value.div_exact_mut(&common));
+            map_all(numerators.iter_mut().chain([&mut denominator]).collect(), time, |value| {
+                value.div_exact_mut(&common)
+            });
         }
         Self { numerators, denominator }
     }

@@ -7,8 +7,8 @@ use rug::{Integer, Rational};
 use zerodim_threads::{join, map_all, thread_count};
 
 /// About how many bytes one task formats.
-const PIECE_BYTES: usize = 1 << 16;
-const PIECES_PER_THREAD: usize = 8;
+const PIECE_BYTES: usize = 1 << 13;
+const PIECES_PER_THREAD: usize = 64;
 
 /// Writes the items `0..count`, which `format` appends to a buffer, with `separator` between them.
 ///
@@ -28,7 +28,7 @@ pub(crate) fn write_list(
         }
     };
     let pieces = pieces(count, size);
-    if pieces.len() <= 1 || thread_count() == 1 {
+    if pieces.len() <= 4 || thread_count() == 1 {
         let mut buffer = String::new();
         return pieces.iter().try_for_each(|piece| {
             fill((&mut buffer, piece));

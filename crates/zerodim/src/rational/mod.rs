@@ -25,7 +25,7 @@ use zerodim_dense::Kernel;
 use zerodim_ff::{Field, Rng, Word, random_prime};
 use zerodim_multimod::{Image, Lifted, Problem};
 use zerodim_poly::Polynomials;
-use zerodim_threads::{at_most, map_all};
+use zerodim_threads::{at_most, join, map_all};
 
 use crate::run::{Run, in_field};
 use crate::{Error, Stage};
@@ -197,7 +197,10 @@ impl<T: Task> Problem for Lift<'_, T> {
     }
 
     fn accept(&self, candidate: &Lifted<()>, fresh_prime: u64) -> Result<bool, Error> {
-        Ok(candidate.matches(&self.witness) && in_field!(fresh_prime, |field| self.task.accepts(candidate, field))?)
+        let solves = || in_field!(fresh_prime, |field| self.task.accepts(candidate, field));
+        let time = 100 * candidate.groups().iter().map(|group| group.numerators().len()).sum::<usize>();
+        let (solves, matches) = join(time, solves, || candidate.matches(&self.witness));
+        Ok(matches && solves?)
     }
 
     fn progress(&self, primes: usize, bits: u64) {
