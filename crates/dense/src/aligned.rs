@@ -1,10 +1,10 @@
 //! Words that start on a cache line, so that no vector straddles two.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 use zerodim_ff::Word;
 
-use crate::kernel::{HUGE_PAGE_BYTES, prefer_huge_pages};
+use crate::kernel::{HUGE_PAGE_BYTES, take_huge_pages};
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
@@ -20,28 +20,29 @@ impl<W: Word> Aligned<W> {
     /// `length` zeros.
     pub fn zeroed(length: usize) -> Self {
         let mut zeros = Self::untouched(length);
-        touch(&mut zeros);
+        zeros.touch(0..length);
         zeros
     }
 
-    /// `length` zeros that may take no memory until they are [`touch`]ed.
+    /// `length` zeros that may take no memory until [`Self::touch`].
     pub(crate) fn untouched(length: usize) -> Self {
         // A large slice starts on a huge page, and has room to end on one.
         let is_large = length * size_of::<W>() >= HUGE_PAGE_BYTES;
         let alignment = if is_large { HUGE_PAGE_BYTES } else { LINE_BYTES };
         let unit = alignment / size_of::<W>();
         let mut buffer = vec![W::ZERO; length.next_multiple_of(unit) + unit];
-        prefer_huge_pages(&buffer);
         let start = buffer.as_ptr().align_offset(alignment).min(unit);
         buffer.truncate(start + length);
         Self { buffer, start }
     }
-}
 
-/// Writes to each page of some zeros. A fresh page that is read first faults twice, and the second fault stalls every
-/// thread.
-pub(crate) fn touch<W: Word>(zeros: &mut [W]) {
-    zeros.iter_mut().step_by(PAGE_BYTES / size_of::<W>()).for_each(|word| *word = std::hint::black_box(W::ZERO));
+    /// Writes to each page of some zeros. A fresh page that is read first faults twice, and the second fault stalls
+    /// every thread.
+    pub(crate) fn touch(&mut self, places: Range<usize>) {
+        take_huge_pages(&self.buffer, self.start + places.start..self.start + places.end);
+        let firsts = self[places].iter_mut().step_by(PAGE_BYTES / size_of::<W>());
+        firsts.for_each(|word| *word = std::hint::black_box(W::ZERO));
+    }
 }
 
 impl<W: Word> Clone for Aligned<W> {

@@ -2,7 +2,7 @@
 
 use zerodim_ff::Word;
 
-use crate::kernel::{Job, prefer_huge_pages};
+use crate::kernel::{Job, take_huge_pages};
 use crate::{Aligned, Engine};
 
 /// The number of rows in a band.
@@ -64,8 +64,8 @@ impl<W: Word> Band<W> {
             // Zeros need no copying.
             self.sums = Vec::new();
             self.sums.reserve_exact(2 * lines);
-            prefer_huge_pages(&self.sums);
         }
+        take_huge_pages(&self.sums, self.sums.len()..lines);
         self.sums.resize(self.sums.len().max(lines), Line::default());
         if self.multipliers.len() < stored * BAND {
             self.multipliers = Aligned::zeroed((stored + stored / 4) * BAND);

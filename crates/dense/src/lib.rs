@@ -21,7 +21,7 @@ pub use zerodim_ff::{Field, Word};
 pub use {
     aligned::Aligned,
     band::{BAND, Band, Run},
-    kernel::{prefer_huge_pages, prefetch_start},
+    kernel::{prefetch_start, take_huge_pages},
     minors::Halves,
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},

@@ -1,6 +1,7 @@
 //! Power series whose coefficients are vectors of values, multiplied while their coefficients are still arriving.
 
-use crate::aligned::touch;
+use std::ops::Range;
+
 use crate::kernel::{HUGE_PAGE_BYTES, NarrowJob};
 use crate::{Aligned, Engine};
 
@@ -57,6 +58,7 @@ impl Series {
             engine.field().prime() >> 30 == 0 && width.is_multiple_of(POINTS),
             "the prime or the width does not fit"
         );
+        // Tiny series stay tiny.
         let block_bytes = count * width * SPAN * size_of::<u32>();
         let slab_blocks =
             if 32 * block_bytes < HUGE_PAGE_BYTES { 1 } else { (2 * HUGE_PAGE_BYTES / block_bytes).max(1) };
@@ -67,29 +69,26 @@ impl Series {
         series
     }
 
-    fn block_octets(&self) -> usize {
-        self.count * self.width / POINTS
-    }
-
-    /// The block of the next coefficient.
-    fn last_block(&mut self) -> &mut [Octet] {
-        let (block, size) = (self.length / SPAN, self.block_octets());
-        &mut octets_mut(&mut self.slabs[block / self.slab_blocks])[block % self.slab_blocks * size..][..size]
+    /// The slab of a block, and where the block lies in that.
+    fn place(&self, block: usize) -> (usize, Range<usize>) {
+        let (words, within) = (self.count * self.width * SPAN, block % self.slab_blocks);
+        (block / self.slab_blocks, within * words..(within + 1) * words)
     }
 
     fn add_block(&mut self) {
-        if self.length == self.slabs.len() * self.slab_blocks * SPAN {
-            self.slabs.push(Aligned::untouched(self.slab_blocks * self.count * self.width * SPAN));
-        }
-        touch(self.last_block().as_flattened_mut().as_flattened_mut());
+        let (slab, places) = self.place(self.length / SPAN);
+        let words = self.slab_blocks * places.len();
+        self.slabs.resize_with(slab + 1, || Aligned::untouched(words));
+        self.slabs[slab].touch(places);
     }
 
     /// Appends a coefficient to each series.
     pub fn push(&mut self, coefficients: &[&[u32]]) {
-        let (count, place) = (self.count, self.length % SPAN);
-        for (start, column) in (0..).step_by(POINTS).zip(self.last_block().chunks_exact_mut(count)) {
+        let (slab, places) = self.place(self.length / SPAN);
+        let columns = octets_mut(&mut self.slabs[slab][places]).chunks_exact_mut(self.count);
+        for (start, column) in (0..).step_by(POINTS).zip(columns) {
             for (octet, values) in column.iter_mut().zip(coefficients) {
-                octet[place].copy_from_slice(&values[start..][..POINTS]);
+                octet[self.length % SPAN].copy_from_slice(&values[start..][..POINTS]);
             }
         }
         self.length += 1;
@@ -107,9 +106,8 @@ impl Series {
     /// must be called after every [`Self::push`].
     pub fn add_known_terms(&mut self, results: Vec<&mut [u32]>) {
         let mut results: Vec<_> = results.into_iter().map(|result| result.chunks_exact_mut(POINTS)).collect();
-        let size = self.block_octets();
-        let all = self.slabs.iter().flat_map(|slab| octets(slab).chunks_exact(size));
-        let all: Vec<&[Octet]> = all.take(self.length / SPAN + 1).collect();
+        let all = (0..=self.length / SPAN).map(|block| self.place(block));
+        let all: Vec<&[Octet]> = all.map(|(slab, places)| octets(&self.slabs[slab][places])).collect();
         for (index, ahead) in octets_mut(&mut self.ahead).chunks_exact_mut(self.sums.len()).enumerate() {
             let blocks: Vec<&[Octet]> = all.iter().map(|block| &block[index * self.count..][..self.count]).collect();
             let results = results.iter_mut().flat_map(Iterator::next).collect();

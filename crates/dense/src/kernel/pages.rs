@@ -1,26 +1,48 @@
-//! Asking for huge pages. In a virtual machine, faulting in ordinary ones can take a fifth of a short run.
+//! Huge pages for large buffers. In a virtual machine, faulting in ordinary ones can take a fifth of a short run.
+
+use std::ops::Range;
 
 /// The size of a huge page on x86-64, and on AArch64 with its usual pages.
 pub(crate) const HUGE_PAGE_BYTES: usize = 2 << 20;
 
-/// Asks for huge pages wherever a whole one fits in the capacity of `buffer`. It helps for parts not yet written.
+/// Announces the first writes to the `places` of `buffer`, which may lie in its spare capacity. The huge pages that start
+/// there and fit the buffer are faulted in.
+#[inline]
 #[allow(clippy::ptr_arg, reason = "a slice has no capacity")]
-pub fn prefer_huge_pages<T>(buffer: &Vec<T>) {
-    let bytes = buffer.capacity() * size_of::<T>();
-    if bytes >= HUGE_PAGE_BYTES {
-        advise(buffer.as_ptr().cast(), bytes);
+pub fn take_huge_pages<T>(buffer: &Vec<T>, places: Range<usize>) {
+    let address = |place: usize| buffer.as_ptr().addr() + place.min(buffer.capacity()) * size_of::<T>();
+    let whole = address(0)..address(usize::MAX);
+    let end = address(places.end).min((whole.end + 1).saturating_sub(HUGE_PAGE_BYTES));
+    for page in (address(places.start).next_multiple_of(HUGE_PAGE_BYTES)..end).step_by(HUGE_PAGE_BYTES) {
+        take(&whole, page);
     }
 }
 
+/// A host that has taken its guest's free memory back supplies a huge page several times as slowly as the ordinary ones
+/// that are still at hand. After the first sign of that, none is asked for.
 #[cfg(target_os = "linux")]
-fn advise(start: *const u8, bytes: usize) {
-    // SAFETY: this advice changes no contents, and at worst fails. Taking in the whole first page leaves the
-    // allocator's mapping in one piece, so that it can still grow without a copy.
-    unsafe {
-        let before = start.addr() % libc::sysconf(libc::_SC_PAGESIZE).max(1) as usize;
-        libc::madvise(start.wrapping_sub(before).cast_mut().cast(), before + bytes, libc::MADV_HUGEPAGE);
+fn take(buffer: &Range<usize>, page: usize) {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::time::{Duration, Instant};
+
+    const TOO_SLOW: Duration = Duration::from_millis(3);
+    static ARE_SLOW: AtomicBool = AtomicBool::new(false);
+    let advise = |addresses: Range<usize>, advice: libc::c_int| {
+        // SAFETY: none of the advice given here changes what memory holds, and at worst it is refused.
+        unsafe {
+            let start = addresses.start - addresses.start % libc::sysconf(libc::_SC_PAGESIZE).max(1) as usize;
+            libc::madvise(std::ptr::without_provenance_mut(start), addresses.end - start, advice);
+        }
+    };
+    // Advice on the whole buffer leaves its mapping in one piece, which can grow without a copy.
+    if ARE_SLOW.load(Ordering::Relaxed) {
+        return advise(buffer.clone(), libc::MADV_NOHUGEPAGE);
     }
+    advise(buffer.clone(), libc::MADV_HUGEPAGE);
+    let start = Instant::now();
+    advise(page..page + 1, libc::MADV_POPULATE_WRITE);
+    ARE_SLOW.fetch_or(start.elapsed() > TOO_SLOW, Ordering::Relaxed);
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise(_start: *const u8, _bytes: usize) {}
+fn take(_buffer: &Range<usize>, _page: usize) {}

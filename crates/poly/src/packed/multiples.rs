@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use zerodim_dense::prefer_huge_pages;
+use zerodim_dense::take_huge_pages;
 use zerodim_threads::{map_all, thread_count};
 
 use super::columns::Columns;
@@ -166,8 +166,8 @@ impl Multiples {
             let all = Arc::make_mut(&mut self.targets);
             if all.capacity() < end {
                 all.reserve_exact(4 * end - all.len());
-                prefer_huge_pages(all);
             }
+            take_huge_pages(all, all.len()..end);
             all.resize(all.len().max(end), 0);
             let targets = &mut all[end - length as usize..][..factors.len()];
             targets.copy_from_slice(rest.split_off(..factors.len()).unwrap_or_default());
