@@ -60,16 +60,17 @@ fn blends_take_any_words() {
 
 #[test]
 fn series_give_the_terms_that_are_known() {
-    const WIDTH: usize = 32;
-    for engine in engines() {
+    // The blocks of the wide series share slabs of huge pages.
+    for (engine, width) in engines().map(|engine| (engine, 32)).chain(engines().take(1).map(|engine| (engine, 1 << 14)))
+    {
         let (field, rng) = (engine.field(), &mut Rng::new(2));
         let products = vec![(field.neg(1), vec![(0, 1), (2, 2), (1, 2)]), (5, vec![(0, 0)])];
         let sums = vec![Sum { products, linear: vec![(1, random(field, rng, 11))] }, Sum::default()];
-        let (mut series, mut known) = (Series::new(engine, 3, WIDTH, sums.clone()), Vec::<[Vec<u32>; 3]>::new());
+        let (mut series, mut known) = (Series::new(engine, 3, width, sums.clone()), Vec::<[Vec<u32>; 3]>::new());
         for next in 1..35 {
-            known.push([(); 3].map(|()| random(field, rng, WIDTH)));
+            known.push([(); 3].map(|()| random(field, rng, width)));
             series.push(&known[next - 1].each_ref().map(Vec::as_slice));
-            let start = [(); 2].map(|()| random(field, rng, WIDTH));
+            let start = [(); 2].map(|()| random(field, rng, width));
             let (mut results, mut expected) = (start.clone(), start);
             series.add_known_terms(results.iter_mut().map(Vec::as_mut_slice).collect());
             for (point, total) in expected[0].iter_mut().enumerate() {

@@ -28,6 +28,11 @@ impl Columns {
         self.monomials.len()
     }
 
+    /// The memory that the successors take, which grows with the number of variables.
+    pub(super) fn bytes(&self) -> usize {
+        self.successors.iter().filter_map(OnceLock::get).map(|list| size_of_val(&list[..])).sum()
+    }
+
     pub(super) fn monomial(&self, number: u32) -> Id {
         self.monomials[number as usize]
     }

@@ -63,10 +63,15 @@ impl Multiples {
         }
     }
 
+    /// The targets that all the multiples can have.
+    fn room(&self) -> usize {
+        self.list.last().map_or(0, |last| last.end)
+    }
+
     /// The number of a multiple, which is made if there is none.
     pub(super) fn number(&mut self, blocks: &[Block], block: u32, multiplier: Id) -> u32 {
+        let end = self.room() + blocks[block as usize].support.len();
         *self.numbers.entry((block, multiplier)).or_insert_with(|| {
-            let end = self.list.last().map_or(0, |last| last.end) + blocks[block as usize].support.len();
             self.list.push(Multiple { block, multiplier, end, known: 0, group: UNKNOWN });
             self.list.len() as u32 - 1
         })
@@ -84,14 +89,15 @@ impl Multiples {
         needs.retain(|&need| self.lacking(need) > 0);
         // A batch does not see the columns that it adds itself, so it is no larger than the threads need.
         let (mut rest, threads) = (&needs[..], thread_count());
-        let most = if threads == 1 { 1 << 10 } else { threads << 14 };
+        let (most, tasks) = if threads == 1 { (1 << 10, 1) } else { (threads << 14, 8 * threads) };
         while !rest.is_empty() {
-            control.allow("the Gröbner basis", size_of_val(&self.targets[..]) + table.bytes())?;
+            control
+                .allow("the Gröbner basis", self.room() * size_of::<u32>() + self.columns.bytes() + table.bytes())?;
             let (mut count, mut products) = (0, 0);
             while let Some(&need) = rest.get(count).filter(|_| products < most) {
                 (count, products) = (count + 1, products + self.lacking(need));
             }
-            let tasks: Vec<&[(u32, u32)]> = rest[..count].chunks(count.div_ceil(16 * threads - 15)).collect();
+            let tasks: Vec<&[(u32, u32)]> = rest[..count].chunks(count.div_ceil(tasks)).collect();
             self.columns.make_room_for_successors(table.variable_count());
             let found =
                 map_all(tasks.clone(), PRODUCT_NANOSECONDS * products, |needs| self.look_up(table, blocks, needs));
@@ -164,9 +170,7 @@ impl Multiples {
             let (factors, Multiple { multiplier, end, .. }) =
                 (self.factors(blocks, (number, length)), self.list[number as usize]);
             let all = Arc::make_mut(&mut self.targets);
-            if all.capacity() < end {
-                all.reserve_exact(4 * end - all.len());
-            }
+            all.reserve(end.saturating_sub(all.len()));
             take_huge_pages(all, all.len()..end);
             all.resize(all.len().max(end), 0);
             let targets = &mut all[end - length as usize..][..factors.len()];
@@ -206,5 +210,56 @@ impl Hasher for WordHasher {
 
     fn write_u32(&mut self, number: u32) {
         self.0 = self.0.rotate_left(32) ^ u64::from(number);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use zerodim_ff::Rng;
+
+    use super::*;
+    use crate::{Monomial, Order};
+
+    #[test]
+    fn targets_are_the_products_however_they_were_found() {
+        // Monomials take one to five words, and the last case widens their exponents on the way.
+        for (variable_count, degree) in [(3, 9), (9, 4), (20, 3), (30, 3), (40, 3), (2, 125)] {
+            let (mut rng, mut table) = (Rng::new(degree), Table::new(variable_count, Order::DegRevLex));
+            let variables: Vec<Id> =
+                (0..variable_count).map(|index| table.insert(&Monomial::variable(index))).collect();
+            let mut random = |table: &mut Table, most: u64, among: usize| {
+                let factors: Vec<u64> = (0..rng.below(most + 1)).map(|_| rng.below(among as u64)).collect();
+                factors.iter().fold(Table::ONE, |id, &factor| table.product(id, variables[factor as usize]).unwrap())
+            };
+            let mut block = |size: usize| {
+                let mut support: Vec<Id> = (0..size).map(|_| random(&mut table, degree, variable_count)).collect();
+                table.sort_decreasing(&mut support);
+                support.dedup();
+                Block::new(&table, Vec::new(), Vec::new(), support)
+            };
+            let (blocks, mut multiples) = ([5, 100, 900].map(&mut block), Multiples::default());
+            for share in [3, 1, 2, 1, 1] {
+                let mut need = |index: u32| {
+                    let number = multiples.number(&blocks, index % 3, random(&mut table, 5, 2));
+                    (number, blocks[index as usize % 3].support.len() as u32 / share)
+                };
+                let mut needs: Vec<(u32, u32)> = (0..20).map(&mut need).collect();
+                needs.sort_unstable();
+                needs.dedup();
+                multiples.reach(&mut table, &blocks, needs.clone(), &Control::default()).unwrap();
+                for (number, length) in needs {
+                    let multiple = multiples.list[number as usize];
+                    let targets = &multiples.targets[multiple.last(length)];
+                    for (&target, &factor) in
+                        targets.iter().rev().zip(blocks[multiple.block as usize].support.iter().rev())
+                    {
+                        assert_eq!(
+                            multiples.columns.monomial(target),
+                            table.product(multiple.multiplier, factor).unwrap()
+                        );
+                    }
+                }
+            }
+        }
     }
 }
