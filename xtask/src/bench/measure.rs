@@ -44,7 +44,8 @@ impl Measure {
         let start = Instant::now();
         let mut child = Command::new(&self.command[0]).args(&self.command[1..]).stdout(Stdio::null()).spawn()?;
         let cut_off = loop {
-            match child.try_wait()? {
+            // Without a limit there is no need to poll, which would take time from a program that uses every core.
+            match if self.cut_off.is_some() { child.try_wait()? } else { Some(child.wait()?) } {
                 Some(status) if status.success() => break false,
                 Some(status) => return Err(status.to_string().into()),
                 None if self.cut_off.is_some_and(|limit| start.elapsed().as_secs() >= limit) => break true,
