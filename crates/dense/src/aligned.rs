@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut, Range};
 
 use zerodim_ff::Word;
 
-use crate::kernel::{HUGE_PAGE_BYTES, take_huge_pages};
+use crate::kernel::take_huge_pages;
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
@@ -26,12 +26,9 @@ impl<W: Word> Aligned<W> {
 
     /// `length` zeros that may take no memory until [`Self::touch`].
     pub(crate) fn untouched(length: usize) -> Self {
-        // A large slice starts on a huge page, and has room to end on one.
-        let is_large = length * size_of::<W>() >= HUGE_PAGE_BYTES;
-        let alignment = if is_large { HUGE_PAGE_BYTES } else { LINE_BYTES };
-        let unit = alignment / size_of::<W>();
-        let mut buffer = vec![W::ZERO; length.next_multiple_of(unit) + unit];
-        let start = buffer.as_ptr().align_offset(alignment).min(unit);
+        let line = LINE_BYTES / size_of::<W>();
+        let mut buffer = vec![W::ZERO; length + line];
+        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
         buffer.truncate(start + length);
         Self { buffer, start }
     }

@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 
-use crate::kernel::{HUGE_PAGE_BYTES, NarrowJob};
+use crate::kernel::NarrowJob;
 use crate::{Aligned, Engine};
 
 /// The values that are stored together.
 pub(crate) const POINTS: usize = 16;
 /// The coefficients in a block.
 pub(crate) const SPAN: usize = 8;
+
+/// Allocators map so much memory afresh, so that it takes none until it is used, and then takes huge pages.
+const SLAB_BYTES: usize = 32 << 20;
+/// Smaller blocks get a slab each.
+const SMALL_BLOCK_BYTES: usize = 64 << 10;
 
 /// A block of coefficients of one series, at some points.
 pub(crate) type Octet = [[u32; POINTS]; SPAN];
@@ -42,7 +47,7 @@ pub struct Series {
     count: usize,
     width: usize,
     length: usize,
-    /// By block, then by column of points, then by series. A slab has enough blocks to take huge pages.
+    /// By block, then by column of points, then by series.
     slabs: Vec<Aligned>,
     slab_blocks: usize,
     ahead: Aligned,
@@ -58,10 +63,8 @@ impl Series {
             engine.field().prime() >> 30 == 0 && width.is_multiple_of(POINTS),
             "the prime or the width does not fit"
         );
-        // Tiny series stay tiny.
         let block_bytes = count * width * SPAN * size_of::<u32>();
-        let slab_blocks =
-            if 32 * block_bytes < HUGE_PAGE_BYTES { 1 } else { (2 * HUGE_PAGE_BYTES / block_bytes).max(1) };
+        let slab_blocks = if block_bytes < SMALL_BLOCK_BYTES { 1 } else { SLAB_BYTES.div_ceil(block_bytes) };
         let (ahead, slabs) = (Aligned::zeroed(sums.len() * width * SPAN), Vec::new());
         let pairs = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).copied().collect();
         let mut series = Self { engine, sums, pairs, count, width, length: 0, slabs, slab_blocks, ahead };

@@ -60,9 +60,8 @@ fn blends_take_any_words() {
 
 #[test]
 fn series_give_the_terms_that_are_known() {
-    // The blocks of the wide series share slabs of huge pages.
-    for (engine, width) in engines().map(|engine| (engine, 32)).chain(engines().take(1).map(|engine| (engine, 1 << 14)))
-    {
+    // The blocks of the wide series share a slab.
+    for (engine, width) in engines().map(|engine| (engine, 32)).chain(engines().take(1).map(|engine| (engine, 1024))) {
         let (field, rng) = (engine.field(), &mut Rng::new(2));
         let products = vec![(field.neg(1), vec![(0, 1), (2, 2), (1, 2)]), (5, vec![(0, 0)])];
         let sums = vec![Sum { products, linear: vec![(1, random(field, rng, 11))] }, Sum::default()];

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// The size of a huge page on x86-64, and on AArch64 with its usual pages.
-pub(crate) const HUGE_PAGE_BYTES: usize = 2 << 20;
+const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// Announces the first writes to the `places` of `buffer`, which may lie in its spare capacity. The huge pages that start
 /// there and fit the buffer are faulted in.
