@@ -8,7 +8,7 @@ use zerodim_threads::{join, map_all, thread_count};
 
 /// About how many bytes one task formats.
 const PIECE_BYTES: usize = 1 << 13;
-const PIECES_PER_THREAD: usize = 64;
+const PIECES_PER_THREAD: usize = 16;
 
 /// Writes the items `0..count`, which `format` appends to a buffer, with `separator` between them.
 ///

@@ -8,7 +8,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
 use zerodim_poly::Polynomials;
 use zerodim_rur::hensel::Circuit;
-use zerodim_threads::map_all;
+use zerodim_threads::thread_count;
 
 use super::Task;
 use super::images::RurTask;
@@ -60,10 +60,13 @@ impl<'a, 'r> Deepening<'a, 'r> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The digits handed over, beyond the first of each prime. Freeing the lifts takes long enough to share.
+    /// The digits handed over, beyond the first of each prime. Freeing the lifts takes long enough to leave to
+    /// another thread.
     pub(super) fn finish(self) -> usize {
         let State { images, digits, .. } = self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
-        map_all(images.into_values().collect(), usize::MAX, drop);
+        if thread_count() > 1 {
+            rayon::spawn(move || drop(images));
+        }
         digits
     }
 
