@@ -10,7 +10,7 @@ pub(crate) const POINTS: usize = 16;
 /// The coefficients in a block.
 pub(crate) const SPAN: usize = 8;
 
-/// Allocators map so much memory afresh, so that it takes none until it is used, and then takes huge pages.
+/// Allocators give a fresh mapping for this much, which takes no memory until it is used, and then can take huge pages.
 const SLAB_BYTES: usize = 32 << 20;
 /// Smaller blocks get a slab each.
 const SMALL_BLOCK_BYTES: usize = 64 << 10;

@@ -85,11 +85,8 @@ impl Schedule {
         let mut stretches = Vec::with_capacity(pivots.len());
         for (index, &Pivot { group, .. }) in pivots.iter().enumerate() {
             if let Some(later) = pivots.get(index + AHEAD).map(|later| later.group as usize) {
-                prefetch_start(
-                    targets[groups[later].targets.clone()][progress[later].done as usize..]
-                        .get(..1)
-                        .unwrap_or_default(),
-                );
+                let rest = &targets[groups[later].targets.clone()][progress[later].done as usize..];
+                prefetch_start(&rest[..rest.len().min(1)]);
             }
             let (own, targets) = (&mut progress[group as usize], &targets[groups[group as usize].targets.clone()]);
             own.next += 1;
