@@ -88,10 +88,10 @@ impl<'a, W: Word> Pool<'a, W> {
             let bound = if is_open { self.reduction(&matrix).by_combinations(forecast, seed)?.rank() } else { bound };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
-            // Which rows are useful depends on the reducers, and the columns keep theirs.
+            // While the first matrix lives, adding to the multiples would copy them.
             drop(matrix);
+            // Which rows are useful depends on the reducers, and the columns keep theirs.
             (matrix, free) = self.matrix(minimal, &mut rows, false)?;
-            matrix = matrix.compact();
             self.reduction(&matrix).exactly(bound)?.0
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
@@ -159,7 +159,7 @@ impl<'a, W: Word> Pool<'a, W> {
         self.blocks.extend(partition.blocks(&self.table, leads, columns));
         self.rows.extend(partition.split(rows).expect("the partition was made for these rows"));
         if let Some(steps) = &mut self.steps {
-            steps.extend((!leads.is_empty()).then_some(Step { matrix, pivots, partition }));
+            steps.extend((!leads.is_empty()).then(|| Step { matrix: matrix.compact(), pivots, partition }));
         }
         let mut new = Vec::with_capacity(leads.len());
         for (block, shape) in (0..).zip(&self.blocks).skip(known) {
@@ -192,7 +192,6 @@ impl<'a, W: Word> Pool<'a, W> {
             let (mut rows, leads): (Vec<Row>, Vec<Id>) =
                 stale.iter().rev().map(|old| ((old.element, None), old.lead)).unzip();
             let (matrix, columns) = self.matrix(minimal, &mut rows, false)?;
-            let matrix = if self.steps.is_some() { matrix.compact() } else { matrix };
             let tails = self.reduction(&matrix).remainders()?;
             basis.extend(self.store(matrix, None, &leads, &columns, tails));
             basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));

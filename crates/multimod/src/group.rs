@@ -76,8 +76,10 @@ impl Group {
         // The first few nearly always settle it, and the others only bear it out.
         let (first, rest) = numerators.split_at(numerators.len().min(CHUNK));
         let likely = first.iter().fold(denominator.clone(), narrow);
-        let time =
-            if likely == 1 { 0 } else { DIVISION_NANOSECONDS * denominator.significant_digits::<u64>() * rest.len() };
+        if likely == 1 {
+            return Self { numerators, denominator };
+        }
+        let time = DIVISION_NANOSECONDS * denominator.significant_digits::<u64>() * rest.len();
         let each = map_all(rest.chunks(CHUNK).collect(), time, |chunk| chunk.iter().fold(likely.clone(), narrow));
         let common = each.iter().fold(likely, narrow);
         if common != 1 {

@@ -33,8 +33,8 @@ impl Layout {
     pub(super) fn pack(self, powers: impl Iterator<Item = (usize, u32)>, words: &mut [u64]) {
         words.fill(0);
         for (variable, exponent) in powers {
-            let bit = variable * self.bits as usize;
-            words[bit / 64] |= u64::from(exponent) << (bit % 64);
+            let (place, unit) = self.unit(variable);
+            words[place] |= u64::from(exponent) * unit;
         }
     }
 

@@ -38,10 +38,10 @@ pub(super) fn levels<'a, W: Copy + Sync>(matrix: &Macaulay, runs: &[Run<'a, W>])
 
 /// Each stretch comes as late as it can, which gathers those that only feed later sections in the last level.
 fn levels_of<'a, W: Copy>(matrix: &Macaulay, runs: &[Run<'a, W>], section: Range<usize>) -> Vec<Level<'a, W>> {
-    // Heights count the levels from the end. A pivot has that of the first stretch that needs it.
     const AHEAD: usize = 8;
     let last = matrix.places[matrix.leads[matrix.stretches[section.end - 1].pivots.end as usize - 1] as usize];
-    // The columns beyond the section have no height.
+    // Heights count the levels from the end. A pivot has that of the first stretch that needs it, and the columns
+    // beyond the section have none.
     let mut of_column: Vec<u32> = matrix.places.iter().map(|&place| if place > last { u32::MAX } else { 0 }).collect();
     let mut of_group = vec![0; matrix.groups.len()];
     let (mut stretches, mut pivots) = (Vec::with_capacity(section.len()), Vec::with_capacity(matrix.leads.len()));
