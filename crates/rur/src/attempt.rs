@@ -7,9 +7,14 @@ use zerodim_threads::map_all;
 
 use crate::chains::{Merged, Rest};
 use crate::gauss::Gauss;
-use crate::matrix::entry;
+use crate::matrix::{Matrix, entry};
 use crate::separation::{Coordinate, Relation};
 use crate::{Error, Method, Parametrization, Quotient, Stage};
+
+/// Before it is known whether the ideal is radical, powers of the variables are tracked in case it is not: up to this many
+/// of each, and one in all for so many dense rows.
+const MOST_GUESSED: usize = 4;
+const ROWS_FOR_A_POWER: usize = 48;
 
 /// How hard to try a form whose minimal polynomial is squarefree, but whose powers do not span the quotient. It can
 /// only separate if the ideal is not radical and the form is constant on each fat point, which is rare.
@@ -21,8 +26,9 @@ pub(crate) enum Effort {
 
 pub(crate) enum Outcome<W> {
     Separates(Parametrization<W>),
-    Fails,
-    /// It was given up, and takes this many values.
+    /// It does not separate, and takes this many values.
+    Fails(usize),
+    /// It was given up, and takes this many.
     Unlikely(usize),
 }
 
@@ -67,24 +73,25 @@ impl<W: Word> Quotient<'_, W> {
 
     /// The minimal polynomial of `form`.
     pub fn minimal_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
-        let matrix = self.matrix(&self.residues(form))?;
-        let merge = || Merged::new(matrix, Vec::new(), self.layers(), Rest::Drop, &self.options.control);
-        Ok(self.options.timed(Stage::Elimination, merge)?.minimal)
+        let mut merged = self.merged(self.matrix(&self.residues(form))?, Vec::new(), Rest::Drop)?;
+        Ok(self.options.timed(Stage::Elimination, || merged.close())?)
     }
 
     /// The characteristic polynomial of multiplication by `form`. If the form separates, each root has the multiplicity
     /// of its solution.
     pub fn characteristic_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
-        let (matrix, ring) = (self.matrix(&self.residues(form))?, Univariate::new(self.engine()));
-        self.options.timed(Stage::Elimination, || {
-            let merged = Merged::new(matrix, Vec::new(), self.layers(), Rest::Keep, &self.options.control)?;
-            let Some(mut chains) = merged.rest().cloned() else { return Ok(merged.minimal) };
-            let mut product = merged.minimal;
-            while let Some(factor) = chains.close_another()? {
-                product = ring.mul(&product, &factor);
-            }
-            Ok(product)
-        })
+        let merged = self.merged(self.matrix(&self.residues(form))?, Vec::new(), Rest::Keep)?;
+        Ok(self.options.timed(Stage::Elimination, || merged.into_characteristic())?)
+    }
+
+    pub(crate) fn merged(
+        &self,
+        matrix: Matrix<W>,
+        tracked: Vec<Vec<Vec<W>>>,
+        rest: Rest,
+    ) -> Result<Merged<W>, Stopped> {
+        self.options
+            .timed(Stage::Elimination, || Merged::new(matrix, tracked, self.layers(), rest, &self.options.control))
     }
 
     fn residues(&self, form: &[W]) -> Vec<W> {
@@ -111,34 +118,35 @@ impl<W: Word> Quotient<'_, W> {
             return self.attempt_by_gauss(form, effort, &mut powers);
         }
         // Vectors cannot join the changes of basis later, so too few powers mean starting again.
-        let mut count = self.record.powers.load(Ordering::Relaxed);
+        let mut wanted = self.record.powers.load(Ordering::Relaxed);
         loop {
+            let (matrix, variables) = (self.matrix(form)?, powers.variables.len());
+            let guess = (1 + matrix.dense.len() / (ROWS_FOR_A_POWER * variables.max(1))).min(MOST_GUESSED);
+            let count = if wanted == 0 { guess } else { wanted };
             powers.reach(self, count)?;
-            let tracked =
-                (0..powers.variables.len()).flat_map(|index| powers.vectors.iter().map(move |all| all[index].clone()));
-            let (matrix, rest) = (self.matrix(form)?, if count == 1 { Rest::Drop } else { Rest::Keep });
-            let merge = || Merged::new(matrix, tracked.collect(), self.layers(), rest, &self.options.control);
-            let merged = self.options.timed(Stage::Elimination, merge)?;
-            let (minimal, inverse) = (merged.minimal.clone(), merged.inverse_derivative());
-            let f = if inverse.is_some() { minimal.clone() } else { self.squarefree_part(&minimal) };
-            if self.gives_up(effort, &minimal, &f) {
+            let own = |index: usize| powers.vectors[..count].iter().map(|all| all[index].clone()).collect();
+            let rest = if wanted > 1 { Rest::Keep } else { Rest::Drop };
+            let mut merged = self.merged(matrix, (0..variables).map(own).collect(), rest)?;
+            let (f, is_repeated) = self.options.timed(Stage::Elimination, || merged.close_over_roots())?;
+            if self.gives_up(effort, is_repeated, &f) {
                 return Ok(Outcome::Unlikely(f.len() - 1));
             }
-            let read = || self.read_chains(&merged, &f, powers.variables.len(), count);
-            let found = self.options.timed(Stage::Coordinates, read);
+            let found = self.options.timed(Stage::Coordinates, || self.read_chains(&merged, &f, variables, count));
             // The next form, or the next prime, will need as many powers if the ideal is not radical.
             let needed = found.as_ref().map_or(count, |found| found.iter().map(|found| found.1).max().unwrap_or(1));
-            self.record.powers.store(if minimal.len() > f.len() { needed } else { 1 }, Ordering::Relaxed);
+            self.record.powers.store(if is_repeated { needed } else { 1 }, Ordering::Relaxed);
             match found {
                 Ok(found) => {
                     let numerators = found.into_iter().map(|found| found.0).collect();
-                    let parametrization = self.assemble(form, minimal, f, &powers.variables, numerators);
-                    return Ok(Outcome::Separates(parametrization.with_inverse_derivative(inverse)));
+                    let found = self.assemble(form, f, &powers.variables, numerators);
+                    let found = found.with_inverse_derivative(merged.inverse_derivative());
+                    let characteristic = self.options.timed(Stage::Elimination, || merged.into_characteristic())?;
+                    return Ok(Outcome::Separates(found.with_characteristic(Some(characteristic))));
                 }
-                Err(Halt::Fails) => return Ok(Outcome::Fails),
+                Err(Halt::Fails) => return Ok(Outcome::Fails(f.len() - 1)),
                 Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
                 // Each power that is not the last adds to the span, which bounds how many are needed.
-                Err(Halt::NeedMorePowers) => count = (4 * count).max(8).min(self.degree() + 2 - minimal.len()),
+                Err(Halt::NeedMorePowers) => wanted = (4 * wanted).max(8).min(self.degree() + 2 - f.len()),
             }
         }
     }
@@ -154,11 +162,11 @@ impl<W: Word> Quotient<'_, W> {
         let ring = Univariate::new(self.engine());
         let numerators = merged.express(&ring.modulo(f), &ring.derivative(f));
         let read = |index: usize| {
-            if let Some(numerator) = &numerators[index * count] {
+            if let Some(numerator) = &numerators[index] {
                 return Ok((numerator.clone(), 1));
             }
             let chains = merged.rest().filter(|_| count > 1).ok_or(Halt::NeedMorePowers)?;
-            let mut branch = chains.branch(index * count..(index + 1) * count);
+            let mut branch = chains.branch(index);
             self.read_variable(f, count, |power| branch.extend(power))
         };
         // With one power there is nothing left to do.
@@ -194,8 +202,8 @@ impl<W: Word> Quotient<'_, W> {
     fn attempt_by_gauss(&self, form: &[W], effort: Effort, powers: &mut Powers<W>) -> Result<Outcome<W>, Error> {
         let mut gauss = Gauss::new(self.matrix(form)?, self.options);
         let minimal = gauss.extend(&[W::ONE])?.into_own();
-        let f = self.squarefree_part(&minimal);
-        if self.gives_up(effort, &minimal, &f) {
+        let f = self.options.timed(Stage::Coordinates, || Univariate::new(self.engine()).squarefree_part(&minimal));
+        if self.gives_up(effort, minimal.len() > f.len(), &f) {
             return Ok(Outcome::Unlikely(f.len() - 1));
         }
         let mut numerators = Vec::new();
@@ -208,29 +216,21 @@ impl<W: Word> Quotient<'_, W> {
             match self.read_variable(&f, usize::MAX, relation) {
                 Ok((numerator, _)) => numerators.push(numerator),
                 Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
-                Err(_) => return Ok(Outcome::Fails),
+                Err(_) => return Ok(Outcome::Fails(f.len() - 1)),
             }
         }
-        Ok(Outcome::Separates(self.assemble(form, minimal, f, &powers.variables, numerators)))
+        let characteristic = (minimal.len() > self.degree()).then_some(minimal);
+        Ok(Outcome::Separates(
+            self.assemble(form, f, &powers.variables, numerators).with_characteristic(characteristic),
+        ))
     }
 
-    fn squarefree_part(&self, minimal: &[W]) -> Vec<W> {
-        self.options.timed(Stage::Coordinates, || Univariate::new(self.engine()).squarefree_part(minimal))
-    }
-
-    fn gives_up(&self, effort: Effort, minimal: &[W], f: &[W]) -> bool {
-        effort == Effort::GiveUp && minimal.len() == f.len() && f.len() <= self.degree()
+    fn gives_up(&self, effort: Effort, is_repeated: bool, f: &[W]) -> bool {
+        effort == Effort::GiveUp && !is_repeated && f.len() <= self.degree()
     }
 
     /// Adds the numerators of the variables that are affine in the `essential` ones.
-    fn assemble(
-        &self,
-        form: &[W],
-        minimal: Vec<W>,
-        f: Vec<W>,
-        essential: &[usize],
-        numerators: Vec<Vec<W>>,
-    ) -> Parametrization<W> {
+    fn assemble(&self, form: &[W], f: Vec<W>, essential: &[usize], numerators: Vec<Vec<W>>) -> Parametrization<W> {
         let (ring, staircase) = (Univariate::new(self.engine()), &self.record.staircase);
         let mut by_slot = vec![(0, ring.derivative(&f))];
         let mut all = vec![None; form.len()];
@@ -245,6 +245,6 @@ impl<W: Word> Quotient<'_, W> {
             ring.combine(&slots.iter().map(|&slot| entry(&vector, slot)).collect::<Vec<W>>(), &known)
         };
         let numerators = all.into_iter().enumerate().map(|(variable, known)| known.unwrap_or_else(|| affine(variable)));
-        Parametrization::assemble(self.engine(), form.to_vec(), f, numerators.collect(), Some(minimal))
+        Parametrization::assemble(self.engine(), form.to_vec(), f, numerators.collect())
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use zerodim_poly::packed::{Id, Table};
 use zerodim_poly::{Basis, Monomial, Order, Stopped, Univariate, Word};
 
-use crate::chains::{Merged, Rest};
+use crate::chains::Rest;
 use crate::gauss::Gauss;
 use crate::matrix::unit;
 use crate::separation::Relation;
@@ -49,11 +49,10 @@ impl<W: Word> Quotient<'_, W> {
             return Ok(None);
         }
         let (matrix, tracked) =
-            (self.matrix(&unit(last))?, (0..last).map(|variable| self.variable(variable)).collect());
-        let merge = || Merged::new(matrix, tracked, self.layers(), Rest::Drop, &self.options.control);
-        let merged = self.options.timed(Stage::Elimination, merge)?;
-        let values = merged.express(&Univariate::new(self.engine()).modulo(&merged.minimal), &[W::ONE]);
-        let minimal = merged.minimal;
+            (self.matrix(&unit(last))?, (0..last).map(|variable| vec![self.variable(variable)]).collect());
+        let mut merged = self.merged(matrix, tracked, Rest::Drop)?;
+        let minimal = self.options.timed(Stage::Elimination, || merged.close())?;
+        let values = merged.express(&Univariate::new(self.engine()).modulo(&minimal), &[W::ONE]);
         let element = |variable: usize| {
             let mut prefix = vec![0; last];
             prefix[variable] = 1;

@@ -16,7 +16,7 @@ pub struct Parametrization<W> {
     form: Vec<W>,
     f: Vec<W>,
     numerators: Vec<Vec<W>>,
-    minimal: Option<Vec<W>>,
+    characteristic: Option<Vec<W>>,
     /// 1 / f′ modulo f, if it is known.
     inverse_derivative: Option<Vec<W>>,
     coordinates: OnceLock<Option<Vec<Vec<W>>>>,
@@ -30,22 +30,28 @@ impl<W: Word> Parametrization<W> {
         let fits =
             f.last() == Some(&W::ONE) && form.len() == numerators.len() && numerators.iter().all(|n| n.len() < f.len());
         let numerators = numerators.iter().map(|numerator| reduce(numerator)).collect();
-        fits.then(|| Self::assemble(Engine::new(field), reduce(form), reduce(f), numerators, None))
+        fits.then(|| Self::assemble(Engine::new(field), reduce(form), reduce(f), numerators))
     }
 
-    pub(crate) fn assemble(
-        engine: Engine<W>,
-        form: Vec<W>,
-        f: Vec<W>,
-        mut numerators: Vec<Vec<W>>,
-        minimal: Option<Vec<W>>,
-    ) -> Self {
+    pub(crate) fn assemble(engine: Engine<W>, form: Vec<W>, f: Vec<W>, mut numerators: Vec<Vec<W>>) -> Self {
         numerators.iter_mut().for_each(|numerator| numerator.resize(f.len() - 1, W::ZERO));
-        Self { engine, form, f, numerators, minimal, inverse_derivative: None, coordinates: OnceLock::new() }
+        Self {
+            engine,
+            form,
+            f,
+            numerators,
+            characteristic: None,
+            inverse_derivative: None,
+            coordinates: OnceLock::new(),
+        }
     }
 
     pub(crate) fn with_inverse_derivative(self, inverse: Option<&[W]>) -> Self {
         Self { inverse_derivative: inverse.map(<[W]>::to_vec), ..self }
+    }
+
+    pub(crate) fn with_characteristic(self, characteristic: Option<Vec<W>>) -> Self {
+        Self { characteristic, ..self }
     }
 
     /// The coefficient of each variable in T.
@@ -68,9 +74,9 @@ impl<W: Word> Parametrization<W> {
         self.f.len() - 1
     }
 
-    /// The minimal polynomial of T in the quotient, if this came straight from one.
-    pub fn minimal_polynomial(&self) -> Option<&[W]> {
-        self.minimal.as_deref()
+    /// The characteristic polynomial of T in the quotient, if it came out on the way.
+    pub fn characteristic_polynomial(&self) -> Option<&[W]> {
+        self.characteristic.as_deref()
     }
 
     /// The solutions whose coordinates lie in the field, each after its value of T.
@@ -100,7 +106,7 @@ impl<W: Word> Parametrization<W> {
         let residues = (factor.len() > 1).then(|| ring.modulo(factor))?;
         let scale = residues.inverse(&ring.div(&self.f, factor))?;
         let numerators = self.numerators.iter().map(|numerator| residues.mul(&residues.reduce(numerator), &scale));
-        Some(Self::assemble(self.engine, self.form.clone(), factor.to_vec(), numerators.collect(), None))
+        Some(Self::assemble(self.engine, self.form.clone(), factor.to_vec(), numerators.collect()))
     }
 
     /// Each variable as a polynomial in T modulo f. `None` if f is not squarefree.

@@ -31,7 +31,7 @@ pub struct Record {
     supports: Vec<Vec<u32>>,
     multiples: Vec<OnceLock<Vec<Place>>>,
     products: Mutex<HashMap<ProductsKey, Arc<Products>>>,
-    /// How many powers of each variable the last form needed.
+    /// How many powers of each variable the last form needed, or 0 before the first.
     pub(crate) powers: AtomicUsize,
 }
 
@@ -47,7 +47,7 @@ impl<'a, W: Word> Quotient<'a, W> {
         let supports = shape.blocks.iter().map(|block| block.support.iter().map(slot).collect()).collect();
         let multiples = staircase.variables.iter().map(|_| OnceLock::new()).collect();
         let record =
-            Record { shape, staircase, supports, multiples, products: Mutex::default(), powers: AtomicUsize::new(1) };
+            Record { shape, staircase, supports, multiples, products: Mutex::default(), powers: AtomicUsize::new(0) };
         Ok(Self { basis, options, record: Arc::new(record) })
     }
 

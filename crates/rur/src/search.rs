@@ -21,7 +21,7 @@ impl<W: Word> Quotient<'_, W> {
         let last = self.variable_count().checked_sub(1).map_or(Vec::new(), unit);
         let values = match self.attempt(&last, effort)? {
             Outcome::Separates(parametrization) => return Ok(parametrization),
-            Outcome::Fails => None,
+            Outcome::Fails(_) => None,
             Outcome::Unlikely(values) => Some(values),
         };
         match self.search_dense(effort) {
@@ -45,19 +45,28 @@ impl<W: Word> Quotient<'_, W> {
             variables.iter().zip(coefficients).for_each(|(&variable, c)| form[variable] = W::truncate(c));
             form
         };
-        let (forms, effort): (Box<dyn Iterator<Item = Vec<u64>>>, Effort) = match exhaustive {
-            Some(_) => (Box::new(every_form(prime, variables.len())), Effort::Decide),
-            None => (Box::new(likely_forms(prime, variables.len(), budget)), effort),
+        let effort = if exhaustive.is_some() { Effort::Decide } else { effort };
+        let values = match self.attempt(&second_form(self.engine().field(), self.variable_count()), effort)? {
+            Outcome::Separates(parametrization) => return Ok(self.found_at(2, parametrization)),
+            Outcome::Fails(values) | Outcome::Unlikely(values) => values,
         };
-        let mut tried = 1;
-        for form in [second_form(self.engine().field(), self.variable_count())].into_iter().chain(forms.map(spread)) {
+        let forms = match exhaustive {
+            Some(_) => every_form(prime, variables.len()).collect(),
+            None => likely_forms(prime, variables.len(), budget, values),
+        };
+        let mut tried = 2;
+        for form in forms.into_iter().map(spread) {
             tried += 1;
             if let Outcome::Separates(parametrization) = self.attempt(&form, effort)? {
-                self.options.measured(Stage::Coordinates, "forms tried", || tried);
-                return Ok(parametrization);
+                return Ok(self.found_at(tried, parametrization));
             }
         }
         Err(if exhaustive.is_some() { Error::NoForm } else { Error::NoFormFound(tried) })
+    }
+
+    fn found_at(&self, tried: usize, parametrization: Parametrization<W>) -> Parametrization<W> {
+        self.options.measured(Stage::Coordinates, "forms tried", || tried);
+        parametrization
     }
 
     /// Whether there are more than p solutions, all simple and with coordinates in the field, as in a Boolean system.
@@ -93,10 +102,13 @@ pub fn second_form<W: Word>(field: &Field<W>, variable_count: usize) -> Vec<W> {
     (0..variable_count).map(|_| field.reduce(rng.below(10_000))).collect()
 }
 
-/// Each variable alone, then `budget` pseudorandom forms. Where the field has fewer elements than the square of the
-/// rational points, a variable may do although no random form does.
-fn likely_forms(prime: u64, count: usize, budget: usize) -> impl Iterator<Item = Vec<u64>> {
+/// `budget` pseudorandom forms, and each variable alone. Where the field has fewer elements than the square of the
+/// rational points, a variable may do although no random form does, so they come first if a form had that many `values`.
+fn likely_forms(prime: u64, count: usize, budget: usize, values: usize) -> Vec<Vec<u64>> {
     let mut rng = Rng::new(1);
-    let alone = (0..count).rev().map(move |variable| (0..count).map(|other| u64::from(other == variable)).collect());
-    alone.chain((0..budget).map(move |_| (0..count).map(|_| rng.below(prime)).collect()))
+    let mut forms: Vec<Vec<u64>> = (0..budget).map(|_| (0..count).map(|_| rng.below(prime)).collect()).collect();
+    let alone = (0..count).rev().map(|variable| (0..count).map(|other| u64::from(other == variable)).collect());
+    let place = if (values as u64).pow(2) / 2 > prime { 0 } else { budget };
+    forms.splice(place..place, alone);
+    forms
 }

@@ -35,7 +35,7 @@ impl<W: Word> Parametrization<W> {
             Ok(ring.mul(&series, &f).get(count..).unwrap_or_default().to_vec())
         };
         let numerators = map_all(sums, time / 16, numerator).into_iter().collect::<Result<_, Stopped>>()?;
-        Ok(Some(Self::assemble(self.engine, form, f, numerators, None)))
+        Ok(Some(Self::assemble(self.engine, form, f, numerators)))
     }
 }
 

@@ -79,6 +79,7 @@ fn assert_recovers<W: Word>(field: &Field<W>, quotient: &Quotient<W>, found: &Pa
         ring.mul(&product, &ring.pow(&root, exponents.iter().product::<u32>().into()))
     });
     assert_eq!(quotient.characteristic_polynomial(found.form()).unwrap(), characteristic);
+    assert!(found.characteristic_polynomial().is_none_or(|known| known == characteristic));
 }
 
 fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) {
@@ -155,6 +156,12 @@ fn fat_points_in_large_fields() {
 fn enough_points_for_wide_steps() {
     recovers::<u32>(2147483647, 2, 400, 1);
     recovers::<u32>(268435399, 2, 100, 2);
+}
+
+#[test]
+fn points_so_fat_that_their_fibres_are_a_small_part() {
+    [101, 2147483647].into_iter().for_each(|prime| recovers::<u32>(prime, 2, 12, 7));
+    recovers::<u32>(2147483647, 1, 20, 12);
 }
 
 fn basis_of(polynomials: &[&[(u32, [u32; 2])]]) -> (Polynomials<u32>, Result<Basis<u32>, zerodim_poly::NotReduced>) {

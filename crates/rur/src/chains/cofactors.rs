@@ -10,56 +10,77 @@ use zerodim_threads::map_all;
 use super::{Chains, evaluation};
 use crate::matrix::entry;
 
+/// The most chains whose minors are expanded, which works in any field. The work doubles with each.
+pub(super) const FEW_CHAINS: usize = 6;
+
+/// det P, and the images of 1 and of each variable.
+pub(super) struct Minors<W> {
+    ring: Univariate<W>,
+    pub(super) characteristic: Vec<W>,
+    one: Vec<W>,
+    images: Vec<Vec<W>>,
+}
+
 /// A quotient that is spanned by the powers of T.
 pub(super) struct Cyclic<W> {
-    pub(super) minimal: Vec<W>,
-    /// The image of each tracked vector, and the inverse of that of 1.
+    /// The image of each variable, and the inverse of that of 1.
     images: Vec<Vec<W>>,
     inverse: Vec<W>,
     /// The inverse of the minimal polynomial's derivative, if that is squarefree.
     pub(super) inverse_derivative: Option<Vec<W>>,
 }
 
-impl<W: Word> Cyclic<W> {
-    /// The most chains whose minors are expanded, which works in any field. The work doubles with each.
-    pub(super) const FEW_CHAINS: usize = 6;
+impl<W: Word> Chains<W> {
+    /// Minus the relation that ends each of `chains`, then `vectors`, as rows of polynomials.
+    pub(super) fn presentation<'a>(
+        &'a self,
+        chains: &[Vec<u32>],
+        vectors: impl Iterator<Item = &'a [W]>,
+    ) -> Vec<Vec<Vec<W>>> {
+        let relations = chains.iter().map(|chain| &self.matrix.rows[chain[chain.len() - 1] as usize][..]);
+        let vectors: Vec<&[W]> = relations.chain(vectors).collect();
+        let time = vectors.len() * self.matrix.size();
+        let mut rows = map_all(vectors, time, |vector| split(chains, vector));
+        (0..chains.len()).for_each(|own| rows[own][own].push(self.matrix.engine.field().neg(W::ONE)));
+        rows
+    }
+}
 
-    /// `None` proves nothing.
+impl<W: Word> Minors<W> {
+    /// `None` if the points of evaluation were unlucky.
     pub(super) fn new(state: &Chains<W>) -> Option<Self> {
-        let (ring, field) = (Univariate::new(state.matrix.engine), state.matrix.engine.field());
-        let mut chains = state.open_chains();
-        if chains.iter().map(Vec::len).sum::<usize>() < state.matrix.size() {
-            return None;
-        }
-        chains.iter_mut().for_each(|chain| chain.reverse());
+        let (ring, mut chains) = (Univariate::new(state.matrix.engine), state.chains_up_to(&state.matrix.dense));
         // The chain of 1 comes last.
         chains.sort_unstable_by(|a, b| b.cmp(a));
-        let relations = chains.iter().map(|chain| &state.matrix.rows[chain[chain.len() - 1] as usize][..]);
         let one = [W::ONE];
-        let vectors = relations.chain([&one[..]]).chain(state.tracked.iter().map(Vec::as_slice));
-        let time = (chains.len() + state.tracked.len()) * state.matrix.size();
-        let mut rows = map_all(vectors.collect(), time, |vector| split(&chains, vector));
-        // Each row is minus the relation.
-        (0..chains.len()).for_each(|own| rows[own][own].push(field.neg(W::ONE)));
-        let mut minors = if chains.len() <= Self::FEW_CHAINS {
+        let rows = state.presentation(&chains, [&one[..]].into_iter().chain(state.variables()));
+        let mut minors = if chains.len() <= FEW_CHAINS {
             expand(ring, &rows)
         } else {
             evaluation::bordered_minors(state.matrix.engine, &rows, state.matrix.size() + 1)?
         };
-        let (images, minimal) = (minors.split_off(2), ring.monic(&minors[0]));
-        // One run of Euclid's algorithm inverts both, as a rule.
-        let (residues, derivative) = (ring.modulo(&minimal), ring.derivative(&minimal));
-        let (inverse, inverse_derivative) = match residues.inverse(&residues.mul(&minors[1], &derivative)) {
-            Some(both) => (residues.mul(&both, &derivative), Some(residues.mul(&both, &minors[1]))),
-            None => (residues.inverse(&minors[1])?, None),
-        };
-        Some(Self { minimal, images, inverse, inverse_derivative })
+        let images = minors.split_off(2);
+        Some(Self { ring, characteristic: ring.monic(&minors[0]), one: minors.swap_remove(1), images })
     }
 
-    /// For each tracked vector, the residue of `factor` times the polynomial in T that equals it.
+    /// `None` proves nothing.
+    pub(super) fn into_cyclic(self) -> Option<Cyclic<W>> {
+        let Self { ring, characteristic, one, images } = self;
+        // One run of Euclid's algorithm inverts both, as a rule.
+        let (residues, derivative) = (ring.modulo(&characteristic), ring.derivative(&characteristic));
+        let (inverse, inverse_derivative) = match residues.inverse(&residues.mul(&one, &derivative)) {
+            Some(both) => (residues.mul(&both, &derivative), Some(residues.mul(&both, &one))),
+            None => (residues.inverse(&one)?, None),
+        };
+        Some(Cyclic { images, inverse, inverse_derivative })
+    }
+}
+
+impl<W: Word> Cyclic<W> {
+    /// For each variable, the residue of `factor` times the polynomial in T that equals it.
     pub(super) fn express(&self, residues: &Residues<W>, factor: &[W]) -> Vec<Vec<W>> {
         let scale = residues.mul(&residues.reduce(&self.inverse), factor);
-        let time = Residues::<W>::NANOSECONDS * self.minimal.len() * self.images.len();
+        let time = Residues::<W>::NANOSECONDS * self.inverse.len() * self.images.len();
         map_all(self.images.iter().collect(), time, |image| residues.mul(&residues.reduce(image), &scale))
     }
 }

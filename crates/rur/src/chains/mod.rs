@@ -8,6 +8,7 @@
 mod cofactors;
 mod evaluation;
 mod exchange;
+mod fibres;
 mod merged;
 mod sweep;
 
@@ -21,11 +22,14 @@ pub(crate) use merged::Merged;
 
 const NONE: u32 = u32::MAX;
 
-/// A multiplication matrix, with some vectors that follow its changes of basis. Slot 0 always holds 1.
-#[derive(Clone)]
+/// A multiplication matrix, with some vectors that follow its changes of basis. Slot 0 holds 1 until its chain is closed.
 pub(crate) struct Chains<W> {
     matrix: Matrix<W>,
+    /// The first `powers` powers of one variable after another.
     tracked: Vec<Vec<W>>,
+    powers: usize,
+    /// Whether no chain was dropped.
+    is_whole: bool,
     /// The inverse of `matrix.next`.
     previous: Vec<u32>,
     /// The slots that no exchange may take.
@@ -44,11 +48,15 @@ pub(crate) enum Rest {
 }
 
 impl<W: Word> Chains<W> {
-    fn new(matrix: Matrix<W>, tracked: Vec<Vec<W>>, control: &Control) -> Self {
+    fn new(matrix: Matrix<W>, tracked: Vec<Vec<W>>, powers: usize, control: &Control) -> Self {
         let mut previous = vec![NONE; matrix.size()];
         (0..).zip(&matrix.next).filter(|row| *row.1 != DENSE).for_each(|(slot, &next)| previous[next as usize] = slot);
         let kept = vec![false; matrix.size()];
-        Self { matrix, tracked, previous, kept, closed: Vec::new(), control: control.clone() }
+        Self { matrix, tracked, powers, is_whole: true, previous, kept, closed: Vec::new(), control: control.clone() }
+    }
+
+    fn variables(&self) -> impl Iterator<Item = &[W]> {
+        self.tracked.iter().step_by(self.powers).map(Vec::as_slice)
     }
 
     /// Adds the chain of a tracked vector, which is used up, and returns the relation that ends it.
@@ -57,21 +65,15 @@ impl<W: Word> Chains<W> {
         self.close(Front { top: NONE, first })
     }
 
-    /// A copy that tracks only these vectors.
-    pub(crate) fn branch(&self, tracked: std::ops::Range<usize>) -> Self {
+    /// A copy that tracks only the powers of one variable.
+    pub(crate) fn branch(&self, variable: usize) -> Self {
         let (matrix, previous, kept) = (self.matrix.clone(), self.previous.clone(), self.kept.clone());
-        Self {
-            matrix,
-            previous,
-            kept,
-            tracked: self.tracked[tracked].to_vec(),
-            closed: self.closed.clone(),
-            control: self.control.clone(),
-        }
+        let tracked = self.tracked[variable * self.powers..][..self.powers].to_vec();
+        Self { matrix, previous, kept, tracked, closed: self.closed.clone(), control: self.control.clone(), ..*self }
     }
 
     /// Closes a chain outside the span, if there is one, and returns its minimal polynomial modulo the span.
-    pub(crate) fn close_another(&mut self) -> Result<Option<Vec<W>>, Stopped> {
+    fn close_another(&mut self) -> Result<Option<Vec<W>>, Stopped> {
         let Some(chain) = self.open_chains().pop() else { return Ok(None) };
         let front = self.keep_chain_from(chain[chain.len() - 1]);
         Ok(Some(self.close(front)?.into_own()))
@@ -106,7 +108,10 @@ impl<W: Word> Chains<W> {
                 break;
             }
             self.grow(&mut fronts)?;
-            if rest == Rest::Drop {
+            let left = self.kept.iter().filter(|&&kept| !kept).count();
+            // Higher powers are of no use without the rest, which is worth keeping if it is small.
+            if rest == Rest::Drop && (self.powers == 1 || !self.is_whole || 8 * left > self.kept.len()) {
+                self.is_whole &= left == 0;
                 self.matrix.dense.retain(|&slot| self.kept[slot as usize]);
                 break;
             }
@@ -169,9 +174,20 @@ impl<W: Word> Chains<W> {
 
     /// The chains that are not kept, each from its top down, shortest first.
     fn open_chains(&self) -> Vec<Vec<u32>> {
-        let tops = self.matrix.dense.iter().filter(|&&top| !self.kept[top as usize]);
-        let mut chains: Vec<Vec<u32>> = tops.map(|&top| self.chain_down_from(top).collect()).collect();
+        let mut chains: Vec<Vec<u32>> =
+            self.open_tops().into_iter().map(|top| self.chain_down_from(top).collect()).collect();
         chains.sort_by_key(Vec::len);
+        chains
+    }
+
+    fn open_tops(&self) -> Vec<u32> {
+        self.matrix.dense.iter().copied().filter(|&top| !self.kept[top as usize]).collect()
+    }
+
+    /// The chains that end in `tops`, each from its start.
+    fn chains_up_to(&self, tops: &[u32]) -> Vec<Vec<u32>> {
+        let mut chains: Vec<Vec<u32>> = tops.iter().map(|&top| self.chain_down_from(top).collect()).collect();
+        chains.iter_mut().for_each(|chain| chain.reverse());
         chains
     }
 

@@ -154,8 +154,8 @@ pub(crate) fn multiplicities<W: Word>(
     if found.count() == 1 || found.count() == quotient.degree() {
         return Ok(vec![(quotient.degree() / found.count(), found.f().to_vec())]);
     }
-    let characteristic = match found.minimal_polynomial().filter(|minimal| minimal.len() > quotient.degree()) {
-        Some(minimal) => minimal.to_vec(),
+    let characteristic = match found.characteristic_polynomial() {
+        Some(known) => known.to_vec(),
         None => quotient.characteristic_polynomial(found.form())?,
     };
     Ok(Univariate::new(Engine::new(field)).squarefree_factors(&characteristic))

@@ -118,12 +118,8 @@ pub(super) fn describe_basis<W: Word>(
         found => found?,
     };
     let (ring, mut degree) = (Univariate::new(Engine::new(field)), quotient.degree());
-    let mut factors = match (goal, part) {
-        (Goal::Points, _) => modular::multiplicities(field, &quotient, &found)?,
-        (_, Part::Whole) => Vec::new(),
-        // It costs less than the characteristic polynomial, and a multiple point is rarely a simple root of it.
-        _ => ring.squarefree_factors(found.minimal_polynomial().unwrap_or_default()),
-    };
+    let needs_factors = goal == Goal::Points || part != Part::Whole;
+    let mut factors = if needs_factors { modular::multiplicities(field, &quotient, &found)? } else { Vec::new() };
     if part != Part::Whole {
         factors.retain(|factor| (factor.0 == 1) == (part == Part::Simple));
         let f = factors.iter().fold(vec![W::ONE], |product, factor| ring.mul(&product, &factor.1));

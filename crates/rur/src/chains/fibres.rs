@@ -1,0 +1,59 @@
+//! Factoring out f(T), where f is the squarefree part of the minimal polynomial.
+//!
+//! The separation test only looks at the fibres over the roots of f, which this leaves as they are. Where the points have
+//! high multiplicities, the narrow exchanges of that test become fewer and shorter.
+
+use zerodim_poly::{Stopped, Univariate, Word};
+use zerodim_threads::map_all;
+
+use super::cofactors::split;
+use super::exchange::Front;
+use super::{Chains, NONE};
+use crate::matrix::{DENSE, Matrix};
+
+impl<W: Word> Chains<W> {
+    /// The quotient modulo `f`, with the chain of 1 closed. `None` unless that is sure to be smaller.
+    pub(super) fn modulo(&self, f: &[W]) -> Result<Option<Self>, Stopped> {
+        let (ring, field, length) = (Univariate::new(self.matrix.engine), self.matrix.engine.field(), f.len() - 1);
+        if !self.is_whole || self.matrix.dense.len() * length >= self.matrix.size() {
+            return Ok(None);
+        }
+        // Each chain becomes a copy of k[T]/(f), and what its relation generates is then taken out.
+        let (chains, residues) = (self.chains_up_to(&self.matrix.dense), ring.modulo(f));
+        let one = [W::ONE];
+        let vectors = self.tracked.iter().map(Vec::as_slice).chain([&one[..]]);
+        let rows = self.presentation(&chains, vectors);
+        let time = 20 * rows.len() * self.matrix.size();
+        let mut tracked = map_all(rows, time, |parts| {
+            let padded =
+                |part: &Vec<W>| residues.reduce(part).into_iter().chain(std::iter::repeat(W::ZERO)).take(length);
+            parts.iter().flat_map(padded).collect::<Vec<W>>()
+        });
+        let mut relations = tracked.drain(..chains.len()).map(|first| Front { top: NONE, first }).collect();
+        let end = |chain: usize| {
+            let own = f[..length].iter().map(|&coefficient| field.neg(coefficient));
+            (length, std::iter::repeat_n(W::ZERO, chain * length).chain(own).collect())
+        };
+        let mut free = self.laid_out((0..chains.len()).map(end), tracked);
+        free.grow(&mut relations)?;
+
+        let left = free.chains_up_to(&free.open_tops());
+        let restrict = |vector: &Vec<W>| split(&left, vector).concat();
+        let end = |chain: &Vec<u32>| (chain.len(), restrict(&free.matrix.rows[chain[chain.len() - 1] as usize]));
+        let mut fibres = self.laid_out(left.iter().map(end), free.tracked.iter().map(restrict).collect());
+        fibres.extend(self.tracked.len())?;
+        fibres.tracked.pop();
+        Ok(Some(fibres))
+    }
+
+    /// Chains in consecutive slots, each given by its length and its dense row.
+    fn laid_out(&self, chains: impl Iterator<Item = (usize, Vec<W>)>, tracked: Vec<Vec<W>>) -> Self {
+        let (mut next, mut rows) = (Vec::new(), Vec::new());
+        for (length, row) in chains {
+            next.extend((rows.len() as u32 + 1..).take(length - 1).chain([DENSE]));
+            rows.resize(next.len() - 1, Vec::new());
+            rows.push(row);
+        }
+        Self::new(Matrix::new(self.matrix.engine, next, rows), tracked, self.powers, &self.control)
+    }
+}
