@@ -102,6 +102,11 @@ impl<W: Word> Band<W> {
         });
     }
 
+    /// The multipliers that [`Self::eliminate`] has stored.
+    pub fn multipliers(&self) -> &[[W; BAND]] {
+        self.multipliers.as_chunks().0
+    }
+
     /// Sets the first `columns` to zero.
     pub fn clear(&mut self, columns: usize) {
         self.sums[..columns * Self::COLUMN_BYTES / size_of::<Line>()].fill(Line::default());

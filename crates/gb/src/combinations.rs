@@ -11,6 +11,8 @@ use zerodim_threads::{lock, thread_count};
 
 /// Combinations of this many random rows are nearly always independent, until the rank is almost reached.
 const ROWS_IN_A_THIN_BAND: usize = 128;
+/// Enough rows for the echelon form to run at the speed of a product.
+pub(crate) const PANEL: usize = 96;
 /// More threads than this would queue for the echelon form if each extended it alone.
 const MOST_APART: usize = 8;
 
@@ -56,12 +58,12 @@ pub(crate) fn span<W: Word>(
     let mut search = Search { echelon, forecast, missing: enough, enough, thinning, reserve, rng: Rng::new(seed) };
     let threads = matrix.threads_for(BAND * thread_count());
     while let (rows @ 1.., share) = search.outlook(threads) {
-        if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
+        if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads && !forecast.is_tight() {
             search.run_apart(reducer, threads)?;
         } else {
             // Further rows serve in case the rank is higher than it seems.
             let least = if rows > BAND / 2 { search.most().min(matrix.least_rows(threads)) } else { 0 };
-            let count = rows.max(least).next_multiple_of(BAND / 2).min(BAND * threads);
+            let count = rows.max(least).next_multiple_of(BAND / 2).min(search.panel(threads));
             let share = search.begin(if count > rows && !forecast.is_tight() { 1 } else { share });
             let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
             search.absorb(remainders, share);
@@ -114,6 +116,12 @@ impl<W: Word> Search<W> {
         } else {
             ((more + self.missing).min(most), 1)
         }
+    }
+
+    /// The most combinations to take at once. Many are wasted if the forecast is wrong.
+    fn panel(&self, threads: usize) -> usize {
+        let sure = if self.forecast.is_tight() { self.echelon.rank().min(PANEL) } else { 0 };
+        sure.max(1).next_multiple_of(BAND * threads)
     }
 
     /// The share for the next combinations, which is 1 if the reserve is to come from them.

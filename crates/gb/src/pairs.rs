@@ -38,7 +38,12 @@ impl Pairs {
     }
 
     pub(crate) fn lowest_degree(&self) -> Option<u32> {
-        self.by_degree.iter().find(|entry| !entry.1.is_empty()).map(|entry| *entry.0)
+        self.counts().next().map(|own| own.0)
+    }
+
+    /// The degrees that have pairs, each with how many.
+    pub(crate) fn counts(&self) -> impl DoubleEndedIterator<Item = (u32, usize)> + '_ {
+        self.by_degree.iter().map(|(&degree, pairs)| (degree, pairs.len())).filter(|own| own.1 > 0)
     }
 
     pub(crate) fn count(&self, degree: u32) -> usize {
@@ -67,8 +72,10 @@ impl Pairs {
             let later = if Some(table.degree(all[old].lead)) > lowest { known.max(old + 1) } else { all.len() };
             (later..all.len()).find(|&new| table.divides(all[new].lead, all[old].lead)).unwrap_or(all.len())
         });
-        let found = map_all((known..all.len()).collect(), 2 * time, |new| {
-            let olds = all[..new].iter().zip(&ends).filter(|old| *old.1 >= new).map(|old| old.0);
+        let words: Vec<u64> = all.iter().flat_map(|old| table.words(old.lead)).copied().collect();
+        let found = map_all((known..all.len()).collect(), time, |new| {
+            let olds = all[..new].iter().zip(words.chunks_exact(table.layout().words()));
+            let olds = olds.zip(&ends).filter(|old| *old.1 >= new).map(|old| old.0);
             control.proceed().map(|()| partners(table, olds, all[new]))
         });
 
@@ -111,10 +118,10 @@ fn unchained(table: &Table, degree: u32, pairs: Vec<(Pair, usize)>, new: &[Gener
     pairs.into_iter().zip(stays).filter_map(|((pair, _), stays)| stays.then_some(pair)).collect()
 }
 
-/// One of `olds` for each minimal lcm with the newest generator, unless a pair with that lcm plainly reduces to zero.
+/// One of `olds`, which come with the words of their leads, for each minimal lcm with the newest generator, unless a pair with that lcm plainly reduces to zero.
 fn partners<'a>(
     table: &Table,
-    olds: impl DoubleEndedIterator<Item = &'a Generator>,
+    olds: impl DoubleEndedIterator<Item = (&'a Generator, &'a [u64])>,
     Generator { lead, is_monomial, .. }: Generator,
 ) -> Vec<Generator> {
     let (layout, new) = (table.layout(), table.words(lead));
@@ -124,16 +131,16 @@ fn partners<'a>(
     // Threads that grow vectors wait for each other in the allocator.
     let mut candidates: Vec<(u32, bool, usize)> = Vec::with_capacity(most);
     let (mut generators, mut cofactors) = (Vec::with_capacity(most), Vec::with_capacity(most * new.len()));
-    for old in olds.rev() {
-        let cofactor = table.words(old.lead).iter().zip(new).map(|(&old, &new)| layout.excess(old, new));
-        let (degree, covered) = (cofactor.clone().zip(&variables))
-            .fold((0, 0), |(degree, covered), (word, mask)| (degree + layout.degree(word), covered | word & mask));
-        let needed = degree != table.degree(old.lead) && !(is_monomial && old.is_monomial);
-        if covered == 0 || !needed {
-            candidates.push((degree, needed, generators.len()));
-            generators.push(old);
-            cofactors.extend(cofactor.clone());
+    for (old, words) in olds.rev() {
+        let cofactor = words.iter().zip(new).map(|(&old, &new)| layout.excess(old, new));
+        let is_trivial = is_monomial && old.is_monomial;
+        if !is_trivial && cofactor.clone().zip(&variables).fold(0, |covered, (word, mask)| covered | word & mask) != 0 {
+            continue;
         }
+        let degree: u32 = cofactor.clone().map(|word| layout.degree(word)).sum();
+        candidates.push((degree, degree != table.degree(old.lead) && !is_trivial, generators.len()));
+        generators.push(old);
+        cofactors.extend(cofactor.clone());
         if degree == 1 {
             variables.iter_mut().zip(cofactor).for_each(|(mask, word)| *mask |= layout.spread(word));
         }

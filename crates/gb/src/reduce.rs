@@ -4,7 +4,7 @@ use zerodim_dense::{BAND, Band, Echelon, Engine};
 use zerodim_poly::packed::{Macaulay, Reducer, Rows};
 use zerodim_poly::{Control, Stopped, Word};
 
-use crate::combinations::{self, Forecast};
+use crate::combinations::{self, Forecast, PANEL};
 
 /// A matrix with the coefficients of its blocks.
 pub(crate) struct Reduction<'a, W> {
@@ -32,8 +32,6 @@ impl<W: Word> Reduction<'_, W> {
     /// The echelon form of the remainders, and which rows were independent of those before. Once the rank is at its
     /// `bound`, the other rows are left out.
     pub(crate) fn exactly(self, bound: usize) -> Result<(Echelon<W>, Vec<bool>), Stopped> {
-        /// Enough rows for the echelon form to run at the speed of a product.
-        const PANEL: usize = 96;
         let (count, mut echelon) = (self.matrix.row_count(), Echelon::new(self.engine, self.matrix.free().len()));
         let (mut useful, threads) = (Vec::with_capacity(count), self.matrix.threads_for(count));
         // Any number of the rows may give nothing, so even the last of the rank is sought on every thread.

@@ -9,6 +9,9 @@ use crate::hilbert::Hilbert;
 use crate::pairs::{Generator, Pairs};
 use crate::pool::Row;
 
+/// How many further degrees the last matrix of a run may take in.
+const LAST_DEGREES: u32 = 3;
+
 /// Rows, and the most new elements that they can give if that is known.
 type Batch = (Vec<Row>, Option<usize>);
 
@@ -20,6 +23,8 @@ pub(crate) struct Selection {
     degree: Option<u32>,
     /// The degree from which the last fall was, if it was by more than a quarter.
     deep_fall: Option<u32>,
+    /// How many elements the last two matrices gave.
+    yields: [usize; 2],
 }
 
 impl Selection {
@@ -29,7 +34,7 @@ impl Selection {
             inputs.entry(input.degree).or_default().push((Element { block, row: 0 }, None));
             degrees.push(input.degree);
         }
-        Self { inputs, hilbert: Hilbert::new(table, degrees), degree: None, deep_fall: None }
+        Self { inputs, hilbert: Hilbert::new(table, degrees), degree: None, deep_fall: None, yields: [0; 2] }
     }
 
     /// Takes inputs and pairs of the lowest degree, while there are any.
@@ -51,14 +56,27 @@ impl Selection {
             _ => count,
         };
         let mut rows = self.inputs.remove(&degree).unwrap_or_default();
-        for pair in pairs.take(table, degree, most) {
+        let last = if most == count && self.is_fading(pairs, degree) { degree + LAST_DEGREES } else { degree };
+        for pair in (degree..=last).flat_map(|degree| pairs.take(table, degree, most)) {
             rows.extend(pair.generators.map(|generator| (generator.element, Some(pair.lcm))));
         }
         Ok(Some((rows, bound)))
     }
 
+    /// Whether the pairs left are likely to give nothing. The matrix of their highest degree then holds most of the
+    /// others, and one will do for all.
+    fn is_fading(&self, pairs: &Pairs, degree: u32) -> bool {
+        let ([before, last], higher) = (self.yields, pairs.counts().skip(1).map(|own| own.1).sum::<usize>());
+        self.hilbert.is_none()
+            && self.inputs.is_empty()
+            && 3 * last < before.min(12)
+            && higher <= pairs.count(degree)
+            && pairs.counts().next_back().is_some_and(|highest| highest.0 <= degree + LAST_DEGREES)
+    }
+
     /// Learns from the elements that the last rows gave.
     pub(crate) fn observe(&mut self, table: &Table, new: &[Generator]) {
+        self.yields = [self.yields[1], new.len()];
         self.hilbert = self.hilbert.take().and_then(|hilbert| hilbert.absorb(table, new));
         let degrees = new.last().map(|lowest| table.degree(lowest.lead)).zip(self.degree);
         if let Some((lowest, degree)) = degrees.filter(|(lowest, degree)| lowest < degree) {

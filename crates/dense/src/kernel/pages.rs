@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use zerodim_threads::map_all;
+
 /// The size of a huge page on x86-64, and on AArch64 with its usual pages.
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
@@ -13,9 +15,8 @@ pub fn take_huge_pages<T>(buffer: &Vec<T>, places: Range<usize>) {
     let address = |place: usize| buffer.as_ptr().addr() + place.min(buffer.capacity()) * size_of::<T>();
     let whole = address(0)..address(usize::MAX);
     let end = address(places.end).min((whole.end + 1).saturating_sub(HUGE_PAGE_BYTES));
-    for page in (address(places.start).next_multiple_of(HUGE_PAGE_BYTES)..end).step_by(HUGE_PAGE_BYTES) {
-        take(&whole, page);
-    }
+    let pages = (address(places.start).next_multiple_of(HUGE_PAGE_BYTES)..end).step_by(HUGE_PAGE_BYTES);
+    map_all(pages.collect(), usize::MAX, |page| take(&whole, page));
 }
 
 /// A host that has taken its guest's free memory back supplies a huge page several times as slowly as the ordinary ones
@@ -36,7 +37,8 @@ fn take(buffer: &Range<usize>, page: usize) {
     };
     // Advice on the whole buffer leaves its mapping in one piece, which can grow without a copy.
     if ARE_SLOW.load(Ordering::Relaxed) {
-        return advise(buffer.clone(), libc::MADV_NOHUGEPAGE);
+        advise(buffer.clone(), libc::MADV_NOHUGEPAGE);
+        return advise(page..page + HUGE_PAGE_BYTES, libc::MADV_POPULATE_WRITE);
     }
     advise(buffer.clone(), libc::MADV_HUGEPAGE);
     let start = Instant::now();

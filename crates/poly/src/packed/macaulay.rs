@@ -27,7 +27,7 @@ pub(super) struct Seed {
 #[derive(Clone, Debug)]
 pub struct Macaulay {
     pub(super) groups: Vec<Group>,
-    targets: Arc<Vec<u32>>,
+    pub(super) targets: Arc<Vec<u32>>,
     /// The block and row of each pivot, and its column.
     pub(super) pivots: Vec<(u32, u32)>,
     pub(super) leads: Vec<u32>,
@@ -42,21 +42,24 @@ pub struct Macaulay {
 }
 
 impl Macaulay {
-    /// The `columns` are by decreasing monomial, and their numbers are below `width`.
+    /// The `columns` are by decreasing monomial. `reducers` has the group and row, if any, for each number of a column.
     pub(super) fn new(
         blocks: &[Block],
         groups: Vec<Group>,
         targets: Arc<Vec<u32>>,
-        pivots: &[Pivot],
+        reducers: &[Option<(u32, u32)>],
         seeds: Vec<Seed>,
         columns: &[u32],
-        width: usize,
     ) -> Self {
-        let (mut places, mut by_place) = (vec![0; width], vec![None; columns.len()]);
+        let (mut places, mut pivots, mut free) =
+            (vec![0; reducers.len()], Vec::with_capacity(columns.len()), Vec::new());
         (0..).zip(columns).for_each(|(place, &column)| places[column as usize] = place);
-        pivots.iter().for_each(|pivot| by_place[places[pivot.column as usize] as usize] = Some(*pivot));
-        let free = columns.iter().zip(&by_place).filter(|own| own.1.is_none()).map(|own| *own.0).collect();
-        let pivots: Vec<Pivot> = by_place.into_iter().flatten().collect();
+        for &column in columns {
+            match reducers[column as usize] {
+                Some((group, row)) => pivots.push(Pivot { column, group, row }),
+                None => free.push(column),
+            }
+        }
         let Schedule { pivots, leads, stretches, stored } = Schedule::new(blocks, &groups, &targets, &pivots, &places);
         let band_nanoseconds = stretches.iter().map(Stretch::coefficients).sum();
         Self { groups, targets, pivots, leads, stretches, stored, seeds, free, places, band_nanoseconds }
@@ -65,11 +68,15 @@ impl Macaulay {
     /// The same matrix for keeping: it shares no memory with others, and numbers its own columns alone.
     pub fn compact(mut self) -> Self {
         let (place, mut targets) = (|column: u32| self.places[column as usize], Vec::with_capacity(self.entry_count()));
-        for Group { targets: own, .. } in &mut self.groups {
-            let start = targets.len();
+        let mut keep = |own: Range<usize>| {
             targets.extend(self.targets[own.clone()].iter().map(|&column| place(column)));
-            *own = start..targets.len();
-        }
+            targets.len() - own.len()..targets.len()
+        };
+        // Rows to reduce are the first to make groups.
+        self.groups.truncate(self.seeds.iter().map(|seed| seed.group as usize + 1).max().unwrap_or(0));
+        self.groups.iter_mut().for_each(|group| group.targets = keep(group.targets.clone()));
+        self.stretches.iter_mut().for_each(|stretch| stretch.start = keep(stretch.targets()).start);
+        self.groups.shrink_to_fit();
         let seeds = self.seeds.iter_mut().flat_map(|seed| &mut seed.lead);
         self.leads.iter_mut().chain(&mut self.free).chain(seeds).for_each(|column| *column = place(*column));
         Self { targets: Arc::new(targets), places: (0..self.column_count() as u32).collect(), ..self }
@@ -105,9 +112,5 @@ impl Macaulay {
 
     pub(super) fn group_targets(&self, group: u32) -> &[u32] {
         &self.targets[self.groups[group as usize].targets.clone()]
-    }
-
-    pub(super) fn targets_of(&self, stretch: &Stretch) -> &[u32] {
-        &self.group_targets(stretch.group)[stretch.targets.start as usize..stretch.targets.end as usize]
     }
 }

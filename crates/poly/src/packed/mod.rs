@@ -7,7 +7,6 @@ mod block;
 mod columns;
 mod divisors;
 mod layout;
-mod levels;
 mod macaulay;
 mod multiples;
 mod reducer;

@@ -68,6 +68,10 @@ impl Multiples {
         self.list.last().map_or(0, |last| last.end)
     }
 
+    fn bytes(&self) -> usize {
+        self.room() * size_of::<u32>() + self.columns.bytes()
+    }
+
     /// The number of a multiple, which is made if there is none.
     pub(super) fn number(&mut self, blocks: &[Block], block: u32, multiplier: Id) -> u32 {
         let end = self.room() + blocks[block as usize].support.len();
@@ -87,12 +91,18 @@ impl Multiples {
         control: &Control,
     ) -> Result<(), Stopped> {
         needs.retain(|&need| self.lacking(need) > 0);
+        control.allow("the Gröbner basis", self.bytes() + table.bytes())?;
+        let end = needs.iter().map(|need| self.list[need.0 as usize].end).max().unwrap_or(0);
+        if let Some(more @ 1..) = end.checked_sub(self.targets.len()) {
+            let all = Arc::make_mut(&mut self.targets);
+            all.reserve(more);
+            take_huge_pages(all, all.len()..end);
+        }
         // A batch does not see the columns that it adds itself, so it is no larger than the threads need.
         let (mut rest, threads) = (&needs[..], thread_count());
         let (most, tasks) = if threads == 1 { (1 << 10, 1) } else { (threads << 14, 8 * threads) };
         while !rest.is_empty() {
-            control
-                .allow("the Gröbner basis", self.room() * size_of::<u32>() + self.columns.bytes() + table.bytes())?;
+            control.allow("the Gröbner basis", self.bytes() + table.bytes())?;
             let (mut count, mut products) = (0, 0);
             while let Some(&need) = rest.get(count).filter(|_| products < most) {
                 (count, products) = (count + 1, products + self.lacking(need));
@@ -170,13 +180,15 @@ impl Multiples {
             let (factors, Multiple { multiplier, end, .. }) =
                 (self.factors(blocks, (number, length)), self.list[number as usize]);
             let all = Arc::make_mut(&mut self.targets);
-            all.reserve(end.saturating_sub(all.len()));
-            take_huge_pages(all, all.len()..end);
-            all.resize(all.len().max(end), 0);
-            let targets = &mut all[end - length as usize..][..factors.len()];
-            targets.copy_from_slice(rest.split_off(..factors.len()).unwrap_or_default());
-            if targets.contains(&UNKNOWN) {
-                for (target, &factor) in targets.iter_mut().zip(factors).filter(|own| *own.0 == UNKNOWN) {
+            let (start, own) = (end - length as usize, rest.split_off(..factors.len()).unwrap_or_default());
+            if start >= all.len() {
+                all.resize(start, 0);
+                all.extend_from_slice(own);
+            } else {
+                all[start..][..own.len()].copy_from_slice(own);
+            }
+            if own.contains(&UNKNOWN) {
+                for (target, &factor) in all[start..].iter_mut().zip(factors).filter(|own| *own.0 == UNKNOWN) {
                     *target = self.columns.number(table.product(multiplier, factor)?);
                 }
             }

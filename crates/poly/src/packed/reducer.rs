@@ -7,7 +7,6 @@ use zerodim_dense::{BAND, Band, Engine, Run};
 use zerodim_ff::{Rng, Word};
 use zerodim_threads::{IsOver, at_most, map_all, share_out, thread_count, worth_threads};
 
-use super::levels::{Level, levels, ranges};
 use super::macaulay::Seed;
 use super::schedule::Stretch;
 use super::{Macaulay, Rows};
@@ -23,8 +22,6 @@ pub struct Reducer<'a, W> {
     filled: &'a Filled<'a, W>,
     /// One for each thread.
     bands: &'a mut [Band<W>],
-    /// Worked out for the first team.
-    levels: Option<Vec<Level<'a, W>>>,
     is_over: IsOver<'a>,
 }
 
@@ -33,7 +30,8 @@ pub(super) struct Filled<'a, W> {
     pub(super) matrix: &'a Macaulay,
     pub(super) engine: Engine<W>,
     blocks: &'a [Rows<W>],
-    runs: Vec<Run<'a, W>>,
+    /// The coefficients of each pivot.
+    rows: Vec<&'a [W]>,
     control: &'a Control,
 }
 
@@ -48,22 +46,10 @@ impl Macaulay {
         control: &Control,
         work: impl FnOnce(&mut Reducer<'_, W>) -> T,
     ) -> T {
-        let rows: Vec<&[W]> =
-            self.pivots.iter().map(|&(block, row)| &blocks[block as usize][row as usize][..]).collect();
-        let run = |stretch: &Stretch| {
-            let rows = &rows[stretch.pivots.start as usize..stretch.pivots.end as usize];
-            Run {
-                rows,
-                leads: &self.leads[stretch.new as usize..stretch.pivots.end as usize],
-                store: stretch.store as usize,
-                targets: self.targets_of(stretch),
-                offset: rows[0].len() - self.groups[stretch.group as usize].targets.len()
-                    + stretch.targets.start as usize,
-            }
-        };
-        let filled = Filled { matrix: self, engine, blocks, runs: self.stretches.iter().map(run).collect(), control };
+        let rows = self.pivots.iter().map(|&(block, row)| &blocks[block as usize][row as usize][..]).collect();
+        let filled = Filled { matrix: self, engine, blocks, rows, control };
         bands.resize_with(bands.len().max(thread_count()), || Band::new(engine));
-        work(&mut Reducer { filled: &filled, bands, levels: None, is_over: &|| false })
+        work(&mut Reducer { filled: &filled, bands, is_over: &|| false })
     }
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
@@ -82,9 +68,7 @@ impl<W: Word> Reducer<'_, W> {
         is_over: IsOver<'_>,
         work: impl Fn(&mut Reducer<'_, W>) -> Result<(), Stopped> + Sync,
     ) -> Result<(), Stopped> {
-        let own = |bands: &mut [Band<W>]| {
-            at_most(1, || work(&mut Reducer { filled: self.filled, bands, levels: None, is_over }))
-        };
+        let own = |bands: &mut [Band<W>]| at_most(1, || work(&mut Reducer { filled: self.filled, bands, is_over }));
         map_all(self.bands.chunks_mut(1).take(threads).collect(), usize::MAX, own).into_iter().collect()
     }
 
@@ -96,7 +80,6 @@ impl<W: Word> Reducer<'_, W> {
             groups.scan(0, |lane, seeds| Some((seeds, std::mem::replace(lane, *lane + seeds.len())))).collect()
         };
         self.reduce(seeds.len(), pieces, Vec::from, |filled, band, &(seeds, first)| {
-            let unit = |own: usize| std::array::from_fn(|lane| if lane == own { W::ONE } else { W::ZERO });
             filled.load(band, seeds, |index| unit(first + index));
         })
     }
@@ -140,7 +123,7 @@ impl<W: Word> Reducer<'_, W> {
         finish: impl Fn(Vec<W>) -> U + Sync,
         add: impl Fn(&Filled<'_, W>, &mut Band<W>, &P) + Sync,
     ) -> Result<Vec<U>, Stopped> {
-        let Self { filled, bands, levels: known_levels, is_over } = self;
+        let Self { filled, bands, is_over } = self;
         let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).min(bands.len()));
         let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
         let left = whole.len() % threads;
@@ -151,12 +134,12 @@ impl<W: Word> Reducer<'_, W> {
             filled.control.proceed()?;
             band.reshape(lanes.len(), matrix.width(), matrix.stored);
             pieces(lanes.clone()).iter().for_each(|piece| add(filled, band, piece));
-            for runs in filled.runs.chunks(RUNS_AT_ONCE) {
+            for stretches in matrix.stretches.chunks(RUNS_AT_ONCE) {
                 if is_over() {
                     band.clear(matrix.width());
                     return Ok((lanes.start, Vec::new()));
                 }
-                band.eliminate(runs);
+                band.eliminate(&stretches.iter().map(|stretch| filled.run(stretch)).collect::<Vec<_>>());
             }
             Ok((lanes.start, band.drain(matrix.free()).into_iter().map(&finish).collect()))
         };
@@ -167,10 +150,9 @@ impl<W: Word> Reducer<'_, W> {
         let mut done: Vec<Result<(usize, Vec<U>), Stopped>> = done.into_iter().flatten().collect();
         if !shared.is_empty() {
             filled.control.proceed()?;
-            let levels = known_levels.get_or_insert_with(|| levels(matrix, &filled.runs));
             let teams = shared.into_iter().zip(bands.chunks_mut(members)).collect();
             done.extend(map_all(teams, usize::MAX, |(lanes, team)| {
-                let rows = filled.reduce_in_team(team, levels, lanes.len(), &pieces(lanes.clone()), &add);
+                let rows = filled.reduce_in_team(team, lanes.len(), &pieces(lanes.clone()), &add);
                 Ok((lanes.start, rows.into_iter().map(&finish).collect()))
             }));
         }
@@ -181,6 +163,18 @@ impl<W: Word> Reducer<'_, W> {
 }
 
 impl<W: Word> Filled<'_, W> {
+    #[inline(always)]
+    pub(super) fn run(&self, stretch: &Stretch) -> Run<'_, W> {
+        let Stretch { pivots, new, store, offset, .. } = stretch;
+        Run {
+            rows: &self.rows[pivots.start as usize..pivots.end as usize],
+            leads: &self.matrix.leads[*new as usize..pivots.end as usize],
+            store: *store as usize,
+            targets: &self.matrix.targets[stretch.targets()],
+            offset: *offset as usize,
+        }
+    }
+
     /// Adds seeds of one group, each times its own multipliers.
     fn load(&self, band: &mut Band<W>, seeds: &[Seed], mut multiplier: impl FnMut(usize) -> [W; BAND]) {
         let group = &self.matrix.groups[seeds[0].group as usize];
@@ -196,4 +190,14 @@ impl<W: Word> Filled<'_, W> {
         let targets = &self.matrix.group_targets(seeds[0].group)[group.targets.len() - length..];
         band.add(&rows[..seeds.len()], rows[0].len() - length, targets, &multipliers);
     }
+}
+
+/// The multipliers that add a row to one lane.
+pub(super) fn unit<W: Word>(own: usize) -> [W; BAND] {
+    std::array::from_fn(|lane| if lane == own { W::ONE } else { W::ZERO })
+}
+
+/// `0..length`, cut every `step`.
+pub(super) fn ranges(length: usize, step: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..length).step_by(step).map(move |start| start..length.min(start + step))
 }

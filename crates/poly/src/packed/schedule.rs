@@ -18,18 +18,34 @@ pub(super) struct Pivot {
 /// The plan of a [`Run`](zerodim_dense::Run).
 #[derive(Clone, Debug)]
 pub(super) struct Stretch {
-    pub(super) group: u32,
     /// The group's pivots so far, and the first of them that is new.
     pub(super) pivots: Range<u32>,
     pub(super) new: u32,
+    /// Zero if the group has no other stretch.
     pub(super) store: u32,
-    /// Positions among the group's targets.
-    pub(super) targets: Range<u32>,
+    /// Where the matrix keeps the first target, where a row has its coefficient, and how many there are.
+    pub(super) start: usize,
+    pub(super) offset: u32,
+    pub(super) length: u32,
 }
 
 impl Stretch {
+    pub(super) fn targets(&self) -> Range<usize> {
+        self.start..self.start + self.length as usize
+    }
+
+    /// Keeps `length` targets and returns the rest. If that is all of them, the new pivots go with it.
+    fn split_off(&mut self, length: u32) -> Self {
+        let (start, offset) = (self.start + length as usize, self.offset + length);
+        let mut rest = Self { start, offset, length: self.length - length, ..self.clone() };
+        let without_new = if length == 0 { &mut *self } else { &mut rest };
+        without_new.new = without_new.pivots.end;
+        self.length = length;
+        rest
+    }
+
     pub(super) fn coefficients(&self) -> usize {
-        coefficients_of(self.pivots.len(), self.targets.len())
+        coefficients_of(self.pivots.len(), self.length as usize)
     }
 }
 
@@ -49,62 +65,52 @@ pub(super) struct Schedule {
     pub(super) stored: usize,
 }
 
-/// How far a group has got.
-#[derive(Clone, Default)]
+/// How many pivots a group has, and its last stretch so far.
+#[derive(Clone, Copy)]
 struct Progress {
-    pivots: Range<u32>,
-    /// The first pivot that is not yet seen, and the first that is in no stretch.
-    next: u32,
-    new: u32,
-    /// The first target that is in no stretch.
-    done: u32,
-    store: u32,
+    size: u32,
+    last: u32,
 }
 
 impl Schedule {
     /// The `pivots` are from left to right, and `places` says how far right each column lies.
     pub(super) fn new(blocks: &[Block], groups: &[Group], targets: &[u32], pivots: &[Pivot], places: &[u32]) -> Self {
-        const AHEAD: usize = 16;
-        let mut progress = vec![Progress::default(); groups.len()];
-        pivots.iter().for_each(|pivot| progress[pivot.group as usize].pivots.end += 1);
+        const AHEAD: usize = 12;
+        let mut progress = vec![Progress { size: 0, last: u32::MAX }; groups.len()];
+        pivots.iter().for_each(|pivot| progress[pivot.group as usize].size += 1);
         // Groups that take one stretch share the first places, which stay in cache.
-        let mut stored = progress.iter().map(|own| own.pivots.end).max().unwrap_or(0);
+        let mut stored = progress.iter().map(|own| own.size).max().unwrap_or(0);
         let (mut rows, mut leads, mut count) = (vec![(0, 0); pivots.len()], vec![0; pivots.len()], 0);
-        for &Pivot { column, group, row } in pivots {
-            let (own, Group { block, targets }) = (&mut progress[group as usize], &groups[group as usize]);
-            if own.next == 0 {
-                let done = targets.len() as u32 - blocks[*block as usize].lengths[row as usize];
-                *own = Progress { pivots: count..count + own.pivots.end, next: count, new: count, done, store: 0 };
-                count = own.pivots.end;
-            }
-            (rows[own.next as usize], leads[own.next as usize]) = ((*block, row), column);
-            own.next += 1;
-        }
-
-        progress.iter_mut().for_each(|own| own.next = own.new);
-        let mut stretches = Vec::with_capacity(pivots.len());
-        for (index, &Pivot { group, .. }) in pivots.iter().enumerate() {
+        let mut stretches: Vec<Stretch> = Vec::with_capacity(pivots.len());
+        for (index, &Pivot { column, group, row }) in pivots.iter().enumerate() {
             if let Some(later) = pivots.get(index + AHEAD).map(|later| later.group as usize) {
-                let rest = &targets[groups[later].targets.clone()][progress[later].done as usize..];
-                prefetch_start(&rest[..rest.len().min(1)]);
-            }
-            let (own, targets) = (&mut progress[group as usize], &targets[groups[group as usize].targets.clone()]);
-            own.next += 1;
-            let mut due = targets.len() as u32;
-            if own.next < own.pivots.end {
-                let is_due = |&target: &u32| places[target as usize] < places[leads[own.next as usize] as usize];
-                due = own.done + leading_run(&targets[own.done as usize..], is_due) as u32;
-                if due == own.done {
-                    continue;
-                }
-                if own.new == own.pivots.start {
-                    (own.store, stored) = (stored, stored + own.pivots.len() as u32);
+                prefetch_start(std::slice::from_ref(&groups[later]));
+                if let Some(last) = stretches.get(progress[later].last as usize) {
+                    prefetch_start(&targets[last.start..][..last.length.min(1) as usize]);
                 }
             }
-            let (pivots, targets) = (own.pivots.start..own.next, own.done..due);
-            stretches.push(Stretch { group, pivots, new: own.new, store: own.store, targets });
-            (own.new, own.done) = (own.next, due);
+            // Each pivot takes over all that its group has left to do, but for the targets that lie before it.
+            let (own, Group { block, targets: all }) = (&mut progress[group as usize], &groups[group as usize]);
+            let mut stretch = if let Some(last) = stretches.get_mut(own.last as usize) {
+                let is_due = |&target: &u32| places[target as usize] < places[column as usize];
+                let due = leading_run(&targets[last.targets()], is_due) as u32;
+                if due > 0 && last.store == 0 {
+                    (last.store, stored) = (stored, stored + own.size);
+                }
+                last.split_off(due)
+            } else {
+                let Block { support, lengths, .. } = &blocks[*block as usize];
+                let (length, first) = (lengths[row as usize], count);
+                count += own.size;
+                let (start, offset) = (all.end - length as usize, support.len() as u32 - length);
+                Stretch { pivots: first..first, new: first, store: 0, start, offset, length }
+            };
+            (rows[stretch.pivots.end as usize], leads[stretch.pivots.end as usize]) = ((*block, row), column);
+            stretch.pivots.end += 1;
+            own.last = index as u32;
+            stretches.push(stretch);
         }
+        stretches.retain(|stretch| stretch.new < stretch.pivots.end);
         Self { pivots: rows, leads, stretches, stored: stored as usize }
     }
 }

@@ -4,7 +4,7 @@ use zerodim_dense::prefetch_start;
 use zerodim_threads::map_all;
 
 use super::macaulay::{Group, Seed};
-use super::schedule::Pivot;
+use super::table::UNKNOWN;
 use super::{Block, Divisors, Element, Id, Macaulay, Multiples, Table};
 use crate::{Control, Stopped};
 
@@ -92,7 +92,11 @@ impl<'a> Symbolic<'a> {
 
     /// What takes the leading monomial of `element` to its multiple `lead`.
     pub fn multiplier(&mut self, element: Element, lead: Id) -> Id {
-        self.table.quotient(lead, self.blocks[element.block as usize].leads[element.row as usize])
+        self.table.quotient(lead, self.lead(element))
+    }
+
+    fn lead(&self, element: Element) -> Id {
+        self.blocks[element.block as usize].leads[element.row as usize]
     }
 
     /// Makes `monomial` a column, and returns its number.
@@ -103,7 +107,7 @@ impl<'a> Symbolic<'a> {
     /// Adds a reducer for every column that has one. Returns the matrix and the monomials of the other columns,
     /// decreasing.
     pub fn finish(mut self) -> Result<(Macaulay, Vec<Id>), Stopped> {
-        let mut pivots = Vec::with_capacity(self.multiples.columns.count());
+        let mut pivots = Vec::new();
         self.mark_targets()?;
         while !self.multiples.columns.wave.is_empty() {
             self.add_reducers(&mut pivots);
@@ -116,8 +120,9 @@ impl<'a> Symbolic<'a> {
             Group { block: multiple.block, targets: multiple.last(own.needed) }
         };
         let groups: Vec<Group> = uses.iter().map(group).collect();
-        let (columns, width) = (multiples.columns.used(table), multiples.columns.count());
-        let matrix = Macaulay::new(blocks, groups, multiples.targets.clone(), &pivots, seeds, &columns, width);
+        let columns = multiples.columns.used(table);
+        pivots.resize(multiples.columns.count(), None);
+        let matrix = Macaulay::new(blocks, groups, multiples.targets.clone(), &pivots, seeds, &columns);
         multiples.demand = (multiples.demand.0.max(columns.len()), multiples.demand.1.max(matrix.entry_count()));
         let free = matrix.free().iter().map(|&column| multiples.columns.monomial(column)).collect();
         Ok((matrix, free))
@@ -153,25 +158,33 @@ impl<'a> Symbolic<'a> {
         Ok(())
     }
 
-    /// Adds to `pivots` the reducers of the columns that were marked since the last call.
-    fn add_reducers(&mut self, pivots: &mut Vec<Pivot>) {
+    /// Puts in `pivots` the group and row that reduce each column that was marked since the last call.
+    fn add_reducers(&mut self, pivots: &mut Vec<Option<(u32, u32)>>) {
+        pivots.resize(self.multiples.columns.count(), None);
         let mut wave = std::mem::take(&mut self.multiples.columns.wave);
         // Columns and their multiples were numbered in about the same order, so memory is then read in order too.
         wave.sort_unstable();
         wave.dedup();
         wave.retain(|&column| {
             let Some((element, multiple)) = self.lasting_reducer(column) else { return true };
-            pivots.push(Pivot { column, group: self.require(multiple, element).0, row: element.row });
+            pivots[column as usize] = Some((self.require(multiple, element).0, element.row));
             false
         });
         self.multiples.reducers.resize(self.multiples.columns.count(), None);
         let time = SEARCH_NANOSECONDS * wave.len();
-        let find = |column: u32| Some((column, self.find_reducer(self.multiples.columns.monomial(column))?));
-        for (column, element) in map_all(wave, time, find).into_iter().flatten() {
-            let multiplier = self.multiplier(element, self.multiples.columns.monomial(column));
+        let find = |column: u32| {
+            let monomial = self.multiples.columns.monomial(column);
+            let element = self.find_reducer(monomial)?;
+            Some((column, element, self.table.known_quotient(monomial, self.lead(element))))
+        };
+        let found = map_all(wave, time, find);
+        for (column, element, mut multiplier) in found.into_iter().flatten() {
+            if multiplier == UNKNOWN {
+                multiplier = self.multiplier(element, self.multiples.columns.monomial(column));
+            }
             let multiple = self.multiples.number(self.blocks, element.block, multiplier);
             self.multiples.reducers[column as usize] = Some((element, multiple));
-            pivots.push(Pivot { column, group: self.require(multiple, element).0, row: element.row });
+            pivots[column as usize] = Some((self.require(multiple, element).0, element.row));
         }
     }
 

@@ -1,69 +1,166 @@
 //! Reducing one band on several threads.
+//!
+//! The rows are the sum of the members' bands. The leader clears the pivots of one section after another, but applies each
+//! reducer only up to the end of the next section. The far part can wait for a round, and any member can do it.
 
-use zerodim_dense::{Aligned, BAND, Band, Update};
+use std::ops::Range;
+
+use zerodim_dense::{BAND, Band, Run, Update, prefetch_start};
 use zerodim_ff::Word;
 use zerodim_threads::share_out;
 
 use super::Macaulay;
-use super::levels::Level;
-use super::reducer::Filled;
+use super::reducer::{Filled, ranges, unit};
+use super::schedule::{Stretch, coefficients_of, leading_run};
 
-/// About what it takes to add up one column of one member of a team.
-const COLUMN_NANOSECONDS: usize = 8;
+/// About what it takes to hand over one column of one member.
+const COLUMN_NANOSECONDS: usize = 16;
+/// Starting a run costs as much as this many coefficients.
+const START: usize = 96;
+/// The coefficients that each member has in a round, and the fewest in a task.
+const ROUND: usize = 1 << 18;
+const LEAST_TASK: usize = 1 << 13;
+/// With fewer sections, the leader would have most of the work.
+const FEWEST_SECTIONS: usize = 16;
+
+/// The far parts of a section's runs.
+#[derive(Default)]
+struct Far<'a, W> {
+    runs: Vec<Run<'a, W>>,
+    multipliers: Vec<[W; BAND]>,
+    /// Ranges of `runs`, which get shorter so that all members finish together.
+    tasks: Vec<Range<usize>>,
+}
 
 impl Macaulay {
     /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
     pub(super) fn team_size(&self) -> usize {
-        /// With less work than this for each column, finding the levels takes longer than a team saves.
-        const LEAST_NANOSECONDS: usize = 128;
+        /// A band with less work than this, in all or for each column, takes a team as long as one thread.
+        const LEAST_NANOSECONDS: (usize, usize) = (1 << 20, 128);
         let work = self.band_nanoseconds / (self.column_count() + 1);
-        if work < LEAST_NANOSECONDS { 1 } else { (work / COLUMN_NANOSECONDS).isqrt() }
+        let is_worth_it = self.band_nanoseconds >= LEAST_NANOSECONDS.0 && work >= LEAST_NANOSECONDS.1;
+        if is_worth_it { (work / COLUMN_NANOSECONDS).isqrt() } else { 1 }
     }
 
     /// The rows that `threads` reduce in little more time than a single band. Those that no team could use take further
-    /// bands, and a team of two gains little.
+    /// bands.
     pub fn least_rows(&self, threads: usize) -> usize {
-        BAND * (threads / self.team_size()).max(threads.min(2))
+        BAND * (threads / self.team_size()).max(1)
+    }
+
+    /// The stretches, in sections of about equal work.
+    fn sections(&self, members: usize) -> Vec<&[Stretch]> {
+        let work = self.band_nanoseconds + START * self.stretches.len();
+        let (size, mut filled) = ((ROUND * members).min(work / FEWEST_SECTIONS), 0);
+        let is_last = |stretch: &Stretch| {
+            filled += START + stretch.coefficients();
+            filled >= size && std::mem::take(&mut filled) > 0
+        };
+        self.stretches.split_inclusive(is_last).collect()
+    }
+
+    fn leads_of(&self, section: &[Stretch]) -> Vec<u32> {
+        let own = |stretch: &Stretch| &self.leads[stretch.new as usize..stretch.pivots.end as usize];
+        section.iter().flat_map(own).copied().collect()
     }
 }
 
 impl<W: Word> Filled<'_, W> {
-    /// The rows are the sum of the members' bands, so any member can do any task. They meet once in each level, to add
-    /// up the columns that have become final.
+    /// The remainders of the rows that are the sum of `pieces`.
     pub(super) fn reduce_in_team<P: Sync>(
         &self,
         team: &mut [Band<W>],
-        levels: &[Level<'_, W>],
         lanes: usize,
         pieces: &[P],
         add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
     ) -> Vec<Vec<W>> {
-        let due = |level: usize| levels.get(level).map_or(self.matrix.free(), |level| &level.columns);
-        let mut shares = share_out(team, pieces, usize::MAX, |band, queue| {
-            band.reshape(lanes, self.matrix.width(), 0);
+        let (matrix, members) = (self.matrix, team.len());
+        let sections = matrix.sections(members);
+        let lone = |section: &&[Stretch]| section.iter().filter(|own| own.store == 0).map(|own| own.pivots.len()).sum();
+        let stored = matrix.stored + sections.iter().map(lone).max().unwrap_or(0);
+        let mut team: Vec<(bool, &mut Band<W>)> = (0..).zip(team).map(|(rank, band)| (rank == 0, band)).collect();
+        let due = |round: usize| sections.get(round).map_or(Vec::new(), |section| matrix.leads_of(section));
+        let mut columns = due(0);
+        let mut shares = share_out(&mut team, pieces, usize::MAX, |(is_leader, band), queue| {
+            band.reshape(lanes, matrix.width(), if *is_leader { stored } else { 0 });
             queue.for_each(|piece| add(self, band, piece));
-            band.take(due(0))
+            (!*is_leader).then(|| band.drain(&columns))
         });
-        let mut multipliers = Aligned::zeroed(self.matrix.pivots.len() * BAND);
-        let (multipliers, _) = multipliers.as_chunks_mut();
-        for (index, level) in levels.iter().enumerate() {
-            let values = self.sum(&shares, Update::Subtract);
-            level.pivots.iter().zip(values).for_each(|(&pivot, values)| multipliers[pivot as usize] = values);
-            let time = level.coefficients + COLUMN_NANOSECONDS * due(index + 1).len() * team.len();
-            // Even a short level is shared, since the members' columns lie in their own caches.
-            shares = share_out(team, &level.tasks, 4 * time, |band, queue| {
-                queue.for_each(|task| band.add_runs(&level.parts[task.clone()], multipliers));
-                band.take(due(index + 1))
+        let mut far = Far::default();
+        for round in 0..sections.len() {
+            let (values, next) = (self.sum(shares.into_iter().flatten()), due(round + 1));
+            let results = share_out(&mut team, &far.tasks, usize::MAX, |(is_leader, band), queue| {
+                let made = is_leader.then(|| {
+                    let rows: Vec<&[W]> = values.iter().map(Vec::as_slice).collect();
+                    band.add(&rows, 0, &columns, &std::array::from_fn::<_, BAND, _>(unit));
+                    self.lead(band, sections[round], sections.get(round + 1).unwrap_or(&sections[round]), members)
+                });
+                queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
+                (made, (!*is_leader).then(|| band.drain(&next)))
             });
+            let made: Vec<Option<Far<'_, W>>>;
+            (made, shares) = results.into_iter().unzip();
+            (far, columns) = (made.into_iter().flatten().next().unwrap_or_default(), next);
         }
-        let columns = self.sum(&shares, Update::Add);
-        (0..lanes).map(|lane| columns.iter().map(|column| column[lane]).collect()).collect()
+        let shares = share_out(&mut team, &far.tasks, usize::MAX, |(_, band), queue| {
+            queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
+            band.drain(matrix.free())
+        });
+        self.sum(shares.into_iter())
     }
 
-    fn sum(&self, shares: &[Vec<[W; BAND]>], sign: Update) -> Vec<[W; BAND]> {
-        let mut sum = vec![[W::ZERO; BAND]; shares[0].len()];
-        let shares: Vec<&[W]> = shares.iter().map(|share| share.as_flattened()).collect();
-        self.engine.combine(sum.as_flattened_mut(), sign, &vec![W::ONE; shares.len()], &shares);
-        sum
+    /// Clears the pivots of `section`, and applies them up to the last pivot of `next`.
+    fn lead(&self, band: &mut Band<W>, section: &[Stretch], next: &[Stretch], members: usize) -> Far<'_, W> {
+        const AHEAD: usize = 8;
+        let Macaulay { places, leads, targets, stored, .. } = self.matrix;
+        let reach = places[leads[next[next.len() - 1].pivots.end as usize - 1] as usize];
+        let (mut near, mut spare) = (Vec::with_capacity(section.len()), *stored);
+        for (index, stretch) in section.iter().enumerate() {
+            if let Some(later) = section.get(index + AHEAD) {
+                prefetch_start(&targets[later.start..][..later.length.min(32) as usize]);
+            }
+            let mut run = self.run(stretch);
+            run.targets = &run.targets[..leading_run(run.targets, |&target| places[target as usize] <= reach)];
+            // The far part needs the multipliers later, so none are overwritten.
+            if run.store == 0 {
+                (run.store, spare) = (spare, spare + run.rows.len());
+            }
+            near.push(run);
+        }
+        band.eliminate(&near);
+
+        let (mut runs, mut multipliers) = (Vec::with_capacity(near.len()), Vec::with_capacity(2 * near.len()));
+        for (stretch, near) in section.iter().zip(near) {
+            let (rest, store) = (&targets[stretch.targets()][near.targets.len()..], multipliers.len());
+            for part in ranges(rest.len(), (8 * LEAST_TASK / near.rows.len()).max(256)) {
+                let offset = near.offset + near.targets.len() + part.start;
+                runs.push(Run { leads: &[], store, targets: &rest[part], offset, ..near });
+            }
+            if !rest.is_empty() {
+                multipliers.extend_from_slice(&band.multipliers()[near.store..][..near.rows.len()]);
+            }
+        }
+        Far { tasks: tasks(&runs, members), runs, multipliers }
     }
+
+    fn sum(&self, shares: impl Iterator<Item = Vec<Vec<W>>>) -> Vec<Vec<W>> {
+        let add = |mut sum: Vec<Vec<W>>, share: Vec<Vec<W>>| {
+            sum.iter_mut().zip(share).for_each(|(sum, row)| self.engine.combine(sum, Update::Add, &[W::ONE], &[row]));
+            sum
+        };
+        shares.reduce(add).unwrap_or_default()
+    }
+}
+
+fn tasks<W>(runs: &[Run<'_, W>], members: usize) -> Vec<Range<usize>> {
+    let work = |run: &Run<'_, W>| START + coefficients_of(run.rows.len(), run.targets.len());
+    let (mut left, mut filled, mut first, mut tasks) = (runs.iter().map(work).sum::<usize>(), 0, 0, Vec::new());
+    for (end, run) in (1..).zip(runs) {
+        (filled, left) = (filled + work(run), left - work(run));
+        if left == 0 || filled >= LEAST_TASK.max(left / (2 * members)) {
+            tasks.push(first..end);
+            (first, filled) = (end, 0);
+        }
+    }
+    tasks
 }

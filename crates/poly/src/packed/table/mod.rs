@@ -138,6 +138,12 @@ impl Table {
         self.combine(a, b, self.degree(a) - self.degree(b), |_, a, b| a - b)
     }
 
+    /// The same, or [`UNKNOWN`] if the table does not have it.
+    pub(super) fn known_quotient(&self, a: Id, b: Id) -> Id {
+        let (a, b) = (self.words(a), self.words(b));
+        self.slots[self.slot(|index| a[index] - b[index])]
+    }
+
     /// The monomial over one of its variables, or [`UNKNOWN`] if the table does not have that.
     pub(super) fn known_predecessor(&self, id: Id, variable: usize) -> Id {
         let ((place, unit), words) = (self.layout.unit(variable), self.words(id));
