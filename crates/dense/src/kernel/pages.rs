@@ -2,27 +2,28 @@
 
 use std::ops::Range;
 
-use zerodim_threads::map_all;
-
 /// The size of a huge page on x86-64, and on AArch64 with its usual pages.
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// Announces the first writes to the `places` of `buffer`, which may lie in its spare capacity. The huge pages that start
-/// there and fit the buffer are faulted in.
+/// there and fit the buffer are faulted in, by all threads.
 #[inline]
 #[allow(clippy::ptr_arg, reason = "a slice has no capacity")]
 pub fn take_huge_pages<T>(buffer: &Vec<T>, places: Range<usize>) {
     let address = |place: usize| buffer.as_ptr().addr() + place.min(buffer.capacity()) * size_of::<T>();
     let whole = address(0)..address(usize::MAX);
     let end = address(places.end).min((whole.end + 1).saturating_sub(HUGE_PAGE_BYTES));
-    let pages = (address(places.start).next_multiple_of(HUGE_PAGE_BYTES)..end).step_by(HUGE_PAGE_BYTES);
-    map_all(pages.collect(), usize::MAX, |page| take(&whole, page));
+    let pages: Vec<usize> =
+        (address(places.start).next_multiple_of(HUGE_PAGE_BYTES)..end).step_by(HUGE_PAGE_BYTES).collect();
+    if !pages.is_empty() {
+        take(&whole, pages);
+    }
 }
 
 /// A host that has taken its guest's free memory back supplies a huge page several times as slowly as the ordinary ones
 /// that are still at hand. After the first sign of that, none is asked for.
 #[cfg(target_os = "linux")]
-fn take(buffer: &Range<usize>, page: usize) {
+fn take(buffer: &Range<usize>, pages: Vec<usize>) {
     use std::sync::atomic::{AtomicBool, Ordering};
     use std::time::{Duration, Instant};
 
@@ -36,15 +37,16 @@ fn take(buffer: &Range<usize>, page: usize) {
         }
     };
     // Advice on the whole buffer leaves its mapping in one piece, which can grow without a copy.
-    if ARE_SLOW.load(Ordering::Relaxed) {
-        advise(buffer.clone(), libc::MADV_NOHUGEPAGE);
-        return advise(page..page + HUGE_PAGE_BYTES, libc::MADV_POPULATE_WRITE);
-    }
-    advise(buffer.clone(), libc::MADV_HUGEPAGE);
-    let start = Instant::now();
-    advise(page..page + 1, libc::MADV_POPULATE_WRITE);
-    ARE_SLOW.fetch_or(start.elapsed() > TOO_SLOW, Ordering::Relaxed);
+    let were_slow = ARE_SLOW.load(Ordering::Relaxed);
+    advise(buffer.clone(), if were_slow { libc::MADV_NOHUGEPAGE } else { libc::MADV_HUGEPAGE });
+    zerodim_threads::map_all(pages, usize::MAX, |page| {
+        let start = Instant::now();
+        advise(page..page + HUGE_PAGE_BYTES, libc::MADV_POPULATE_WRITE);
+        if !were_slow && start.elapsed() > TOO_SLOW && !ARE_SLOW.swap(true, Ordering::Relaxed) {
+            advise(buffer.clone(), libc::MADV_NOHUGEPAGE);
+        }
+    });
 }
 
 #[cfg(not(target_os = "linux"))]
-fn take(_buffer: &Range<usize>, _page: usize) {}
+fn take(_buffer: &Range<usize>, _pages: Vec<usize>) {}
