@@ -4,6 +4,7 @@ mod decimal;
 mod msolve;
 mod plot;
 pub(crate) mod polynomial;
+mod residues;
 pub(crate) mod stream;
 mod table;
 mod text;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use rug::{Integer, Rational};
 use zerodim_poly::{Monomial, Polynomials};
 
+use super::residues::Tails;
 use super::stream::{push_integer, push_rational, push_word, rational_size, write_list};
 use crate::{Basis, Elements};
 
@@ -111,14 +112,14 @@ pub(crate) fn write_elements(
     style: Style,
     separator: &str,
 ) -> io::Result<()> {
-    let monomials: Vec<String> = basis.monomials().iter().map(|monomial| style.monomial(monomial, names)).collect();
-    let rows = Rows { monomials, style };
+    let monomials = basis.monomials().iter().map(|monomial| style.monomial(monomial, names));
     match basis.elements() {
         Elements::Modular(list) => {
-            let size = |index| 32 * list.row(index).0.len();
-            write_list(out, list.len(), separator, size, |index, text| rows.push(text, list.row(index)))
+            let (tails, size) = (Tails::new(monomials, style), |index| 32 * list.row(index).0.len());
+            write_list(out, list.len(), separator, size, |index, text| tails.push(text, list.row(index)))
         }
         Elements::Rational(list) => {
+            let rows = Rows { monomials: monomials.collect(), style };
             let size = |index| list.row(index).1.iter().map(rational_size).sum();
             write_list(out, list.len(), separator, size, |index, text| rows.push_rational(text, list, index))
         }
