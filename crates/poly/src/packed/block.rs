@@ -132,16 +132,22 @@ fn entry_count<W>(rows: &[Vec<W>]) -> usize {
     rows.len() * rows.first().map_or(0, Vec::len)
 }
 
+/// The positions of the ones among the bits of `set`.
+pub(super) fn members(set: &[u64]) -> Vec<u32> {
+    let mut members = Vec::with_capacity(set.iter().map(|word| word.count_ones() as usize).sum());
+    for (start, mut word) in (0..).step_by(64).zip(set.iter().copied()) {
+        while word != 0 {
+            members.push(start + word.trailing_zeros());
+            word &= word - 1;
+        }
+    }
+    members
+}
+
 impl Draft {
     /// `firsts` has each row's first nonzero column.
     fn finish(self, firsts: &[u32]) -> Part {
-        let mut columns = Vec::new();
-        for (start, mut word) in (0..).step_by(64).zip(self.columns) {
-            while word != 0 {
-                columns.push(start + word.trailing_zeros());
-                word &= word - 1;
-            }
-        }
+        let columns = members(&self.columns);
         // A later row has a smaller leading monomial, so its columns are below this row's leading monomial too.
         let mut first = u32::MAX;
         let lengths = self.rows.iter().rev().map(|&row| {

@@ -4,6 +4,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
+use super::block::members;
 use super::schedule::leading_run;
 use super::table::UNKNOWN;
 use super::{Id, Table};
@@ -104,6 +105,19 @@ impl Columns {
             self.wave.push(number);
         }
         number
+    }
+
+    /// Empties the wave, and returns its columns in increasing order, once each.
+    pub(super) fn take_wave(&mut self) -> Vec<u32> {
+        let mut wave = std::mem::take(&mut self.wave);
+        if wave.len() < self.count() / 512 {
+            wave.sort_unstable();
+            wave.dedup();
+            return wave;
+        }
+        let mut set = vec![0_u64; self.count().div_ceil(64)];
+        wave.into_iter().for_each(|column| set[column as usize / 64] |= 1 << (column % 64));
+        members(&set)
     }
 
     /// The columns used, by decreasing monomial.

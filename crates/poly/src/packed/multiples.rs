@@ -130,10 +130,11 @@ impl Multiples {
     }
 
     /// The targets that `needs` lack, with `UNKNOWN` for those that are not columns. Where a multiple is a variable
-    /// times a known one, most take a single load.
+    /// times a known one or the block itself, most take a single load.
     fn look_up(&self, table: &Table, blocks: &[Block], needs: &[(u32, u32)]) -> Vec<u32> {
         let mut found = vec![UNKNOWN; needs.iter().map(|&need| self.lacking(need)).sum()];
         let (mut rest, mut missed, mut missed_factors, mut products) = (&mut found[..], vec![], vec![], vec![]);
+        let mut starts = Vec::new();
         for &(number, length) in needs {
             let Multiple { block, multiplier, .. } = self.list[number as usize];
             let factors = self.factors(blocks, (number, length));
@@ -142,15 +143,29 @@ impl Multiples {
                 table.known_products(multiplier, factors, blocks[block as usize].degree, columns);
                 columns.iter_mut().for_each(|column| *column = self.columns.known_number(*column));
             };
-            let parent =
-                if factors.len() < FEW_PRODUCTS { None } else { self.parent(table, block, multiplier, length) };
-            let Some((variable, start)) = parent else {
-                hash(factors, targets);
-                continue;
+            let own_columns = factors.iter().map(|&factor| self.columns.known_number(factor));
+            let (variable, sources) = match table.degree(multiplier) {
+                0 => {
+                    targets.iter_mut().zip(own_columns).for_each(|(target, column)| *target = column);
+                    continue;
+                }
+                1 => {
+                    starts.clear();
+                    starts.extend(own_columns);
+                    (table.powers(multiplier).take_while(|power| power.1 == 0).count(), &starts[..])
+                }
+                _ => {
+                    let parent = (factors.len() >= FEW_PRODUCTS).then(|| self.parent(table, block, multiplier, length));
+                    let Some((variable, start)) = parent.flatten() else {
+                        hash(factors, targets);
+                        continue;
+                    };
+                    (variable, &self.targets[start..][..factors.len()])
+                }
             };
-            let (successors, sources) = (self.columns.successors(variable), &self.targets[start..][..factors.len()]);
+            let successors = self.columns.successors(variable);
             for (index, (target, &source)) in targets.iter_mut().zip(sources).enumerate() {
-                *target = successors[source as usize].load(Ordering::Relaxed);
+                *target = successors.get(source as usize).map_or(UNKNOWN, |own| own.load(Ordering::Relaxed));
                 if *target == UNKNOWN {
                     missed.push(index);
                     missed_factors.push(factors[index]);
@@ -161,7 +176,7 @@ impl Multiples {
             missed_factors.clear();
             for (index, &column) in missed.drain(..).zip(&products).filter(|own| *own.1 != UNKNOWN) {
                 targets[index] = column;
-                successors[sources[index] as usize].store(column, Ordering::Relaxed);
+                successors.get(sources[index] as usize).inspect(|own| own.store(column, Ordering::Relaxed));
             }
         }
         found

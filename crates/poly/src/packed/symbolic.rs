@@ -131,7 +131,7 @@ impl<'a> Symbolic<'a> {
     /// Makes columns of all the targets that the groups need.
     fn mark_targets(&mut self) -> Result<(), Stopped> {
         const GROUPS_IN_A_TASK: usize = 256;
-        const AHEAD: usize = 4;
+        const AHEAD: usize = 8;
         let uses = self.unfinished.iter().map(|&group| &self.uses[group as usize]);
         self.multiples.reach(
             self.table,
@@ -161,10 +161,8 @@ impl<'a> Symbolic<'a> {
     /// Puts in `pivots` the group and row that reduce each column that was marked since the last call.
     fn add_reducers(&mut self, pivots: &mut Vec<Option<(u32, u32)>>) {
         pivots.resize(self.multiples.columns.count(), None);
-        let mut wave = std::mem::take(&mut self.multiples.columns.wave);
         // Columns and their multiples were numbered in about the same order, so memory is then read in order too.
-        wave.sort_unstable();
-        wave.dedup();
+        let mut wave = self.multiples.columns.take_wave();
         wave.retain(|&column| {
             let Some((element, multiple)) = self.lasting_reducer(column) else { return true };
             pivots[column as usize] = Some((self.require(multiple, element).0, element.row));
