@@ -10,6 +10,15 @@ use crate::{Error, Parametrization, Quotient, Stage};
 /// Up to this degree, deciding a form costs too little to give up on one.
 const SMALL_DEGREE: usize = 32;
 
+/// The forms tried so far.
+#[derive(Default)]
+struct Tries<W> {
+    count: usize,
+    most_values: usize,
+    /// The first form with that many values, unless it is known not to separate.
+    doubtful: Option<Vec<W>>,
+}
+
 impl<W: Word> Quotient<'_, W> {
     /// The parametrization by the last variable if that separates, and otherwise by the first form that does in a fixed
     /// sequence.
@@ -18,20 +27,10 @@ impl<W: Word> Quotient<'_, W> {
     /// that almost surely separate. [`Parametrization::small_form`] then finds a sparse and small one.
     pub fn search(&self) -> Result<Parametrization<W>, Error> {
         let effort = if self.degree() <= SMALL_DEGREE { Effort::Decide } else { Effort::GiveUp };
-        let last = self.variable_count().checked_sub(1).map_or(Vec::new(), unit);
-        let values = match self.attempt(&last, effort)? {
-            Outcome::Separates(parametrization) => return Ok(parametrization),
-            Outcome::Fails(_) => None,
-            Outcome::Unlikely(values) => Some(values),
-        };
-        match self.search_dense(effort) {
-            Ok(parametrization) if Some(parametrization.count()) == values => self.parametrize(&last),
-            Err(error @ Error::NoFormFound(_)) => self.parametrize(&last).map_err(|_| error),
-            found => found,
+        let (last, mut tries) = (self.variable_count().checked_sub(1).map_or(Vec::new(), unit), Tries::default());
+        if let Some(found) = self.try_form(last.clone(), effort, &mut tries)? {
+            return Ok(found);
         }
-    }
-
-    fn search_dense(&self, effort: Effort) -> Result<Parametrization<W>, Error> {
         let (prime, variables) = (self.engine().field().prime(), self.essential_variables());
         if self.has_more_rational_points_than_the_field(&variables)? {
             return Err(Error::NoForm);
@@ -39,34 +38,60 @@ impl<W: Word> Quotient<'_, W> {
         // A few seconds' worth of tries.
         let budget = ((1 << 34) / (self.degree().pow(3) + (1 << 21))).max(12);
         let all = u32::try_from(variables.len()).ok().and_then(|count| prime.checked_pow(count));
-        let exhaustive = all.filter(|all| (all - 1) / (prime - 1) <= budget as u64);
+        let is_exhaustive = all.is_some_and(|all| (all - 1) / (prime - 1) <= budget as u64);
+        let effort = if is_exhaustive { Effort::Decide } else { effort };
+        let second = second_form(self.engine().field(), self.variable_count());
+        if let Some(found) = self.try_form(second, effort, &mut tries)? {
+            return Ok(found);
+        }
+        let forms = if is_exhaustive {
+            every_form(prime, variables.len()).collect()
+        } else {
+            likely_forms(prime, variables.len(), budget, tries.most_values)
+        };
         let spread = |coefficients: Vec<u64>| {
             let mut form = vec![W::ZERO; self.variable_count()];
             variables.iter().zip(coefficients).for_each(|(&variable, c)| form[variable] = W::truncate(c));
             form
         };
-        let effort = if exhaustive.is_some() { Effort::Decide } else { effort };
-        let values = match self.attempt(&second_form(self.engine().field(), self.variable_count()), effort)? {
-            Outcome::Separates(parametrization) => return Ok(self.found_at(2, parametrization)),
-            Outcome::Fails(values) | Outcome::Unlikely(values) => values,
-        };
-        let forms = match exhaustive {
-            Some(_) => every_form(prime, variables.len()).collect(),
-            None => likely_forms(prime, variables.len(), budget, values),
-        };
-        let mut tried = 2;
-        for form in forms.into_iter().map(spread) {
-            tried += 1;
-            if let Outcome::Separates(parametrization) = self.attempt(&form, effort)? {
-                return Ok(self.found_at(tried, parametrization));
+        for form in forms.into_iter().map(spread).filter(|form| *form != last) {
+            if let Some(found) = self.try_form(form, effort, &mut tries)? {
+                return Ok(found);
             }
         }
-        Err(if exhaustive.is_some() { Error::NoForm } else { Error::NoFormFound(tried) })
+        match tries.doubtful.map_or(Err(Error::NotSeparating), |form| self.parametrize(&form)) {
+            Err(Error::NotSeparating) => {
+                Err(if is_exhaustive { Error::NoForm } else { Error::NoFormFound(tries.count) })
+            }
+            found => found,
+        }
     }
 
-    fn found_at(&self, tried: usize, parametrization: Parametrization<W>) -> Parametrization<W> {
-        self.options.measured(Stage::Coordinates, "forms tried", || tried);
-        parametrization
+    /// If `form` separates, the parametrization by the first form that does.
+    fn try_form(
+        &self,
+        form: Vec<W>,
+        effort: Effort,
+        tries: &mut Tries<W>,
+    ) -> Result<Option<Parametrization<W>>, Error> {
+        tries.count += 1;
+        match self.attempt(&form, effort)? {
+            Outcome::Separates(found) => {
+                if tries.count > 1 {
+                    self.options.measured(Stage::Coordinates, "forms tried", || tries.count);
+                }
+                let earlier = tries.doubtful.as_ref().filter(|_| tries.most_values == found.count());
+                return earlier.map_or(Ok(found), |earlier| self.parametrize(earlier)).map(Some);
+            }
+            Outcome::Fails(values) if values >= tries.most_values => {
+                (tries.most_values, tries.doubtful) = (values, None)
+            }
+            Outcome::Unlikely(values) if values > tries.most_values => {
+                (tries.most_values, tries.doubtful) = (values, Some(form));
+            }
+            _ => {}
+        }
+        Ok(None)
     }
 
     /// Whether there are more than p solutions, all simple and with coordinates in the field, as in a Boolean system.

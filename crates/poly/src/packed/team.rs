@@ -18,7 +18,7 @@ const COLUMN_NANOSECONDS: usize = 16;
 /// Starting a run costs as much as this many coefficients.
 const START: usize = 96;
 /// The coefficients that each member has in a round, and the fewest in a task.
-const ROUND: usize = 1 << 18;
+const ROUND: usize = 1 << 17;
 const LEAST_TASK: usize = 1 << 13;
 /// With fewer sections, the leader would have most of the work.
 const FEWEST_SECTIONS: usize = 16;

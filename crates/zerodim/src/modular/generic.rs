@@ -18,7 +18,7 @@ const EASY_BYTES: u64 = 4 << 20;
 /// With more variables, replacing one by a dense form destroys more sparsity than it repays.
 const MOST_VARIABLES: usize = 20;
 /// In smaller fields the form too often fails to separate.
-const LEAST_PRIME: u64 = 1 << 24;
+const LEAST_PRIME: u64 = 100;
 
 pub(super) enum Trial<W> {
     /// The basis of the system itself, which turned out to be easy.
@@ -104,10 +104,16 @@ mod tests {
 
     #[test]
     fn both_routes_give_one_answer() {
-        // The last variable separates in the first two. The second has double points, and the third is symmetric.
-        for text in
-            ["x*y - z, x^2 - y - 1, z^2 - x - 3", "(x - 1)^2*(x - 2), y - x^2, z - x*y", "x^2 - 4, y^2 - 4, z^2 - 4"]
-        {
+        let form = zerodim_rur::second_form(&Field::<u32>::new(268435399).unwrap(), 3);
+        let form = format!("({}*x + {}*y + {}*z)", form[0], form[1], form[2]);
+        // The last variable separates in the first two. The second has double points, and the third is symmetric. In the
+        // fourth the form is constant on each double point, so the search first passes it over.
+        for text in [
+            "x*y - z, x^2 - y - 1, z^2 - x - 3",
+            "(x - 1)^2*(x - 2), y - x^2, z - x*y",
+            "x^2 - 4, y^2 - 4, z^2 - 4",
+            &format!("{form}^20 - 2, (z - {form}^2)^2, y - 1"),
+        ] {
             let (system, options) =
                 (System::parse(&format!("x, y, z\n268435399\n{text}")).unwrap(), Options::default());
             let (run, field) = (Run::new(&system, &options).unwrap(), Field::<u32>::new(268435399).unwrap());
