@@ -109,9 +109,10 @@ impl Suite {
             ),
             Self::Scaling => ("katsura10 katsura11 katsura12", "katsura11 katsura12 katsura13 katsura14 katsura15"),
             Self::Primes | Self::Kernels => ("katsura11-ext", "katsura12-ext henrion7-ext"),
-            Self::Threads => {
-                ("katsura12-ext", "katsura13-ext chandra13-ext eco14-ext noon8-ext noon5-sq-ext katsura14-ext")
-            }
+            Self::Threads => (
+                "katsura12-ext",
+                "reimer8-ext katsura14-ext katsura7-sq-ext eco14-ext noon8-ext noon5-sq-ext chandra13-ext",
+            ),
             Self::RationalThreads => ("chandra9", "katsura11 eco12 chandra10 katsura12"),
             Self::Small => ("katsura4", "katsura4"),
         };
