@@ -107,8 +107,10 @@ impl Series {
         self.runs.iter().filter_map(|run| run.peak_bytes).max()
     }
 
+    /// The median of each round's ratio, since the machine's speed drifts from one round to the next.
     pub(super) fn over(&self, other: &Self) -> Option<Ratio> {
-        Some(Ratio { value: self.median_seconds()? / other.median_seconds()?, is_lower_bound: self.was_cut_off() })
+        let ratios = self.runs.iter().zip(&other.runs).map(|(own, other)| own.seconds / other.seconds);
+        Some(Ratio { value: median(ratios.collect())?, is_lower_bound: self.was_cut_off() })
     }
 
     /// Takes in the lines of `--stats`. A time has a decimal point, and a size has none.
