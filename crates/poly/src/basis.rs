@@ -37,7 +37,7 @@ pub struct NotReduced(usize);
 impl Shape {
     /// The leading monomial of `element`.
     pub fn lead(&self, element: Element) -> Id {
-        self.blocks[element.block as usize].leads[element.row as usize]
+        element.lead(&self.blocks)
     }
 
     /// The leading monomials, increasing.

@@ -44,8 +44,8 @@ impl<W: Word> Quotient<'_, W> {
         if let Some(found) = self.try_form(second, effort, &mut tries)? {
             return Ok(found);
         }
-        let forms = if is_exhaustive {
-            every_form(prime, variables.len()).collect()
+        let forms: Box<dyn Iterator<Item = Vec<u64>>> = if is_exhaustive {
+            Box::new(every_form(prime, variables.len()))
         } else {
             likely_forms(prime, variables.len(), budget, tries.most_values)
         };
@@ -54,7 +54,7 @@ impl<W: Word> Quotient<'_, W> {
             variables.iter().zip(coefficients).for_each(|(&variable, c)| form[variable] = W::truncate(c));
             form
         };
-        for form in forms.into_iter().map(spread).filter(|form| *form != last) {
+        for form in forms.map(spread).filter(|form| *form != last) {
             if let Some(found) = self.try_form(form, effort, &mut tries)? {
                 return Ok(found);
             }
@@ -129,11 +129,9 @@ pub fn second_form<W: Word>(field: &Field<W>, variable_count: usize) -> Vec<W> {
 
 /// `budget` pseudorandom forms, and each variable alone. Where the field has fewer elements than the square of the
 /// rational points, a variable may do although no random form does, so they come first if a form had that many `values`.
-fn likely_forms(prime: u64, count: usize, budget: usize, values: usize) -> Vec<Vec<u64>> {
+fn likely_forms(prime: u64, count: usize, budget: usize, values: usize) -> Box<dyn Iterator<Item = Vec<u64>>> {
     let mut rng = Rng::new(1);
-    let mut forms: Vec<Vec<u64>> = (0..budget).map(|_| (0..count).map(|_| rng.below(prime)).collect()).collect();
-    let alone = (0..count).rev().map(|variable| (0..count).map(|other| u64::from(other == variable)).collect());
-    let place = if (values as u64).pow(2) / 2 > prime { 0 } else { budget };
-    forms.splice(place..place, alone);
-    forms
+    let random = (0..budget).map(move |_| (0..count).map(|_| rng.below(prime)).collect());
+    let alone = (0..count).rev().map(move |variable| (0..count).map(|other| u64::from(other == variable)).collect());
+    if (values as u64).pow(2) / 2 > prime { Box::new(alone.chain(random)) } else { Box::new(random.chain(alone)) }
 }

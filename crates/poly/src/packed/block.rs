@@ -17,6 +17,12 @@ pub struct Element {
     pub row: u32,
 }
 
+impl Element {
+    pub(crate) fn lead(self, blocks: &[Block]) -> Id {
+        blocks[self.block as usize].leads[self.row as usize]
+    }
+}
+
 /// The monomials of some monic polynomials, apart from their coefficients.
 #[derive(Clone, Debug, Default)]
 pub struct Block {

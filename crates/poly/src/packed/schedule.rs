@@ -34,7 +34,7 @@ impl Stretch {
         self.start..self.start + self.length as usize
     }
 
-    /// Keeps `length` targets and returns the rest. If that is all of them, the new pivots go with it.
+    /// Keeps `length` targets and returns the rest. If it keeps none, the new pivots go with the rest.
     fn split_off(&mut self, length: u32) -> Self {
         let (start, offset) = (self.start + length as usize, self.offset + length);
         let mut rest = Self { start, offset, length: self.length - length, ..self.clone() };

@@ -51,7 +51,6 @@ impl<'a> Symbolic<'a> {
             may_reduce[block as usize].resize(blocks[block as usize].leads.len(), false);
             may_reduce[block as usize][row as usize] = true;
         }
-        let lead = |element: &Element| blocks[element.block as usize].leads[element.row as usize];
         // Preferring the least power of the last variables puts the most of them in the multiplier, as in Pommaret
         // division. The multiples of a generic basis then stay near the staircase and share their multipliers. For a
         // basis with many small blocks, short rows matter more.
@@ -60,11 +59,11 @@ impl<'a> Symbolic<'a> {
         let length = |element: &Element| {
             if is_generic { 0 } else { (blocks[element.block as usize].lengths[element.row as usize] + 1).ilog2() }
         };
-        let keyed = |element: &Element| (length(element), table.words(lead(element)), *element);
+        let keyed = |element: &Element| (length(element), table.words(element.lead(blocks)), *element);
         let mut keyed: Vec<(u32, &[u64], Element)> = reducers.iter().map(keyed).collect();
         keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.iter().rev().cmp(b.1.iter().rev())));
         let reducers: Vec<Element> = keyed.into_iter().map(|keyed| keyed.2).collect();
-        let divisors = Divisors::new(table, reducers.iter().map(lead).collect());
+        let divisors = Divisors::new(table, reducers.iter().map(|element| element.lead(blocks)).collect());
         multiples.columns.clear_uses();
         let (uses, unfinished, seeds) = Default::default();
         Self { table, blocks, control, reducers, divisors, may_reduce, multiples, uses, unfinished, seeds }
@@ -92,11 +91,7 @@ impl<'a> Symbolic<'a> {
 
     /// What takes the leading monomial of `element` to its multiple `lead`.
     pub fn multiplier(&mut self, element: Element, lead: Id) -> Id {
-        self.table.quotient(lead, self.lead(element))
-    }
-
-    fn lead(&self, element: Element) -> Id {
-        self.blocks[element.block as usize].leads[element.row as usize]
+        self.table.quotient(lead, element.lead(self.blocks))
     }
 
     /// Makes `monomial` a column, and returns its number.
@@ -173,7 +168,7 @@ impl<'a> Symbolic<'a> {
         let find = |column: u32| {
             let monomial = self.multiples.columns.monomial(column);
             let element = self.find_reducer(monomial)?;
-            Some((column, element, self.table.known_quotient(monomial, self.lead(element))))
+            Some((column, element, self.table.known_quotient(monomial, element.lead(self.blocks))))
         };
         let found = map_all(wave, time, find);
         for (column, element, mut multiplier) in found.into_iter().flatten() {

@@ -42,7 +42,8 @@ pub(crate) struct Chains<W> {
 /// What becomes of the part of the quotient that the longest chains do not generate.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Rest {
-    /// It is dropped. Vectors in the span of the chain of 1 are still recognised, but no other chain can be grown.
+    /// It is dropped, unless it is small and higher powers are tracked. Vectors in the span of the chain of 1 are still
+    /// recognised after that, but no other chain can be grown.
     Drop,
     Keep,
 }
