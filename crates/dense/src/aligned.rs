@@ -42,6 +42,14 @@ impl<W: Word> Aligned<W> {
     }
 }
 
+/// Fills `buffer` up to `length` with `value`. Much fresh memory is faulted in by all threads.
+pub fn lengthen<T: Clone + Send>(buffer: &mut Vec<T>, length: usize, value: T) {
+    let Some(count @ 1..) = length.checked_sub(buffer.len()) else { return };
+    buffer.reserve(count);
+    take_huge_pages(buffer, buffer.len()..length);
+    zerodim_threads::extend_with(buffer, count, value);
+}
+
 impl<W: Word> Clone for Aligned<W> {
     fn clone(&self) -> Self {
         let mut copy = Self::zeroed(self.len());

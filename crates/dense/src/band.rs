@@ -2,8 +2,8 @@
 
 use zerodim_ff::Word;
 
-use crate::kernel::{Job, take_huge_pages};
-use crate::{Aligned, Engine};
+use crate::kernel::Job;
+use crate::{Aligned, Engine, lengthen};
 
 /// The number of rows in a band.
 pub const BAND: usize = 16;
@@ -65,8 +65,7 @@ impl<W: Word> Band<W> {
             self.sums = Vec::new();
             self.sums.reserve_exact(2 * lines);
         }
-        take_huge_pages(&self.sums, self.sums.len()..lines);
-        self.sums.resize(self.sums.len().max(lines), Line::default());
+        lengthen(&mut self.sums, lines, Line::default());
         if self.multipliers.len() < stored * BAND {
             self.multipliers = Aligned::zeroed((stored + stored / 4) * BAND);
         }

@@ -19,9 +19,9 @@ pub use product::Update;
 pub use zerodim_ff::{Field, Word};
 #[doc(hidden)]
 pub use {
-    aligned::Aligned,
+    aligned::{Aligned, lengthen},
     band::{BAND, Band, Run},
-    kernel::{prefetch_start, take_huge_pages},
+    kernel::prefetch_start,
     minors::Halves,
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},

@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use rayon::iter::{IndexedParallelIterator, ParallelExtend};
+
 use crate::waiting::help_until;
 use crate::{lock, thread_count, worth_threads};
 
@@ -73,6 +75,16 @@ pub fn share_out<S: Send, T: Sync, U: Send>(
     let taken = AtomicUsize::new(0);
     let next = || items.get(taken.fetch_add(1, Ordering::Relaxed));
     map_all(tools.iter_mut().collect(), nanoseconds, |tool| work(tool, &mut std::iter::from_fn(next)))
+}
+
+/// Appends `count` copies of `value`, on several threads if they are many.
+pub fn extend_with<T: Clone + Send>(list: &mut Vec<T>, count: usize, value: T) {
+    const BYTES_IN_A_TASK: usize = 1 << 17;
+    if count * size_of::<T>() >= 2 * BYTES_IN_A_TASK && thread_count() > 1 {
+        list.par_extend(rayon::iter::repeat_n(value, count).with_min_len(BYTES_IN_A_TASK / size_of::<T>()));
+    } else {
+        list.resize(list.len() + count, value);
+    }
 }
 
 /// Does `own` on this thread, and `other` meanwhile on another if one is free and the `nanoseconds` that they take

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use zerodim_threads::{at_most, beside, cuts, join, map_all, share_out, thread_count};
+use zerodim_threads::{at_most, beside, cuts, extend_with, join, map_all, share_out, thread_count};
 
 fn on_every_pool(test: impl Fn() + Sync) {
     test();
@@ -31,6 +31,17 @@ fn cuts_cover_the_range_at_multiples_of_the_unit() {
             let parts: Vec<_> = cuts(length, unit, time).collect();
             assert!(parts.iter().all(|part| part.start % unit == 0 && !part.is_empty()));
             assert!(parts.into_iter().flatten().eq(0..length));
+        }
+    });
+}
+
+#[test]
+fn an_extended_list_keeps_its_start() {
+    on_every_pool(|| {
+        for count in [0, 1, 100_001] {
+            let mut list = vec![1_u64, 2];
+            extend_with(&mut list, count, 7);
+            assert_eq!(list, [vec![1, 2], vec![7; count]].concat());
         }
     });
 }

@@ -24,7 +24,7 @@ use zerodim_ff::{Field, Word};
 pub(crate) use butterflies::NarrowJob;
 pub(crate) use loops::Job;
 use modulus::Modulus;
-pub use pages::take_huge_pages;
+pub(crate) use pages::take_huge_pages;
 pub use prefetch::prefetch_start;
 pub(crate) use tile::{DEPTH, PANEL};
 

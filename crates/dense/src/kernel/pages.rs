@@ -9,7 +9,7 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// there and fit the buffer are faulted in, by all threads.
 #[inline]
 #[allow(clippy::ptr_arg, reason = "a slice has no capacity")]
-pub fn take_huge_pages<T>(buffer: &Vec<T>, places: Range<usize>) {
+pub(crate) fn take_huge_pages<T>(buffer: &Vec<T>, places: Range<usize>) {
     let address = |place: usize| buffer.as_ptr().addr() + place.min(buffer.capacity()) * size_of::<T>();
     let whole = address(0)..address(usize::MAX);
     let end = address(places.end).min((whole.end + 1).saturating_sub(HUGE_PAGE_BYTES));

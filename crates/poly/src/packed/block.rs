@@ -21,6 +21,11 @@ impl Element {
     pub(crate) fn lead(self, blocks: &[Block]) -> Id {
         blocks[self.block as usize].leads[self.row as usize]
     }
+
+    /// How many monomials at the end of its block's support it can have.
+    pub(super) fn length(self, blocks: &[Block]) -> u32 {
+        blocks[self.block as usize].lengths[self.row as usize]
+    }
 }
 
 /// The monomials of some monic polynomials, apart from their coefficients.

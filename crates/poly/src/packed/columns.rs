@@ -4,6 +4,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
+use zerodim_threads::map_all;
+
 use super::block::members;
 use super::schedule::leading_run;
 use super::table::UNKNOWN;
@@ -46,7 +48,9 @@ impl Columns {
 
     /// The number of `id`, which it gets if it has none.
     pub(super) fn number(&mut self, id: Id) -> u32 {
-        self.numbers.resize(self.numbers.len().max(id as usize + 1), UNKNOWN);
+        if self.numbers.len() <= id as usize {
+            self.numbers.resize(id as usize + 256, UNKNOWN);
+        }
         if self.numbers[id as usize] == UNKNOWN {
             self.numbers[id as usize] = self.monomials.len() as u32;
             self.monomials.push(id);
@@ -75,10 +79,11 @@ impl Columns {
     }
 
     /// Marks `columns` as used, and adds to `firsts` the few that were not. Two threads may both add a column.
+    /// `UNKNOWN` is passed over.
     pub(super) fn mark(&self, columns: &[u32], firsts: &mut Vec<u32>) {
         const CHUNK: usize = 8;
         let flags = &self.is_used[..];
-        let is_used = |column: u32| flags[column as usize].load(Ordering::Relaxed);
+        let is_used = |column: u32| flags.get(column as usize).is_none_or(|flag| flag.load(Ordering::Relaxed));
         // Without a branch, since which columns are new is hard to foresee.
         let mut mark_each = |columns: &[u32]| {
             let (mut new, mut count) = ([0; CHUNK], 0);
@@ -120,18 +125,38 @@ impl Columns {
         members(&set)
     }
 
+    fn is_used(&self, column: u32) -> bool {
+        self.is_used[column as usize].load(Ordering::Relaxed)
+    }
+
     /// The columns used, by decreasing monomial.
     pub(super) fn used(&mut self, table: &Table) -> Vec<u32> {
+        const NEW_IN_A_TASK: usize = 1024;
         let mut new = self.monomials[self.order.len()..].to_vec();
         table.sort_decreasing(&mut new);
-        let (mut order, mut rest) = (Vec::with_capacity(self.count()), &self.order[..]);
-        for id in new {
-            let count = leading_run(rest, |&old| table.compare(self.monomial(old), id).is_gt());
-            order.extend(rest.split_off(..count).unwrap_or_default());
-            order.push(self.known_number(id));
+        // Each new column, with how many old ones come before it.
+        let places = map_all(new.chunks(NEW_IN_A_TASK).collect(), 50 * new.len(), |new| {
+            let mut passed = 0;
+            let place = |&id: &Id| {
+                passed += leading_run(&self.order[passed..], |&old| table.compare(self.monomial(old), id).is_gt());
+                (self.known_number(id), passed)
+            };
+            new.iter().map(place).collect::<Vec<(u32, usize)>>()
+        });
+        let (mut order, mut taken) = (Vec::with_capacity(self.count()), 0);
+        for &(column, place) in places.iter().flatten() {
+            order.extend(&self.order[std::mem::replace(&mut taken, place)..place]);
+            order.push(column);
         }
-        order.extend(rest);
-        self.order = order;
-        self.order.iter().copied().filter(|&column| self.is_used[column as usize].load(Ordering::Relaxed)).collect()
+        order.extend(&self.order[taken..]);
+        // Without a branch, since which columns are used is hard to foresee.
+        let (mut used, mut count) = (std::mem::replace(&mut self.order, order), 0);
+        used.resize(self.count(), 0);
+        for &column in &self.order {
+            used[count] = column;
+            count += usize::from(self.is_used(column));
+        }
+        used.truncate(count);
+        used
     }
 }

@@ -3,66 +3,73 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Block;
-use super::schedule::{Pivot, Schedule, Stretch};
+use zerodim_threads::map_all;
 
-/// The multiples of one block by one monomial.
-#[derive(Clone, Debug)]
-pub(super) struct Group {
-    pub(super) block: u32,
-    /// Where the matrix keeps the columns of the last monomials of the block's support.
-    pub(super) targets: Range<usize>,
-}
+use super::schedule::Schedule;
+use super::{Block, Element, Multiples};
+
+/// The most columns in a schedule. Threads can then share the planning, and each part of it stays in cache.
+const SCHEDULE_COLUMNS: usize = 1 << 12;
+/// About what planning takes for a column.
+const COLUMN_NANOSECONDS: usize = 40;
 
 /// A row to reduce.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Seed {
-    pub(super) group: u32,
-    pub(super) row: u32,
+    pub(super) element: Element,
+    /// Where the matrix keeps the last of its targets, and how many those are.
+    pub(super) end: usize,
     pub(super) length: u32,
     pub(super) lead: Option<u32>,
+}
+
+impl Seed {
+    /// Whether both are in one multiple of a block.
+    pub(super) fn shares_targets(&self, other: &Self) -> bool {
+        (self.element.block, self.end) == (other.element.block, other.end)
+    }
+
+    /// All the targets of some seeds that share them.
+    pub(super) fn targets(seeds: &[Self]) -> Range<usize> {
+        seeds[0].end - seeds.iter().map(|seed| seed.length as usize).max().unwrap_or(0)..seeds[0].end
+    }
 }
 
 /// Where the coefficients of some blocks lie in a matrix. It holds none, so it serves for any prime.
 #[derive(Clone, Debug)]
 pub struct Macaulay {
-    pub(super) groups: Vec<Group>,
     pub(super) targets: Arc<Vec<u32>>,
-    /// The block and row of each pivot, and its column.
-    pub(super) pivots: Vec<(u32, u32)>,
-    pub(super) leads: Vec<u32>,
-    pub(super) stretches: Vec<Stretch>,
+    /// From left to right.
+    pub(super) schedules: Vec<Schedule>,
     pub(super) stored: usize,
     pub(super) seeds: Vec<Seed>,
     free: Vec<u32>,
     /// For each number, how far right that column lies.
     pub(super) places: Vec<u32>,
+    pub(super) column_count: usize,
     /// About what the elimination of a band takes.
     pub(super) band_nanoseconds: usize,
 }
 
 impl Macaulay {
-    /// The `columns` are by decreasing monomial. `reducers` has the group and row, if any, for each number of a column.
-    pub(super) fn new(
-        blocks: &[Block],
-        groups: Vec<Group>,
-        targets: Arc<Vec<u32>>,
-        reducers: &[Option<(u32, u32)>],
-        seeds: Vec<Seed>,
-        columns: &[u32],
-    ) -> Self {
-        let (mut places, mut pivots, mut free) =
-            (vec![0; reducers.len()], Vec::with_capacity(columns.len()), Vec::new());
+    /// The `columns` are by decreasing monomial.
+    pub(super) fn new(blocks: &[Block], multiples: &Multiples, seeds: Vec<Seed>, columns: &[u32]) -> Self {
+        let mut places = vec![0; multiples.columns.count()];
         (0..).zip(columns).for_each(|(place, &column)| places[column as usize] = place);
-        for &column in columns {
-            match reducers[column as usize] {
-                Some((group, row)) => pivots.push(Pivot { column, group, row }),
-                None => free.push(column),
-            }
+        let size = columns.len().div_ceil(columns.len().div_ceil(SCHEDULE_COLUMNS).max(1)).max(1);
+        let plan = |columns: &[u32]| Schedule::new(blocks, multiples, columns, &places);
+        let (schedules, free): (Vec<Schedule>, Vec<Vec<u32>>) =
+            map_all(columns.chunks(size).collect(), COLUMN_NANOSECONDS * columns.len(), plan).into_iter().unzip();
+        Self {
+            targets: multiples.targets.clone(),
+            stored: schedules.iter().map(|schedule| schedule.stored).max().unwrap_or(0),
+            band_nanoseconds: schedules.iter().map(|schedule| schedule.work).sum(),
+            schedules,
+            seeds,
+            free: free.concat(),
+            places,
+            column_count: columns.len(),
         }
-        let Schedule { pivots, leads, stretches, stored } = Schedule::new(blocks, &groups, &targets, &pivots, &places);
-        let band_nanoseconds = stretches.iter().map(Stretch::coefficients).sum();
-        Self { groups, targets, pivots, leads, stretches, stored, seeds, free, places, band_nanoseconds }
     }
 
     /// The same matrix for keeping: it shares no memory with others, and numbers its own columns alone.
@@ -72,14 +79,16 @@ impl Macaulay {
             targets.extend(self.targets[own.clone()].iter().map(|&column| place(column)));
             targets.len() - own.len()..targets.len()
         };
-        // Rows to reduce are the first to make groups.
-        self.groups.truncate(self.seeds.iter().map(|seed| seed.group as usize + 1).max().unwrap_or(0));
-        self.groups.iter_mut().for_each(|group| group.targets = keep(group.targets.clone()));
-        self.stretches.iter_mut().for_each(|stretch| stretch.start = keep(stretch.targets()).start);
-        self.groups.shrink_to_fit();
-        let seeds = self.seeds.iter_mut().flat_map(|seed| &mut seed.lead);
-        self.leads.iter_mut().chain(&mut self.free).chain(seeds).for_each(|column| *column = place(*column));
-        Self { targets: Arc::new(targets), places: (0..self.column_count() as u32).collect(), ..self }
+        for seeds in self.seeds.chunk_by_mut(Seed::shares_targets) {
+            let end = keep(Seed::targets(seeds)).end;
+            seeds.iter_mut().for_each(|seed| (seed.end, seed.lead) = (end, seed.lead.map(place)));
+        }
+        for Schedule { stretches, leads, .. } in &mut self.schedules {
+            stretches.iter_mut().for_each(|stretch| stretch.start = keep(stretch.targets()).start);
+            leads.iter_mut().for_each(|column| *column = place(*column));
+        }
+        self.free.iter_mut().for_each(|column| *column = place(*column));
+        Self { targets: Arc::new(targets), places: (0..self.column_count as u32).collect(), ..self }
     }
 
     /// The number of rows to reduce.
@@ -92,12 +101,9 @@ impl Macaulay {
         self.places.len()
     }
 
-    pub(super) fn column_count(&self) -> usize {
-        self.leads.len() + self.free.len()
-    }
-
     pub(super) fn entry_count(&self) -> usize {
-        self.groups.iter().map(|group| group.targets.len()).sum()
+        let seeds = self.seeds.chunk_by(Seed::shares_targets).map(|seeds| Seed::targets(seeds).len());
+        seeds.chain(self.schedules.iter().map(|schedule| schedule.entries)).sum()
     }
 
     /// The columns without a reducer, by decreasing monomial. Reduced rows have one entry for each.
@@ -108,9 +114,5 @@ impl Macaulay {
     /// The memory that the matrix takes.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.targets[..]) + 64 * self.width()
-    }
-
-    pub(super) fn group_targets(&self, group: u32) -> &[u32] {
-        &self.targets[self.groups[group as usize].targets.clone()]
     }
 }

@@ -6,6 +6,7 @@
 mod block;
 mod columns;
 mod divisors;
+mod index;
 mod layout;
 mod macaulay;
 mod multiples;
@@ -13,6 +14,7 @@ mod reducer;
 mod schedule;
 mod symbolic;
 mod table;
+mod targets;
 mod team;
 
 pub use block::{Block, Element, Partition, Rows};

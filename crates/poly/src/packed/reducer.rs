@@ -9,7 +9,7 @@ use zerodim_threads::{IsOver, at_most, map_all, share_out, thread_count, worth_t
 
 use super::macaulay::Seed;
 use super::schedule::Stretch;
-use super::{Macaulay, Rows};
+use super::{Element, Macaulay, Rows};
 use crate::{Control, Stopped};
 
 /// The most rows to reduce that are added to a band together.
@@ -30,8 +30,8 @@ pub(super) struct Filled<'a, W> {
     pub(super) matrix: &'a Macaulay,
     pub(super) engine: Engine<W>,
     blocks: &'a [Rows<W>],
-    /// The coefficients of each pivot.
-    rows: Vec<&'a [W]>,
+    /// For each schedule, the coefficients of each pivot.
+    rows: Vec<Vec<&'a [W]>>,
     control: &'a Control,
 }
 
@@ -46,7 +46,9 @@ impl Macaulay {
         control: &Control,
         work: impl FnOnce(&mut Reducer<'_, W>) -> T,
     ) -> T {
-        let rows = self.pivots.iter().map(|&(block, row)| &blocks[block as usize][row as usize][..]).collect();
+        let row = |own: &Element| &blocks[own.block as usize][own.row as usize][..];
+        let rows =
+            map_all(self.schedules.iter().collect(), 4 * self.column_count, |own| own.pivots.iter().map(row).collect());
         let filled = Filled { matrix: self, engine, blocks, rows, control };
         bands.resize_with(bands.len().max(thread_count()), || Band::new(engine));
         work(&mut Reducer { filled: &filled, bands, is_over: &|| false })
@@ -76,7 +78,7 @@ impl<W: Word> Reducer<'_, W> {
     pub fn reduce_rows(&mut self, rows: Range<usize>) -> Result<Vec<Vec<W>>, Stopped> {
         let seeds = &self.filled.matrix.seeds[rows];
         let pieces = |lanes: Range<usize>| {
-            let groups = seeds[lanes].chunk_by(|a, b| a.group == b.group);
+            let groups = seeds[lanes].chunk_by(Seed::shares_targets);
             groups.scan(0, |lane, seeds| Some((seeds, std::mem::replace(lane, *lane + seeds.len())))).collect()
         };
         self.reduce(seeds.len(), pieces, Vec::from, |filled, band, &(seeds, first)| {
@@ -91,7 +93,7 @@ impl<W: Word> Reducer<'_, W> {
         let (seeds, keys) = (&self.filled.matrix.seeds, ranges(count, BAND).map(|_| rng.bits()).collect::<Vec<u64>>());
         let pieces = |lanes: Range<usize>| {
             let mut rng = Rng::new(keys[lanes.start / BAND]);
-            let all = seeds.chunk_by(|a, b| a.group == b.group).flat_map(|seeds| seeds.chunks(PIECE));
+            let all = seeds.chunk_by(Seed::shares_targets).flat_map(|seeds| seeds.chunks(PIECE));
             let chosen: Vec<&[Seed]> = all.filter(|_| rng.below(share as u64) == 0).collect();
             chosen.into_iter().map(|seeds| (seeds, lanes.len(), rng.bits())).collect()
         };
@@ -134,12 +136,14 @@ impl<W: Word> Reducer<'_, W> {
             filled.control.proceed()?;
             band.reshape(lanes.len(), matrix.width(), matrix.stored);
             pieces(lanes.clone()).iter().for_each(|piece| add(filled, band, piece));
-            for stretches in matrix.stretches.chunks(RUNS_AT_ONCE) {
-                if is_over() {
-                    band.clear(matrix.width());
-                    return Ok((lanes.start, Vec::new()));
+            for (index, schedule) in matrix.schedules.iter().enumerate() {
+                for stretches in schedule.stretches.chunks(RUNS_AT_ONCE) {
+                    if is_over() {
+                        band.clear(matrix.width());
+                        return Ok((lanes.start, Vec::new()));
+                    }
+                    band.eliminate(&stretches.iter().map(|stretch| filled.run(index, stretch)).collect::<Vec<_>>());
                 }
-                band.eliminate(&stretches.iter().map(|stretch| filled.run(stretch)).collect::<Vec<_>>());
             }
             Ok((lanes.start, band.drain(matrix.free()).into_iter().map(&finish).collect()))
         };
@@ -164,31 +168,29 @@ impl<W: Word> Reducer<'_, W> {
 
 impl<W: Word> Filled<'_, W> {
     #[inline(always)]
-    pub(super) fn run(&self, stretch: &Stretch) -> Run<'_, W> {
-        let Stretch { pivots, new, store, offset, .. } = stretch;
+    pub(super) fn run(&self, schedule: usize, stretch: &Stretch) -> Run<'_, W> {
+        let Stretch { pivots, store, offset, .. } = stretch;
         Run {
-            rows: &self.rows[pivots.start as usize..pivots.end as usize],
-            leads: &self.matrix.leads[*new as usize..pivots.end as usize],
+            rows: &self.rows[schedule][pivots.start as usize..pivots.end as usize],
+            leads: self.matrix.schedules[schedule].leads_of(stretch),
             store: *store as usize,
             targets: &self.matrix.targets[stretch.targets()],
             offset: *offset as usize,
         }
     }
 
-    /// Adds seeds of one group, each times its own multipliers.
+    /// Adds seeds that share their targets, each times its own multipliers.
     fn load(&self, band: &mut Band<W>, seeds: &[Seed], mut multiplier: impl FnMut(usize) -> [W; BAND]) {
-        let group = &self.matrix.groups[seeds[0].group as usize];
         let (mut rows, mut multipliers) = ([&[][..]; PIECE], [[W::ZERO; BAND]; PIECE]);
         for (index, seed) in seeds.iter().enumerate() {
             (rows[index], multipliers[index]) =
-                (&self.blocks[group.block as usize][seed.row as usize], multiplier(index));
+                (&self.blocks[seed.element.block as usize][seed.element.row as usize], multiplier(index));
             if let Some(lead) = seed.lead {
                 band.add_to_column(lead, &multipliers[index]);
             }
         }
-        let length = seeds.iter().map(|seed| seed.length as usize).max().unwrap_or(0);
-        let targets = &self.matrix.group_targets(seeds[0].group)[group.targets.len() - length..];
-        band.add(&rows[..seeds.len()], rows[0].len() - length, targets, &multipliers);
+        let targets = &self.matrix.targets[Seed::targets(seeds)];
+        band.add(&rows[..seeds.len()], rows[0].len() - targets.len(), targets, &multipliers);
     }
 }
 

@@ -11,7 +11,7 @@ use zerodim_threads::share_out;
 
 use super::Macaulay;
 use super::reducer::{Filled, ranges, unit};
-use super::schedule::{Stretch, coefficients_of, leading_run};
+use super::schedule::{Schedule, Stretch, coefficients_of, leading_run};
 
 /// About what it takes to hand over one column of one member.
 const COLUMN_NANOSECONDS: usize = 16;
@@ -22,6 +22,9 @@ const ROUND: usize = 1 << 17;
 const LEAST_TASK: usize = 1 << 13;
 /// With fewer sections, the leader would have most of the work.
 const FEWEST_SECTIONS: usize = 16;
+
+/// Consecutive stretches of one schedule, with the number of that.
+type Section<'a> = (usize, &'a [Stretch]);
 
 /// The far parts of a section's runs.
 #[derive(Default)]
@@ -37,7 +40,7 @@ impl Macaulay {
     pub(super) fn team_size(&self) -> usize {
         /// A band with less work than this, in all or for each column, takes a team as long as one thread.
         const LEAST_NANOSECONDS: (usize, usize) = (1 << 20, 128);
-        let work = self.band_nanoseconds / (self.column_count() + 1);
+        let work = self.band_nanoseconds / (self.column_count + 1);
         let is_worth_it = self.band_nanoseconds >= LEAST_NANOSECONDS.0 && work >= LEAST_NANOSECONDS.1;
         if is_worth_it { (work / COLUMN_NANOSECONDS).isqrt() } else { 1 }
     }
@@ -49,19 +52,23 @@ impl Macaulay {
     }
 
     /// The stretches, in sections of about equal work.
-    fn sections(&self, members: usize) -> Vec<&[Stretch]> {
-        let work = self.band_nanoseconds + START * self.stretches.len();
-        let (size, mut filled) = ((ROUND * members).min(work / FEWEST_SECTIONS), 0);
-        let is_last = |stretch: &Stretch| {
-            filled += START + stretch.coefficients();
-            filled >= size && std::mem::take(&mut filled) > 0
-        };
-        self.stretches.split_inclusive(is_last).collect()
+    fn sections(&self, members: usize) -> Vec<Section<'_>> {
+        let work = |schedule: &Schedule| schedule.work + START * schedule.stretches.len();
+        let size = (ROUND * members).min(self.schedules.iter().map(work).sum::<usize>() / FEWEST_SECTIONS);
+        let mut sections = Vec::new();
+        for (index, schedule) in self.schedules.iter().enumerate() {
+            let (size, mut filled) = (work(schedule) / (work(schedule) / size).max(1), 0);
+            let is_last = |stretch: &Stretch| {
+                filled += START + stretch.coefficients();
+                filled >= size && std::mem::take(&mut filled) > 0
+            };
+            sections.extend(schedule.stretches.split_inclusive(is_last).map(|stretches| (index, stretches)));
+        }
+        sections
     }
 
-    fn leads_of(&self, section: &[Stretch]) -> Vec<u32> {
-        let own = |stretch: &Stretch| &self.leads[stretch.new as usize..stretch.pivots.end as usize];
-        section.iter().flat_map(own).copied().collect()
+    fn leads_of(&self, (schedule, stretches): Section<'_>) -> Vec<u32> {
+        stretches.iter().flat_map(|stretch| self.schedules[schedule].leads_of(stretch)).copied().collect()
     }
 }
 
@@ -76,10 +83,11 @@ impl<W: Word> Filled<'_, W> {
     ) -> Vec<Vec<W>> {
         let (matrix, members) = (self.matrix, team.len());
         let sections = matrix.sections(members);
-        let lone = |section: &&[Stretch]| section.iter().filter(|own| own.store == 0).map(|own| own.pivots.len()).sum();
+        let lone =
+            |section: &Section<'_>| section.1.iter().filter(|own| own.store == 0).map(|own| own.pivots.len()).sum();
         let stored = matrix.stored + sections.iter().map(lone).max().unwrap_or(0);
         let mut team: Vec<(bool, &mut Band<W>)> = (0..).zip(team).map(|(rank, band)| (rank == 0, band)).collect();
-        let due = |round: usize| sections.get(round).map_or(Vec::new(), |section| matrix.leads_of(section));
+        let due = |round: usize| sections.get(round).map_or(Vec::new(), |&section| matrix.leads_of(section));
         let mut columns = due(0);
         let mut shares = share_out(&mut team, pieces, usize::MAX, |(is_leader, band), queue| {
             band.reshape(lanes, matrix.width(), if *is_leader { stored } else { 0 });
@@ -93,7 +101,7 @@ impl<W: Word> Filled<'_, W> {
                 let made = is_leader.then(|| {
                     let rows: Vec<&[W]> = values.iter().map(Vec::as_slice).collect();
                     band.add(&rows, 0, &columns, &std::array::from_fn::<_, BAND, _>(unit));
-                    self.lead(band, sections[round], sections.get(round + 1).unwrap_or(&sections[round]), members)
+                    self.lead(band, sections[round], *sections.get(round + 1).unwrap_or(&sections[round]), members)
                 });
                 queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
                 (made, (!*is_leader).then(|| band.drain(&next)))
@@ -110,16 +118,22 @@ impl<W: Word> Filled<'_, W> {
     }
 
     /// Clears the pivots of `section`, and applies them up to the last pivot of `next`.
-    fn lead(&self, band: &mut Band<W>, section: &[Stretch], next: &[Stretch], members: usize) -> Far<'_, W> {
+    fn lead(
+        &self,
+        band: &mut Band<W>,
+        (schedule, section): Section<'_>,
+        next: Section<'_>,
+        members: usize,
+    ) -> Far<'_, W> {
         const AHEAD: usize = 8;
-        let Macaulay { places, leads, targets, stored, .. } = self.matrix;
-        let reach = places[leads[next[next.len() - 1].pivots.end as usize - 1] as usize];
+        let Macaulay { places, schedules, targets, stored, .. } = self.matrix;
+        let reach = places[schedules[next.0].leads[next.1[next.1.len() - 1].pivots.end as usize - 1] as usize];
         let (mut near, mut spare) = (Vec::with_capacity(section.len()), *stored);
         for (index, stretch) in section.iter().enumerate() {
             if let Some(later) = section.get(index + AHEAD) {
                 prefetch_start(&targets[later.start..][..later.length.min(32) as usize]);
             }
-            let mut run = self.run(stretch);
+            let mut run = self.run(schedule, stretch);
             run.targets = &run.targets[..leading_run(run.targets, |&target| places[target as usize] <= reach)];
             // The far part needs the multipliers later, so none are overwritten.
             if run.store == 0 {

@@ -2,6 +2,8 @@
 
 mod ranking;
 
+use zerodim_dense::{lengthen, prefetch_start};
+
 use super::Layout;
 use crate::{Monomial, Order, Stopped};
 pub use ranking::Ranking;
@@ -156,6 +158,13 @@ impl Table {
         Ok(self.combine(a, b, degree, |_, a, b| a + b))
     }
 
+    /// Makes a coming call of [`Self::product`] quick.
+    #[inline]
+    pub(super) fn prefetch_product(&self, a: Id, b: Id) {
+        let words = self.words(a).iter().zip(self.words(b)).map(|(&a, &b)| a.wrapping_add(b));
+        prefetch_start(&self.slots[hash(words) as usize & (self.slots.len() - 1)..][..1]);
+    }
+
     /// The degree of the least common multiple.
     #[inline]
     pub fn lcm_degree(&self, a: Id, b: Id) -> u32 {
@@ -275,7 +284,8 @@ impl Table {
     }
 
     fn rehash(&mut self, size: usize) {
-        self.slots = vec![UNKNOWN; size];
+        self.slots = Vec::new();
+        lengthen(&mut self.slots, size, UNKNOWN);
         for id in 0..self.count() as Id {
             let slot = self.slot(|index| self.words(id)[index]);
             self.slots[slot] = id;

@@ -1,0 +1,239 @@
+//! Working out the columns of new multiples. Looking them up only reads, so threads share it; few are new and need
+//! writing.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use zerodim_dense::lengthen;
+use zerodim_threads::{map_all, thread_count};
+
+use super::multiples::Multiple;
+use super::table::UNKNOWN;
+use super::{Block, Id, Multiples, Table};
+use crate::{Control, Stopped};
+
+/// Fewer products than this cost less than the search for a multiple to derive them from.
+const FEW_PRODUCTS: usize = 12;
+/// About what finding one product takes.
+const PRODUCT_NANOSECONDS: usize = 6;
+/// The fewest and the most products in a batch, for each thread.
+const BATCH: (usize, usize) = (1 << 13, 1 << 18);
+const TASKS_PER_THREAD: usize = 16;
+
+/// A target that is not yet a column.
+struct Miss {
+    place: usize,
+    multiplier: Id,
+    factor: Id,
+    is_used: bool,
+}
+
+/// What one task shares with the others.
+struct Search<'a> {
+    multiples: &'a Multiples,
+    table: &'a Table,
+    blocks: &'a [Block],
+    /// The targets of the complete multiples.
+    known: &'a [u32],
+}
+
+impl Multiples {
+    /// Gives every multiple its targets, and marks those that are used.
+    pub(super) fn complete(&mut self, table: &mut Table, blocks: &[Block], control: &Control) -> Result<(), Stopped> {
+        let threads = thread_count();
+        let (least, tasks) =
+            if threads == 1 { (BATCH.0 / 8, 1) } else { (threads * BATCH.0, threads * TASKS_PER_THREAD) };
+        let mut most = least;
+        while self.complete < self.list.len() {
+            control.allow("the Gröbner basis", self.bytes() + table.bytes())?;
+            let parts = self.next_batch(tasks, most / tasks);
+            let misses = self.look_up(table, blocks, parts);
+            // A batch does not see the columns that it adds itself, so it is only large where it adds few.
+            let is_settled = 64 * misses.iter().map(Vec::len).sum::<usize>() < most && threads > 1;
+            most = if is_settled { 2 * most } else { most / 2 }.clamp(least, threads * BATCH.1);
+            misses.iter().try_for_each(|misses| self.settle(table, misses))?;
+        }
+        Ok(())
+    }
+
+    /// Up to `count` ranges of the next multiples, with about `products` targets each.
+    fn next_batch(&self, count: usize, products: usize) -> Vec<Range<usize>> {
+        let mut first = self.complete;
+        let next = || {
+            let (start, rest) = (self.room(first), self.list.get(first + 1..)?);
+            let end = first + 1 + super::schedule::leading_run(rest, |multiple| multiple.end <= start + products);
+            Some(std::mem::replace(&mut first, end)..end)
+        };
+        std::iter::from_fn(next).take(count).collect()
+    }
+
+    /// Completes the multiples of consecutive `parts`, but for the targets that it returns.
+    fn look_up(&mut self, table: &Table, blocks: &[Block], parts: Vec<Range<usize>>) -> Vec<Vec<Miss>> {
+        let (count, mut all) = (parts[parts.len() - 1].end, std::mem::take(Arc::make_mut(&mut self.targets)));
+        self.columns.make_room_for_successors(table.variable_count());
+        lengthen(&mut all, self.room(count), 0);
+        let (known, mut rest) = all.split_at_mut(self.room(self.complete));
+        let (search, time) = (Search { multiples: self, table, blocks, known }, PRODUCT_NANOSECONDS * rest.len());
+        let cut = |part: Range<usize>| {
+            (rest.split_off_mut(..self.room(part.end) - self.room(part.start)).unwrap_or_default(), part)
+        };
+        let found = map_all(parts.into_iter().map(cut).collect(), time, |(targets, part)| search.fill(targets, part));
+        (*Arc::make_mut(&mut self.targets), self.complete) = (all, count);
+        let note = |(firsts, misses): (Vec<u32>, Vec<Miss>)| {
+            self.columns.wave.extend(firsts);
+            misses
+        };
+        found.into_iter().map(note).collect()
+    }
+
+    fn settle(&mut self, table: &mut Table, misses: &[Miss]) -> Result<(), Stopped> {
+        const AHEAD: usize = 8;
+        let targets = Arc::make_mut(&mut self.targets);
+        for (index, miss) in misses.iter().enumerate() {
+            if let Some(later) = misses.get(index + AHEAD) {
+                table.prefetch_product(later.multiplier, later.factor);
+            }
+            let id = table.product(miss.multiplier, miss.factor)?;
+            targets[miss.place] = if miss.is_used { self.columns.add(id) } else { self.columns.number(id) };
+        }
+        Ok(())
+    }
+}
+
+impl Search<'_> {
+    /// Writes the `targets` of the multiples with these `numbers`. Returns the columns that they are the first to use, and
+    /// the targets that are not columns.
+    fn fill(&self, mut targets: &mut [u32], numbers: Range<usize>) -> (Vec<u32>, Vec<Miss>) {
+        let Multiples { columns, list, uses, .. } = self.multiples;
+        let (mut firsts, mut misses, mut scratch) = (Vec::new(), Vec::new(), Scratch::default());
+        for (&multiple, used) in list[numbers.clone()].iter().zip(&uses[numbers]) {
+            let (factors, Multiple { multiplier, end, .. }) = (&self.blocks[multiple.block as usize].support, multiple);
+            let own = targets.split_off_mut(..factors.len()).unwrap_or_default();
+            let unused = factors.len() - used.load(Ordering::Relaxed) as usize;
+            if !self.find(multiple, own, &mut scratch) {
+                for index in (0..own.len()).filter(|&index| own[index] == UNKNOWN) {
+                    let place = end - own.len() + index;
+                    misses.push(Miss { place, multiplier, factor: factors[index], is_used: index >= unused });
+                }
+            }
+            columns.mark(&own[unused..], &mut firsts);
+        }
+        (firsts, misses)
+    }
+
+    /// Finds the `targets` of a multiple, and says whether all are columns. The others are `UNKNOWN`. Where the multiple is
+    /// a variable times a known one or the block itself, most take a single load.
+    fn find(&self, multiple: Multiple, targets: &mut [u32], scratch: &mut Scratch) -> bool {
+        let (Self { table, multiples: Multiples { columns, .. }, .. }, Multiple { block, multiplier, .. }) =
+            (self, multiple);
+        let Block { support: factors, degree, .. } = &self.blocks[block as usize];
+        let hash = |factors: &[Id], targets: &mut [u32]| {
+            table.known_products(multiplier, factors, *degree, targets);
+            targets.iter_mut().for_each(|target| *target = columns.known_number(*target));
+            !targets.contains(&UNKNOWN)
+        };
+        let Scratch { own_columns, missed, missed_factors, products } = scratch;
+        let (variable, sources) = if table.degree(multiplier) == 1 {
+            own_columns.clear();
+            own_columns.extend(factors.iter().map(|&factor| columns.known_number(factor)));
+            (table.powers(multiplier).take_while(|power| power.1 == 0).count(), &own_columns[..])
+        } else if let Some((variable, end)) = (factors.len() >= FEW_PRODUCTS).then(|| self.parent(multiple)).flatten() {
+            (variable, &self.known[end - factors.len()..end])
+        } else {
+            return hash(factors, targets);
+        };
+
+        const CHUNK: usize = 32;
+        let successors = columns.successors(variable);
+        missed.clear();
+        for (start, (targets, sources)) in
+            (0..).step_by(CHUNK).zip(targets.chunks_mut(CHUNK).zip(sources.chunks(CHUNK)))
+        {
+            let mut largest = 0;
+            for (target, &source) in targets.iter_mut().zip(sources) {
+                *target = successors.get(source as usize).map_or(UNKNOWN, |own| own.load(Ordering::Relaxed));
+                largest = largest.max(*target);
+            }
+            if largest == UNKNOWN {
+                let (mut places, mut count) = ([0; CHUNK], 0);
+                for (index, &target) in targets.iter().enumerate() {
+                    places[count % CHUNK] = start + index;
+                    count += usize::from(target == UNKNOWN);
+                }
+                missed.extend_from_slice(&places[..count]);
+            }
+        }
+        missed_factors.clear();
+        missed_factors.extend(missed.iter().map(|&index| factors[index]));
+        products.resize(missed.len(), UNKNOWN);
+        let is_whole = hash(missed_factors, products);
+        for (&index, &column) in missed.iter().zip(&*products) {
+            targets[index] = column;
+            successors.get(sources[index] as usize).inspect(|own| own.store(column, Ordering::Relaxed));
+        }
+        is_whole
+    }
+
+    /// A variable that takes a complete multiple to this one, and where the targets of that one end.
+    fn parent(&self, Multiple { block, multiplier, .. }: Multiple) -> Option<(usize, usize)> {
+        let Self { multiples, table, .. } = self;
+        table.powers(multiplier).rev().filter(|power| power.1 > 0).find_map(|(variable, _)| {
+            let number = multiples.known_number(block, table.known_predecessor(multiplier, variable))? as usize;
+            (number < multiples.complete).then(|| (variable, multiples.list[number].end))
+        })
+    }
+}
+
+/// Buffers that a task reuses from one multiple to the next.
+#[derive(Default)]
+struct Scratch {
+    own_columns: Vec<u32>,
+    missed: Vec<usize>,
+    missed_factors: Vec<Id>,
+    products: Vec<u32>,
+}
+
+#[cfg(test)]
+mod tests {
+    use zerodim_ff::Rng;
+
+    use super::*;
+    use crate::{Monomial, Order};
+
+    #[test]
+    fn targets_are_the_products_however_they_were_found() {
+        // Monomials take one to five words, and the last case widens their exponents on the way.
+        for (variable_count, degree) in [(3, 9), (9, 4), (20, 3), (30, 3), (40, 3), (2, 125)] {
+            let (mut rng, mut table) = (Rng::new(degree), Table::new(variable_count, Order::DegRevLex));
+            let variables: Vec<Id> =
+                (0..variable_count).map(|index| table.insert(&Monomial::variable(index))).collect();
+            let mut random = |table: &mut Table, most: u64, among: usize| {
+                let factors: Vec<u64> = (0..rng.below(most + 1)).map(|_| rng.below(among as u64)).collect();
+                factors.iter().fold(Table::ONE, |id, &factor| table.product(id, variables[factor as usize]).unwrap())
+            };
+            let mut block = |size: usize| {
+                let mut support: Vec<Id> = (0..size).map(|_| random(&mut table, degree, variable_count)).collect();
+                table.sort_decreasing(&mut support);
+                support.dedup();
+                Block::new(&table, Vec::new(), Vec::new(), support)
+            };
+            let (blocks, mut multiples) = ([5, 100, 900].map(&mut block), Multiples::default());
+            for _ in 0..5 {
+                for index in 0..20 {
+                    multiples.number(&blocks, index % 3, random(&mut table, 5, 2));
+                }
+                multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
+                for (number, multiple) in (0..).zip(&multiples.list) {
+                    let support = &blocks[multiple.block as usize].support;
+                    for (&target, &factor) in multiples.last(number, support.len() as u32).iter().zip(support) {
+                        assert_eq!(
+                            multiples.columns.monomial(target),
+                            table.product(multiple.multiplier, factor).unwrap()
+                        );
+                    }
+                }
+            }
+        }
+    }
+}
