@@ -8,7 +8,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_poly::{Basis, Order, Polynomials, Stopped};
 use zerodim_rur::{Parametrization, Quotient};
 
-use super::Found;
+use super::{Counted, Found};
 use crate::extension::{extend, variable_form};
 use crate::run::{Goal, Run};
 use crate::{Error, Method, Stage};
@@ -88,13 +88,12 @@ fn solve<W: Word>(
         Err(zerodim_rur::Error::NotSeparating) => return Ok(None),
         found => found?,
     };
-    let mut points = super::points(run, field, &quotient, &by_form, goal)?;
-    points.iter_mut().flatten().for_each(|point| point.0.truncate(count));
-    let Some(by_form) = Parametrization::new(field, &form, by_form.f(), &by_form.numerators()[..count]) else {
-        return Ok(None);
-    };
+    let found = Counted::new(field, &quotient, by_form, goal == Goal::Points)?;
+    let (f, numerators) = (found.parametrization.f(), &found.parametrization.numerators()[..count]);
+    let Some(parametrization) = Parametrization::new(field, &form, f, numerators) else { return Ok(None) };
+    let by_form = Counted { parametrization, ..found };
     let by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
-    Ok(Some(Found::Finite { degree: quotient.degree(), parametrization: Box::new(by_last.unwrap_or(by_form)), points }))
+    Ok(Some(Found::Finite(Box::new(by_last.unwrap_or(by_form)))))
 }
 
 #[cfg(test)]

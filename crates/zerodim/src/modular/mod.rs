@@ -1,31 +1,27 @@
 //! Systems modulo a prime.
 
+mod counted;
 mod formless;
 mod generic;
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
-use zerodim_poly::{Engine, Order, Polynomials, Univariate};
+use zerodim_poly::{Order, Polynomials};
 use zerodim_rur::Quotient;
 use zerodim_text::{Answer, Basis, Coordinate, Elements, Guarantee, Parametrization, Solution};
 
 use crate::ordering::Route;
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Stage};
+use counted::Point;
+pub(crate) use counted::{Counted, Part};
 use generic::Trial;
-
-/// Coordinates in the field, and a multiplicity.
-type Point<W> = (Vec<W>, usize);
 
 /// What the algebra gave, before the substitution.
 pub(crate) enum Found<W> {
     /// The dimension, or `None` for no solution.
     NotFinite(Option<usize>),
-    Finite {
-        degree: usize,
-        parametrization: Box<zerodim_rur::Parametrization<W>>,
-        points: Option<Vec<Point<W>>>,
-    },
+    Finite(Box<Counted<W>>),
 }
 
 pub(crate) fn basis<W: Word>(run: &Run<'_>, field: Field<W>) -> Result<Basis, Error> {
@@ -61,6 +57,7 @@ pub(crate) fn reduced<W: Word>(run: &Run<'_>, field: Field<W>) -> Result<Polynom
     run.reduced(field).ok_or_else(|| Error::Invalid(format!("the system divides by a multiple of {}", field.prime())))
 }
 
+/// The multiplicities are found only if the goal is the points.
 pub(crate) fn find<W: Word>(
     run: &Run<'_>,
     field: Field<W>,
@@ -85,29 +82,7 @@ pub(crate) fn find<W: Word>(
         Some(form) => quotient.parametrize(&residues(field, form))?,
         None => quotient.search()?,
     };
-    let points = points(run, field, &quotient, &parametrization, goal)?;
-    Ok(Found::Finite { degree: quotient.degree(), parametrization: Box::new(parametrization), points })
-}
-
-/// The points with coordinates in the field, if they are wanted.
-fn points<W: Word>(
-    run: &Run<'_>,
-    field: Field<W>,
-    quotient: &Quotient<'_, W>,
-    found: &zerodim_rur::Parametrization<W>,
-    goal: Goal,
-) -> Result<Option<Vec<Point<W>>>, Error> {
-    if goal == Goal::Parametrization {
-        return Ok(None);
-    }
-    let (factors, ring) = (multiplicities(field, quotient, found)?, Univariate::new(Engine::new(field)));
-    let with_multiplicity = |(root, point): (W, Vec<W>)| {
-        // Each root is that of one factor, so the last needs no test.
-        let index =
-            factors[..factors.len() - 1].iter().take_while(|factor| ring.evaluate(&factor.1, root) != W::ZERO).count();
-        (point, factors[index].0)
-    };
-    Ok(Some(run.timed(Stage::Points, || found.points(&run.control))?.into_iter().map(with_multiplicity).collect()))
+    Ok(Found::Finite(Box::new(Counted::new(field, &quotient, parametrization, goal == Goal::Points)?)))
 }
 
 /// The answer. `None` if the substitution fails, which shows that F4 missed an element.
@@ -118,14 +93,15 @@ fn conclude<W: Word>(
     goal: Goal,
     exact: bool,
 ) -> Result<Option<Answer>, Error> {
-    let (degree, found, points) = match found {
+    let counted = match found {
         Found::NotFinite(None) => return Ok(Some(empty(run, goal, Guarantee::Proved))),
         Found::NotFinite(Some(dimension)) => {
             let guarantee = if exact { Guarantee::Proved } else { Guarantee::Probable };
             return Ok(Some(Answer::positive_dimensional(run.system, dimension, guarantee)));
         }
-        Found::Finite { degree, parametrization, points } => (degree, parametrization, points),
+        Found::Finite(counted) => counted,
     };
+    let found = &counted.parametrization;
     if run.timed(Stage::Check, || found.first_failure(system, &run.control))?.is_some() {
         return Ok(None);
     }
@@ -133,32 +109,16 @@ fn conclude<W: Word>(
     let numerators = found.numerators().iter().map(|numerator| integers(numerator)).collect();
     let ones = vec![Integer::from(1); found.form().len()];
     let parametrization = Parametrization::new(integers(found.form()), integers(found.f()), numerators, ones);
-    let answer = Answer::finite(run.system, degree, parametrization, Guarantee::Proved);
-    Ok(Some(match points {
-        Some(points) => answer.with_solutions(solutions(points)),
-        None => answer,
+    let answer = Answer::finite(run.system, counted.degree, parametrization, Guarantee::Proved);
+    Ok(Some(match goal {
+        Goal::Points => answer.with_solutions(solutions(run.timed(Stage::Points, || counted.points(&run.control))?)),
+        Goal::Parametrization => answer,
     }))
 }
 
 pub(crate) fn empty(run: &Run<'_>, goal: Goal, guarantee: Guarantee) -> Answer {
     let answer = Answer::empty(run.system, guarantee);
     if goal == Goal::Points { answer.with_solutions(Vec::new()) } else { answer }
-}
-
-/// Each multiplicity, with the factor of f whose roots have it.
-pub(crate) fn multiplicities<W: Word>(
-    field: Field<W>,
-    quotient: &Quotient<'_, W>,
-    found: &zerodim_rur::Parametrization<W>,
-) -> Result<Vec<(usize, Vec<W>)>, Error> {
-    if found.count() == 1 || found.count() == quotient.degree() {
-        return Ok(vec![(quotient.degree() / found.count(), found.f().to_vec())]);
-    }
-    let characteristic = match found.characteristic_polynomial() {
-        Some(known) => known.to_vec(),
-        None => quotient.characteristic_polynomial(found.form())?,
-    };
-    Ok(Univariate::new(Engine::new(field)).squarefree_factors(&characteristic))
 }
 
 /// Points with their multiplicities, sorted by their coordinates.

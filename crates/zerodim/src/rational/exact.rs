@@ -44,19 +44,23 @@ impl Points {
     pub(super) fn union(self, others: Self) -> Self {
         let (a, b) = (&self.parametrization, &others.parametrization);
         // A numerator over f is the sum of x / (T - t) over the points, so those fractions add up.
-        let sum = |variable: usize| {
-            let mut denominator = Integer::from(a.denominators()[variable].lcm_ref(&b.denominators()[variable]));
-            let term = |own: &Parametrization, other: &Parametrization| {
-                let scale = Integer::from(denominator.div_exact_ref(&own.denominators()[variable]));
-                product(&own.numerators()[variable], other.f()).into_iter().map(move |entry| entry * &scale)
-            };
-            let mut numerator: Vec<Integer> = term(a, b).zip(term(b, a)).map(|(left, right)| left + right).collect();
+        let terms =
+            a.numerators().iter().zip(b.numerators()).flat_map(|own| [(&own.0[..], b.f()), (&own.1[..], a.f())]);
+        let mut products = map_all(terms.chain([(a.f(), b.f())]).collect(), usize::MAX, |(a, b)| product(a, b));
+        let f = products.pop().unwrap_or_default();
+        let sum = |(variable, terms): (usize, &[Vec<Integer>])| {
+            let denominators = [a, b].map(|own| &own.denominators()[variable]);
+            let mut denominator = Integer::from(denominators[0].lcm_ref(denominators[1]));
+            let scales = denominators.map(|own| Integer::from(denominator.div_exact_ref(own)));
+            let add = |(left, right): (&Integer, &Integer)| Integer::from(left * &scales[0]) + right * &scales[1];
+            let mut numerator: Vec<Integer> = terms[0].iter().zip(&terms[1]).map(add).collect();
             let common = numerator.iter().fold(denominator.clone(), Integer::gcd);
             numerator.iter_mut().chain([&mut denominator]).for_each(|value| value.div_exact_mut(&common));
             (numerator, denominator)
         };
-        let (numerators, denominators) = map_all((0..a.form().len()).collect(), usize::MAX, sum).into_iter().unzip();
-        let parametrization = Parametrization::new(a.form().to_vec(), product(a.f(), b.f()), numerators, denominators);
+        let (numerators, denominators) =
+            map_all(products.chunks(2).enumerate().collect(), usize::MAX, sum).into_iter().unzip();
+        let parametrization = Parametrization::new(a.form().to_vec(), f, numerators, denominators);
         Self { parametrization, factors: self.factors.into_iter().chain(others.factors).collect() }
     }
 }

@@ -11,9 +11,10 @@ use zerodim_rur::{FormSearch, Parametrization};
 
 use super::Primes;
 use super::images::vector;
-use super::replay::{Part, Replay, Request, Shape};
+use super::replay::{Replay, Request, Shape};
 use super::stream::Stream;
 use crate::Error;
+use crate::modular::Part;
 use crate::run::{Goal, Run};
 
 /// With fewer solutions, the traces would cost more than they could save.

@@ -6,35 +6,46 @@ use std::time::{Duration, Instant};
 use rug::Integer;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
-use zerodim_poly::{Order, Polynomials};
+use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_threads::at_most;
 
 use super::Task;
-use super::replay::{Description, Part, Replay, Request, Shape, describe_basis};
-use crate::modular::{self, Found};
+use super::replay::{Replay, Request, Shape, describe};
+use crate::modular::{self, Counted, Found, Part};
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Options};
 
 /// What a full run shows. The points are parametrized by the user's form, or else by any.
 pub(super) struct Survey<W> {
     pub(super) shape: Shape,
-    pub(super) points: Option<Parametrization<W>>,
+    pub(super) points: Option<Counted<W>>,
 }
 
 impl<W: Word> Survey<W> {
     /// `None` if no form was found.
     pub(super) fn new(run: &Run<'_>, field: Field<W>, system: &Polynomials<W>) -> Result<Option<Self>, Error> {
-        let (shape, points) = match modular::find(run, field, system, Goal::Parametrization, false) {
+        let (shape, points) = match modular::find(run, field, system, Goal::Points, false) {
             Ok(Found::NotFinite(dimension)) => (dimension.map_or(Shape::Empty, Shape::Dimension), None),
-            Ok(Found::Finite { degree, parametrization, .. }) => {
-                (Shape::Finite { degree, count: parametrization.count(), factors: Vec::new() }, Some(*parametrization))
+            Ok(Found::Finite(found)) => {
+                let (degree, count) = (found.degree, found.parametrization.count());
+                (Shape::Finite { degree, count, factors: Vec::new() }, Some(*found))
             }
             Err(Error::NotSeparating) => (Shape::NotSeparating, None),
             Err(Error::FieldTooSmall(_)) => return Ok(None),
             Err(error) => return Err(error),
         };
         Ok(Some(Self { shape, points }))
+    }
+
+    pub(super) fn parametrization(&self) -> Option<&Parametrization<W>> {
+        self.points.as_ref().map(|points| &points.parametrization)
+    }
+
+    /// The points by `form`, if that separates them.
+    pub(super) fn by_form(&self, run: &Run<'_>, form: &[Integer]) -> Result<Option<Counted<W>>, Error> {
+        let Some(points) = &self.points else { return Ok(None) };
+        Ok(points.with_form(&residues(points.field, form), &run.control)?)
     }
 }
 
@@ -49,65 +60,43 @@ pub(super) struct RurTask<'a> {
     part: Part,
     pub(super) form: Vec<Integer>,
     pub(super) shape: Shape,
-    /// The first prime, at which a run is recorded when that pays.
-    first: (Field<u32>, &'a Polynomials<u32>),
+    /// The points at the first prime, and the system there. A run on it is recorded when that pays.
+    pub(super) first: Counted<u32>,
+    system: &'a Polynomials<u32>,
     replay: Arc<OnceLock<Replay<'a>>>,
 }
 
 impl<'a> RurTask<'a> {
-    /// The task for the points that the `first` prime gave, and their vector. `None` if the form fails there.
+    /// The task for the points that the `first` prime gave by this form.
     pub(super) fn new(
         run: &'a Run<'a>,
         goal: Goal,
         form: Vec<Integer>,
-        first: (Field<u32>, &'a Polynomials<u32>),
-        survey: &Survey<u32>,
-    ) -> Result<Option<(Self, Vec<u32>)>, Error> {
-        let (shape, replay) = (survey.shape.clone(), Arc::default());
-        let mut task = Self { run, goal, part: Part::Whole, form, shape, first, replay };
-        let Some((shape @ Shape::Finite { .. }, vector)) = task.describe(first.0, first.1, survey)? else {
-            return Ok(None);
-        };
-        task.shape = shape;
-        Ok(Some((task, vector)))
+        first: Counted<u32>,
+        system: &'a Polynomials<u32>,
+    ) -> Self {
+        let shape = describe(&first, goal, 0).0;
+        Self { run, goal, part: Part::Whole, form, shape, first, system, replay: Arc::default() }
     }
 
-    /// The task for a part of the points, and their vector. It replays the same record.
-    pub(super) fn part(&self, part: Part) -> Result<Option<(Self, Vec<u32>)>, Error> {
-        let (replay, request) = (self.record()?, Request { part, ..self.request() });
-        let Some((shape @ Shape::Finite { .. }, vector)) = replay.image(self.first.0, self.first.1, request)? else {
-            return Ok(None);
-        };
-        Ok(Some((Self { part, form: self.form.clone(), shape, replay: self.replay.clone(), ..*self }, vector)))
+    /// The task for a part of the points, if it has any. It replays the same record.
+    pub(super) fn part(&self, part: Part) -> Option<Self> {
+        let own = Self::new(self.run, self.goal, self.form.clone(), self.first.clone().part(part)?, self.system);
+        Some(Self { part, replay: self.replay.clone(), ..own })
     }
 
     fn request(&self) -> Request<'_> {
         Request { form: &self.form, goal: self.goal, part: self.part }
     }
 
-    fn describe<W: Word>(
-        &self,
-        field: Field<W>,
-        system: &Polynomials<W>,
-        survey: &Survey<W>,
-    ) -> Result<Option<Description<W>>, Error> {
-        let (Shape::Finite { degree, count, .. }, Some(any)) = (&survey.shape, &survey.points) else { return Ok(None) };
-        if self.goal == Goal::Points && count < degree {
-            let basis = self.run.basis(field, system, Order::DegRevLex, false)?;
-            return describe_basis(self.run, &basis, None, self.request()).map(Some);
-        }
-        let points = any.with_form(&residues(field, &self.form), &self.run.control)?;
-        Ok(points.map(|points| (survey.shape.clone(), vector(&points))))
+    pub(super) fn first_vector(&self) -> Vec<u32> {
+        describe(&self.first, self.goal, self.form.len()).1
     }
 
-    /// The image that a full run gives, if it has the first one's shape.
-    pub(super) fn surveyed_image<W: Word>(
-        &self,
-        field: Field<W>,
-        system: &Polynomials<W>,
-        survey: &Survey<W>,
-    ) -> Result<Option<Vec<W>>, Error> {
-        Ok(self.describe(field, system, survey)?.filter(|found| found.0 == self.shape).map(|found| found.1))
+    /// The image, given all the points by the form, if it has the first one's shape.
+    pub(super) fn image_of<W: Word>(&self, points: Counted<W>) -> Option<Vec<W>> {
+        let (shape, vector) = describe(&points.part(self.part)?, self.goal, self.form.len());
+        (shape == self.shape).then_some(vector)
     }
 
     /// The points of an image.
@@ -123,7 +112,8 @@ impl<'a> RurTask<'a> {
     /// as a new last variable may be quicker to replay, and is then used. Both give the same images.
     pub(super) fn record(&self) -> Result<&Replay<'a>, Error> {
         const SMALL_DEGREE: usize = 128;
-        let ((field, system), is_last) = (self.first, self.form.iter().rev().skip(1).all(Integer::is_zero));
+        let ((field, system), is_last) =
+            ((self.first.field, self.system), self.form.iter().rev().skip(1).all(Integer::is_zero));
         if let Some(replay) = self.replay.get() {
             return Ok(replay);
         }
@@ -146,7 +136,7 @@ impl<'a> RurTask<'a> {
     /// What an image takes once there is a record.
     pub(super) fn replay_time(&self) -> Result<Duration, Error> {
         let replay = self.record()?;
-        Ok(timed_alone(|| self.replayed(replay, self.first.0, self.first.1))?.1)
+        Ok(timed_alone(|| self.replayed(replay, self.first.field, self.system))?.1)
     }
 
     fn replayed<W: Word>(
@@ -172,7 +162,8 @@ impl Task for RurTask<'_> {
         }
         let quiet = Options { observer: None, ..self.run.options.clone() };
         let survey = Survey::new(&self.run.with_options(&quiet), field, system)?;
-        survey.map_or(Ok(None), |survey| self.surveyed_image(field, system, &survey))
+        let points = survey.map_or(Ok(None), |survey| survey.by_form(self.run, &self.form))?;
+        Ok(points.and_then(|points| self.image_of(points)))
     }
 
     fn groups(&self) -> Vec<usize> {

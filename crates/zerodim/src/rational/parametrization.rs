@@ -5,16 +5,17 @@ use std::time::Duration;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Image;
 use zerodim_text::{Answer, Guarantee};
-use zerodim_threads::beside;
+use zerodim_threads::{at_most, beside, join};
 
 use super::deepening::Deepening;
 use super::exact::Points;
 use super::images::RurTask;
-use super::replay::{Part, Shape};
+use super::replay::Shape;
 use super::start::{CHEAP, FullRun, Start};
 use super::stream::{self, Stream};
 use super::witness::{Witness, full_run};
-use super::{Primes, Task, completeness, measure, rounds};
+use super::{Primes, completeness, measure, rounds};
+use crate::modular::{Counted, Part};
 use crate::run::{Goal, Run, in_field};
 use crate::{Error, Stage, certify, modular, points};
 
@@ -66,11 +67,12 @@ impl FullRun<'_, u32> {
             Shape::NotSeparating => Err(Error::NotSeparating),
             Shape::Finite { degree, .. } => {
                 let Some(start) = start else { return Ok(None) };
-                let image = || start.task.surveyed_image(witness.field, &witness.system, &witness.survey);
-                let Some(image) = run.timed(Stage::Form, image)? else { return Ok(None) };
-                let found = match self.lift_in_parts(primes, &start.task, &witness, &image)? {
+                let Some(witness) = run.timed(Stage::Form, || witness.survey.by_form(run, &start.task.form))? else {
+                    return Ok(None);
+                };
+                let found = match self.lift_in_parts(primes, &start.task, &witness)? {
                     Some(found) => Some(found),
-                    None => self.lift(primes, start, witness.field.prime(), image, begun)?,
+                    None => self.lift(primes, start, witness, begun)?,
                 };
                 found.map_or(Ok(None), |found| self.finish(goal, degree, found))
             }
@@ -83,44 +85,38 @@ impl FullRun<'_, u32> {
         &self,
         primes: &mut Primes<'_>,
         whole: &RurTask<'_>,
-        witness: &FullRun<'_, W>,
-        witness_vector: &[W],
+        witness: &Counted<W>,
     ) -> Result<Option<Points>, Error> {
-        let Shape::Finite { degree, count, .. } = whole.shape else { return Ok(None) };
-        if count == degree || !self.may_lift() {
+        let count = |task: &RurTask<'_>| task.first.parametrization.count();
+        if count(whole) == whole.first.degree || !self.may_lift() {
             return Ok(None);
         }
-        let simple = whole.part(Part::Simple)?;
-        let is_most =
-            |part: &RurTask<'_>| matches!(part.shape, Shape::Finite { count: own, .. } if 3 * own >= 2 * count);
-        let Some((simple, vector)) = simple.filter(|part| is_most(&part.0)) else { return Ok(None) };
-        let Some(circuit) = stream::circuit(self.run, self.budget()) else { return Ok(None) };
-        let Some(hensel) = self.try_lifting(&simple, &vector, circuit, None)? else { return Ok(None) };
-        let Some(multiple) = whole.part(Part::Multiple)? else { return Ok(None) };
-        // The parts' images at the witness are replayed, so its full run must bear the record out.
-        if whole.image(witness.field, &witness.system)?.as_deref() != Some(witness_vector) {
-            return Ok(None);
-        }
-        let mut lift = |start: Start<'_>| {
-            let image = start.task.image(witness.field, &witness.system)?;
-            image.map_or(Ok(None), |image| self.lift(primes, start, witness.field.prime(), image, None))
-        };
-        let Some(multiple) = lift(Start { task: multiple.0, vector: multiple.1, hensel: None })? else {
+        let Some(simple) = whole.part(Part::Simple).filter(|simple| 3 * count(simple) >= 2 * count(whole)) else {
             return Ok(None);
         };
-        let simple = lift(Start { task: simple, vector, hensel: Some(hensel) })?;
-        Ok(simple.map(|simple| self.run.timed(Stage::Reconstruction, || simple.union(multiple))))
+        let lift_simple = || {
+            let Some(circuit) = stream::circuit(self.run, self.budget()) else { return Ok(None) };
+            let Some(hensel) = self.try_lifting(&simple, circuit, None)? else { return Ok(None) };
+            self.lift(primes, Start { task: simple, hensel: Some(hensel) }, witness.clone(), None)
+        };
+        // Recording gains little from threads, and the thread that does it joins the lift afterwards.
+        let (recorded, simple) = join(usize::MAX, || at_most(1, || whole.record()), lift_simple);
+        let Some((simple, task)) = recorded.and(simple)?.zip(whole.part(Part::Multiple)) else { return Ok(None) };
+        let multiple = self.lift(primes, Start { task, hensel: None }, witness.clone(), None)?;
+        Ok(multiple.map(|multiple| self.run.timed(Stage::Reconstruction, || simple.union(multiple))))
     }
 
+    /// The points of a task. The `witness` has all the points, by its form.
     fn lift<W: Word>(
         &self,
         primes: &mut Primes<'_>,
-        Start { task, vector, hensel }: Start<'_>,
-        witness_prime: u64,
-        witness_vector: Vec<W>,
+        Start { task, hensel }: Start<'_>,
+        witness: Counted<W>,
         begun: Option<Stream>,
     ) -> Result<Option<Points>, Error> {
-        let first = Image::new(self.field.prime(), (), vector);
+        let witness_prime = witness.field.prime();
+        let Some(witness_vector) = task.image_of(witness) else { return Ok(None) };
+        let first = Image::new(self.field.prime(), (), task.first_vector());
         let witness = Image::new(witness_prime, (), witness_vector.clone());
         let lifted = if let Some((circuit, stream)) = hensel {
             let deepening = Deepening::new(&task, circuit, self.time);
@@ -191,8 +187,8 @@ mod tests {
                 let (first, witness, primes) =
                     (slow_run(&run, 268435537), slow_run(&run, 268435561), &mut Primes::new(&run));
                 let task = first.start(goal, first.choose(primes).unwrap().unwrap()).unwrap().unwrap().task;
-                let image = task.surveyed_image(witness.field, &witness.system, &witness.survey).unwrap().unwrap();
-                let found = first.lift_in_parts(primes, &task, &witness, &image).unwrap();
+                let witness = witness.survey.by_form(&run, &task.form).unwrap().unwrap();
+                let found = first.lift_in_parts(primes, &task, &witness).unwrap();
                 let expected = answer(&Run::new(&system, &replaying).unwrap(), goal).unwrap();
                 let found = found.map(|found| first.finish(goal, expected.degree(), found).unwrap().unwrap());
                 assert_eq!(found, is_split.then_some(expected), "{text}");

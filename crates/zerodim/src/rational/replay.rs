@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
-use zerodim_poly::{Basis, Engine, Order, Polynomials, Univariate};
+use zerodim_poly::{Basis, Order, Polynomials};
 use zerodim_rur::Quotient;
 
 use crate::extension::{extend, variable_form};
+use crate::modular::{Counted, Part};
 use crate::run::{Goal, Run, residues};
-use crate::{Error, Stage, modular};
+use crate::{Error, Stage};
 
 /// What all lucky primes agree on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,15 +25,6 @@ pub(super) enum Shape {
         count: usize,
         factors: Vec<(usize, usize)>,
     },
-}
-
-/// Which of the points an image has.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
-    Whole,
-    /// Those that seem to be simple, and the others.
-    Simple,
-    Multiple,
 }
 
 /// What an image is to show.
@@ -88,50 +80,37 @@ impl<'a> Replay<'a> {
 
     /// The image that a replayed basis gives.
     pub(super) fn describe<W: Word>(&self, basis: &Basis<W>, request: Request<'_>) -> Result<Description<W>, Error> {
-        describe_basis(self.run, basis, self.quotient.as_ref(), request)
+        let (field, variables, options) = (*basis.field(), request.form.len(), self.run.quiet_rur_options());
+        let quotient = match &self.quotient {
+            Some(record) => Quotient::replay(basis, &options, record),
+            None => Quotient::new(basis, &options),
+        };
+        let quotient = match quotient {
+            Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
+                return Ok((basis.dimension(&self.run.control)?.map_or(Shape::Empty, Shape::Dimension), Vec::new()));
+            }
+            quotient => quotient?,
+        };
+        let form = match self.extension {
+            Some(_) => variable_form(variables, variables + 1),
+            None => residues(field, request.form),
+        };
+        let found = match quotient.parametrize(&form) {
+            Err(zerodim_rur::Error::NotSeparating) => return Ok((Shape::NotSeparating, Vec::new())),
+            found => found?,
+        };
+        let wants_factors = request.goal == Goal::Points || request.part != Part::Whole;
+        let found = Counted::new(field, &quotient, found, wants_factors)?.part(request.part);
+        Ok(found.map_or((Shape::Empty, Vec::new()), |found| describe(&found, request.goal, variables)))
     }
 }
 
-/// The image that a basis gives, whether of the system or of its extension by the form.
-pub(super) fn describe_basis<W: Word>(
-    run: &Run<'_>,
-    basis: &Basis<W>,
-    record: Option<&Arc<zerodim_rur::Record>>,
-    Request { form, goal, part }: Request<'_>,
-) -> Result<Description<W>, Error> {
-    let (field, variables, options) = (*basis.field(), form.len(), run.quiet_rur_options());
-    let quotient =
-        record.map_or_else(|| Quotient::new(basis, &options), |record| Quotient::replay(basis, &options, record));
-    let quotient = match quotient {
-        Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
-            return Ok((basis.dimension(&run.control)?.map_or(Shape::Empty, Shape::Dimension), Vec::new()));
-        }
-        quotient => quotient?,
-    };
-    let form = if basis.variable_count() == variables {
-        residues(field, form)
-    } else {
-        variable_form(variables, variables + 1)
-    };
-    let mut found = match quotient.parametrize(&form) {
-        Err(zerodim_rur::Error::NotSeparating) => return Ok((Shape::NotSeparating, Vec::new())),
-        found => found?,
-    };
-    let (ring, mut degree) = (Univariate::new(Engine::new(field)), quotient.degree());
-    let needs_factors = goal == Goal::Points || part != Part::Whole;
-    let mut factors = if needs_factors { modular::multiplicities(field, &quotient, &found)? } else { Vec::new() };
-    if part != Part::Whole {
-        factors.retain(|factor| (factor.0 == 1) == (part == Part::Simple));
-        let f = factors.iter().fold(vec![W::ONE], |product, factor| ring.mul(&product, &factor.1));
-        let Some(own) = found.restricted(&f) else { return Ok((Shape::Empty, Vec::new())) };
-        degree = if part == Part::Simple { own.count() } else { degree - (found.count() - own.count()) };
-        found = own;
-    }
-    if factors.len() == 1 || goal == Goal::Parametrization {
-        factors.clear();
-    }
-    let parts = factors.iter().map(|factor| &factor.1).chain(&found.numerators()[..variables]).map(Vec::as_slice);
-    let vector = [found.f()].into_iter().chain(parts).collect::<Vec<&[W]>>().concat();
+/// The image that has these points, with their first `variables`.
+pub(super) fn describe<W: Word>(found: &Counted<W>, goal: Goal, variables: usize) -> Description<W> {
+    let Counted { degree, parametrization, factors, .. } = found;
+    let factors = if goal == Goal::Points && factors.len() > 1 { &factors[..] } else { &[] };
+    let parts = factors.iter().map(|factor| &factor.1).chain(&parametrization.numerators()[..variables]);
+    let vector = [parametrization.f()].into_iter().chain(parts.map(Vec::as_slice)).collect::<Vec<&[W]>>().concat();
     let factors = factors.iter().map(|(multiplicity, factor)| (*multiplicity, factor.len())).collect();
-    Ok((Shape::Finite { degree, count: found.count(), factors }, vector))
+    (Shape::Finite { degree: *degree, count: parametrization.count(), factors }, vector)
 }

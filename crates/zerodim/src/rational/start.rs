@@ -35,10 +35,9 @@ pub(super) struct Choice {
     stream: Option<Stream>,
 }
 
-/// What to lift, its first image, and the Hensel lift of that if it pays.
+/// What to lift, and the Hensel lift of its first image if that pays.
 pub(super) struct Start<'a> {
     pub(super) task: RurTask<'a>,
-    pub(super) vector: Vec<u32>,
     pub(super) hensel: Option<(Circuit, Stream)>,
 }
 
@@ -67,14 +66,14 @@ impl<'a, W: Word> FullRun<'a, W> {
     }
 
     pub(super) fn budget(&self) -> Budget<'_> {
-        stream::budget(self.run, self.survey.points.as_ref().map_or(0, Parametrization::count), self.time)
+        stream::budget(self.run, self.survey.parametrization().map_or(0, Parametrization::count), self.time)
     }
 }
 
 impl FullRun<'_, u32> {
     /// `None` if there are no points, or no form was found.
     pub(super) fn choose(&self, primes: &mut Primes<'_>) -> Result<Option<Choice>, Error> {
-        let (Some(any), circuit) = (&self.survey.points, self.circuit()) else { return Ok(None) };
+        let (Some(any), circuit) = (self.survey.parametrization(), self.circuit()) else { return Ok(None) };
         match &self.run.options.form {
             Some(form) => Ok(Some(Choice { form: form.clone(), circuit, stream: None })),
             None => self.run.timed(Stage::Form, || self.choose_form(primes, any, circuit)),
@@ -111,24 +110,25 @@ impl FullRun<'_, u32> {
         goal: Goal,
         Choice { form, circuit, stream }: Choice,
     ) -> Result<Option<Start<'_>>, Error> {
-        let task = || RurTask::new(self.run, goal, form, (self.field, &self.system), &self.survey);
-        let Some((task, vector)) = self.run.timed(Stage::Form, task)? else { return Ok(None) };
-        let hensel = circuit.map_or(Ok(None), |circuit| self.try_lifting(&task, &vector, circuit, stream))?;
-        Ok(Some(Start { task, vector, hensel }))
+        let Some(first) = self.run.timed(Stage::Form, || self.survey.by_form(self.run, &form))? else {
+            return Ok(None);
+        };
+        let task = RurTask::new(self.run, goal, form, first, &self.system);
+        let hensel = circuit.map_or(Ok(None), |circuit| self.try_lifting(&task, circuit, stream))?;
+        Ok(Some(Start { task, hensel }))
     }
 
     /// The lift of the first image, if its digits turn out cheaper than primes.
     pub(super) fn try_lifting(
         &self,
         task: &RurTask<'_>,
-        vector: &[u32],
         circuit: Circuit,
         begun: Option<Stream>,
     ) -> Result<Option<(Circuit, Stream)>, Error> {
         self.run.timed(Stage::Images, || {
-            let stream = match (begun, task.points(self.field, vector)) {
-                (None, Some(points)) => Stream::new(&circuit, &task.form, &points, self.budget())?,
-                (begun, _) => begun,
+            let stream = match begun {
+                None => Stream::new(&circuit, &task.form, &task.first.parametrization, self.budget())?,
+                begun => begun,
             };
             let Some(mut stream) = stream else { return Ok(None) };
             Ok(stream.pays(task, self.time)?.then_some((circuit, stream)))

@@ -116,7 +116,8 @@ mod tests {
     fn start(system: &System, form: &[Integer]) -> (Vec<u32>, Option<Stream>) {
         let options = Options { form: Some(form.to_vec()), ..Options::default() };
         let (run, field) = (Run::new(system, &options).unwrap(), Field::new(PRIME).unwrap());
-        let points = Survey::new(&run, field, &run.reduced(field).unwrap()).unwrap().unwrap().points.unwrap();
+        let points =
+            Survey::new(&run, field, &run.reduced(field).unwrap()).unwrap().unwrap().points.unwrap().parametrization;
         let budget = budget(&run, points.count(), Duration::from_secs(100));
         (vector(&points), Stream::new(&circuit(&run, budget).unwrap(), form, &points, budget).unwrap())
     }

@@ -9,7 +9,7 @@ use super::start::FullRun;
 use super::stream::Stream;
 use crate::Error;
 use crate::extension::variable_form;
-use crate::run::{Run, residues};
+use crate::run::Run;
 
 /// `None` if the prime is seen to be unlucky.
 pub(super) type Outcome<'a, W> = Result<Option<FullRun<'a, W>>, Error>;
@@ -37,7 +37,7 @@ impl<'a> Witness<'a> {
         let Ok(Some(full)) = self.outcome.insert(full_run(self.run, self.field)) else { return };
         let count = self.run.system.variables().len();
         let last: Vec<u32> = variable_form(count.saturating_sub(1), count);
-        if let Some(form) = full.survey.points.as_ref().filter(|points| points.form() == last).map(super::form::of) {
+        if let Some(form) = full.survey.parametrization().filter(|points| points.form() == last).map(super::form::of) {
             self.run_ahead(&form, is_over);
         }
     }
@@ -46,10 +46,10 @@ impl<'a> Witness<'a> {
     pub(super) fn run_ahead(&mut self, form: &[Integer], is_over: IsOver<'_>) {
         let Some(Ok(Some(full))) = &mut self.outcome else { return };
         if self.lift.as_ref().is_none_or(|lift| lift.0 != form) {
-            let Some(any) = &full.survey.points else { return };
-            let Ok(Some(points)) = any.with_form(&residues(self.field, form), &self.run.control) else { return };
+            let Ok(Some(points)) = full.survey.by_form(self.run, form) else { return };
             let circuit = (!is_over()).then(|| full.circuit()).flatten();
-            let stream = circuit.and_then(|circuit| Stream::new(&circuit, form, &points, full.budget()).ok()?);
+            let stream =
+                circuit.and_then(|circuit| Stream::new(&circuit, form, &points.parametrization, full.budget()).ok()?);
             (full.survey.points, self.lift) = (Some(points), stream.map(|stream| (form.to_vec(), stream)));
         }
         self.lift.iter_mut().for_each(|lift| lift.1.run_ahead(is_over));
