@@ -32,7 +32,7 @@ impl Combinations {
     }
 
     /// What a few combinations show, if they can be reconstructed starting from `guess`.
-    pub(crate) fn screen(&self, samples: &[Sample], crt: &mut Crt, guess: &Integer) -> Option<Estimate> {
+    fn screen(&self, samples: &[Sample], crt: &mut Crt, guess: &Integer) -> Option<Estimate> {
         let width = SCREEN_WIDTH.min(self.entries.len());
         let mut words = vec![Vec::with_capacity(crt.columns()); width];
         for sample in samples {
@@ -71,6 +71,30 @@ impl Combinations {
             }
             *sum += own;
         }
+    }
+}
+
+/// Estimates group after group from the denominators before it, which spares most a search for their own.
+pub(crate) struct Screening {
+    crt: Crt,
+    /// The last denominator, unless a group has failed, and a multiple of those before it.
+    last: Option<Integer>,
+    multiple: Integer,
+}
+
+impl Screening {
+    pub(crate) fn new(crt: Crt, first: &Estimate) -> Self {
+        Self { crt, last: Some(first.denominator.clone()), multiple: Integer::from(1) }
+    }
+
+    /// `None` from the first group that fails on.
+    pub(crate) fn next(&mut self, samples: &[Sample], entries: Range<usize>, rng: &mut Rng) -> Option<Estimate> {
+        let (last, combinations) = (self.last.take()?, Combinations::new(entries, rng));
+        self.multiple.lcm_mut(&last);
+        let mut guesses = [&self.multiple].into_iter().chain(Some(&last).filter(|&own| *own != self.multiple));
+        let estimate = guesses.find_map(|guess| combinations.screen(samples, &mut self.crt, guess))?;
+        self.last = Some(estimate.denominator.clone());
+        Some(estimate)
     }
 }
 

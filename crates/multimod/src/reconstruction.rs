@@ -7,17 +7,18 @@ use std::ops::Range;
 
 use rug::Integer;
 use zerodim_ff::Rng;
-use zerodim_threads::{join, map_all};
+use zerodim_threads::{join, map_all, thread_count};
 
 use crate::crt::Scratch;
 use crate::image::Sample;
-use crate::probe::{Combinations, Estimate, Probe};
+use crate::probe::{Combinations, Estimate, Probe, Screening};
 use crate::{Crt, Group};
 
 /// Entries are gathered from the images a cache line at a time.
 const CHUNK: usize = 16;
 /// About what Chinese remaindering takes for each word of an entry.
 const WORD_NANOSECONDS: usize = 40;
+const GROUPS_PER_THREAD: usize = 3;
 const MAX_LATTICE_WIDTH: usize = 24;
 
 pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -62,27 +63,29 @@ impl Reconstruction {
         cancelled: Cancelled,
         alone: &dyn Fn(&mut dyn FnMut()),
     ) -> Option<Vec<Group>> {
-        let mut combiner = Combiner { samples, crt: Crt::of_samples(samples), cancelled };
-        // A multiple of the recent denominators, which spares most groups a search for their own.
-        let (mut running, mut screening) = (Integer::from(1), combiner.crt.clone());
-        while let Some(entries) = self.pending.last().cloned() {
+        let combiner = Combiner { samples, crt: Crt::of_samples(samples), cancelled };
+        while !self.pending.is_empty() {
             if self.found.is_none() {
-                running = Integer::from(1);
                 alone(&mut || _ = self.is_promising(samples, cancelled));
             }
-            let estimate = self.found.take()?;
-            let next = self.pending.iter().rev().nth(1).map(|next| Combinations::new(next.clone(), &mut self.rng));
-            let borrow_denominator = || {
-                running.lcm_mut(&estimate.denominator);
-                let mut guesses =
-                    [&running].into_iter().chain(Some(&estimate.denominator).filter(|&own| *own != running));
-                guesses.find_map(|guess| next.as_ref()?.screen(samples, &mut screening, guess))
-            };
-            let time = combiner.nanoseconds(entries.len());
-            let (group, found) = join(time, || combiner.estimated_group(entries, &estimate), borrow_denominator);
-            self.finished.push(group?);
-            self.pending.pop();
-            (self.probe, self.found) = (None, found);
+            let mut ready = vec![self.found.take()?];
+            let mut screening = Screening::new(combiner.crt.clone(), &ready[0]);
+            // Each screen needs the one before, so those of the next groups run beside the work on these.
+            while !ready.is_empty() {
+                let (later, due) = self.pending.split_at(self.pending.len() - ready.len());
+                let time = combiner.nanoseconds(due.iter().map(Range::len).sum());
+                let screen = |entries: &Range<usize>| screening.next(samples, entries.clone(), &mut self.rng);
+                let next = later.iter().rev().take(GROUPS_PER_THREAD * thread_count()).map_while(screen);
+                let group = |(entries, estimate)| combiner.estimated_group(entries, &estimate);
+                let due = due.iter().rev().cloned().zip(ready).collect();
+                let groups;
+                (groups, ready) = join(time, || map_all(due, time, group), || next.collect());
+                for group in groups {
+                    self.finished.push(group?);
+                    self.pending.pop();
+                    self.probe = None;
+                }
+            }
         }
         Some(self.finished.drain(..).rev().collect())
     }
@@ -93,6 +96,7 @@ fn lattice_width(entries: usize) -> usize {
     ((entries as f64).cbrt() as usize).clamp(2, MAX_LATTICE_WIDTH)
 }
 
+#[derive(Clone)]
 struct Combiner<'a> {
     samples: &'a [Sample],
     crt: Crt,
@@ -104,9 +108,9 @@ impl Combiner<'_> {
         WORD_NANOSECONDS * self.crt.modulus().significant_digits::<u64>() * entries
     }
 
-    fn estimated_group(&mut self, entries: Range<usize>, Estimate { denominator, bits }: &Estimate) -> Option<Group> {
+    fn estimated_group(&self, entries: Range<usize>, Estimate { denominator, bits }: &Estimate) -> Option<Group> {
         let group = bits.and_then(|bits| self.for_bits(bits)?.group(entries.clone(), denominator));
-        group.or_else(|| self.group(entries, denominator))
+        group.or_else(|| self.clone().group(entries, denominator))
     }
 
     /// One for just the first samples, if much fewer than all suffice for numerators of `bits` bits.
@@ -126,7 +130,7 @@ impl Combiner<'_> {
     }
 
     /// The group of these `entries`, whose denominator is `guess` up to small factors.
-    fn group(&mut self, entries: Range<usize>, guess: &Integer) -> Option<Group> {
+    fn group(mut self, entries: Range<usize>, guess: &Integer) -> Option<Group> {
         self.crt.set_factor(guess);
         let mut scaled = vec![Integer::new(); entries.len()];
         let fill = |(index, chunk)| self.fill(entries.start + index * CHUNK, chunk);

@@ -18,6 +18,7 @@ mod stream;
 mod tests;
 mod witness;
 
+use std::ops::Range;
 use std::time::Instant;
 
 use rug::Integer;
@@ -166,16 +167,26 @@ impl<T: Task> Lift<'_, T> {
         })
     }
 
-    /// The size of prime that gave more bits a second in one try each. Wide ones win where fixed costs dominate.
+    /// The size of prime that gives more bits a second. Wide ones win where fixed costs dominate.
     fn quicker_size(&self, sizes: [u32; 2], rng: &mut Rng, known: &mut Vec<Image<()>>) -> Result<u32, Error> {
+        /// A try that takes this many seconds for each bit is easily misjudged. Quicker ones are of short lifts.
+        const DOUBTFUL: Range<f64> = 1e-5..2e-4;
+        const MOST_TRIES: usize = 3;
         let trial = |prime: u64| {
             let start = Instant::now();
             (at_most(1, || self.image(prime)), start.elapsed().as_secs_f64() / f64::from(prime.ilog2() + 1))
         };
-        let (primes, time) =
-            (sizes.map(|bits| random_prime(bits, rng)), 100 * self.task.groups().iter().sum::<usize>());
-        let (images, costs): (Vec<_>, Vec<f64>) = map_all(primes.into(), time, trial).into_iter().unzip();
-        images.into_iter().try_for_each(|image| image.map(|image| known.extend(image)))?;
+        let (mut costs, time) = ([f64::MAX; 2], 100 * self.task.groups().iter().sum::<usize>());
+        for _ in 0..MOST_TRIES {
+            let tries = map_all(sizes.map(|bits| random_prime(bits, rng)).into(), time, trial);
+            for (least, (image, cost)) in costs.iter_mut().zip(tries) {
+                known.extend(image?);
+                *least = least.min(cost);
+            }
+            if !costs.iter().all(|cost| DOUBTFUL.contains(cost)) {
+                break;
+            }
+        }
         Ok(sizes[usize::from(costs[1] < costs[0])])
     }
 }

@@ -97,7 +97,10 @@ impl Stream {
         if self.peek(3).is_none() {
             return Ok(false);
         }
-        Ok(16 * self.digit_time < solve_time || 5 * self.digit_time < 3 * task.replay_time()?)
+        // How much quicker than a full run a replay can be. With few solutions, most of a run is work on monomials.
+        let saving = if task.first.degree < 100 { 40 } else { 10 };
+        let is_cheaper = |replay_time: Duration| 5 * self.digit_time < 3 * replay_time;
+        Ok(is_cheaper(solve_time / saving) || is_cheaper(task.replay_time()?))
     }
 }
 
