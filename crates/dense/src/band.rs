@@ -59,7 +59,7 @@ impl<W: Word> Band<W> {
     /// Gives a band of zeros `lanes` rows, and room for `columns` and for the multipliers of `stored` rows.
     pub fn reshape(&mut self, lanes: usize, columns: usize, stored: usize) {
         (self.lanes, self.engine) = (lanes, if 2 * lanes <= BAND { self.full.halved() } else { self.full });
-        let lines = columns * Self::COLUMN_BYTES / size_of::<Line>();
+        let lines = self.lines(columns);
         if self.sums.capacity() < lines {
             // Zeros need no copying.
             self.sums = Vec::new();
@@ -69,6 +69,10 @@ impl<W: Word> Band<W> {
         if self.multipliers.len() < stored * BAND {
             self.multipliers = Aligned::zeroed((stored + stored / 4) * BAND);
         }
+    }
+
+    fn lines(&self, columns: usize) -> usize {
+        columns * Self::COLUMN_BYTES / size_of::<Line>() / if 2 * self.lanes <= BAND { 2 } else { 1 }
     }
 
     /// Adds `multipliers[i][lane] · rows[i]` to each lane. From `offset` on, the rows have one coefficient for each of the
@@ -108,7 +112,8 @@ impl<W: Word> Band<W> {
 
     /// Sets the first `columns` to zero.
     pub fn clear(&mut self, columns: usize) {
-        self.sums[..columns * Self::COLUMN_BYTES / size_of::<Line>()].fill(Line::default());
+        let lines = self.lines(columns);
+        self.sums[..lines].fill(Line::default());
     }
 
     /// The entries of each of `columns`, which are cleared.

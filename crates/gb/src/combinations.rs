@@ -63,7 +63,11 @@ pub(crate) fn span<W: Word>(
         } else {
             // Further rows serve in case the rank is higher than it seems.
             let least = if rows > BAND / 2 { search.most().min(matrix.least_rows(threads)) } else { 0 };
-            let count = rows.max(least).next_multiple_of(BAND / 2).min(search.panel(threads));
+            let mut count = rows.max(least).next_multiple_of(BAND / 2).min(search.panel(threads));
+            if count > least.max(BAND) && !forecast.is_tight() {
+                // A last half band may not be needed, and its thread does better in a team.
+                count -= count % BAND;
+            }
             let share = search.begin(if count > rows && !forecast.is_tight() { 1 } else { share });
             let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
             search.absorb(remainders, share);

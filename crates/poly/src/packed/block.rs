@@ -100,7 +100,8 @@ impl Partition {
                 None => drafts.push(Draft { rows: vec![index], columns, room }),
             }
         }
-        Self { parts: drafts.into_iter().map(|draft| draft.finish(&firsts)).collect() }
+        let time = drafts.len() * rows.first().map_or(0, Vec::len) / 4;
+        Self { parts: map_all(drafts, time, |draft| draft.finish(&firsts)) }
     }
 
     /// The blocks, given each row's leading monomial and each column's monomial, which decrease.

@@ -1,5 +1,7 @@
 //! Finding a divisor among many monomials.
 
+use zerodim_threads::map_all;
+
 use super::{Id, Table};
 
 /// Exponents from this one up share a set, and are settled by a real division test.
@@ -30,7 +32,8 @@ impl Divisors {
             }
         }
         let mut lines = vec![[0; LINE]; set_count * monomials.len().div_ceil(64 * LINE)];
-        for (sets, members) in lines.chunks_mut(set_count).zip(monomials.chunks(64 * LINE)) {
+        let parts = lines.chunks_mut(set_count).zip(monomials.chunks(64 * LINE)).collect();
+        map_all(parts, 3 * variables.len() * monomials.len(), |(sets, members): (&mut [[u64; LINE]], &[Id])| {
             for (member, &id) in members.iter().enumerate() {
                 let own = variables
                     .iter()
@@ -40,7 +43,7 @@ impl Divisors {
             for set in variables.iter().flat_map(|&(_, largest, first)| first..first + largest as usize) {
                 sets[set + 1] = std::array::from_fn(|word| sets[set][word] | sets[set + 1][word]);
             }
-        }
+        });
         Self { monomials, variables, lines, set_count }
     }
 

@@ -20,6 +20,7 @@ const PRODUCT_NANOSECONDS: usize = 6;
 /// The fewest and the most products in a batch, for each thread.
 const BATCH: (usize, usize) = (1 << 13, 1 << 18);
 const TASKS_PER_THREAD: usize = 16;
+const TARGETS_AHEAD: usize = 1 << 23;
 
 /// A target that is not yet a column.
 struct Miss {
@@ -72,8 +73,12 @@ impl Multiples {
     fn look_up(&mut self, table: &Table, blocks: &[Block], parts: Vec<Range<usize>>) -> Vec<Vec<Miss>> {
         let (count, mut all) = (parts[parts.len() - 1].end, std::mem::take(Arc::make_mut(&mut self.targets)));
         self.columns.make_room_for_successors(table.variable_count());
-        lengthen(&mut all, self.room(count), 0);
-        let (known, mut rest) = all.split_at_mut(self.room(self.complete));
+        if all.len() < self.room(count) {
+            // Each thread gets pages of its own to fault in.
+            let ahead = TARGETS_AHEAD * (thread_count() - 1);
+            lengthen(&mut all, self.room(self.list.len()).min(self.room(count) + ahead), 0);
+        }
+        let (known, mut rest) = all[..self.room(count)].split_at_mut(self.room(self.complete));
         let (search, time) = (Search { multiples: self, table, blocks, known }, PRODUCT_NANOSECONDS * rest.len());
         let cut = |part: Range<usize>| {
             (rest.split_off_mut(..self.room(part.end) - self.room(part.start)).unwrap_or_default(), part)
