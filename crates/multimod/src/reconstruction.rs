@@ -55,13 +55,13 @@ impl Reconstruction {
         self.found.is_some()
     }
 
-    /// Reconstructs as many groups as `samples` allow, and gives them all once none is left. A new probe has every digit
-    /// to catch up on, which threads cannot share, so it is run through `alone`.
+    /// Reconstructs as many groups as `samples` allow, and gives them all once none is left. Threads cannot share a
+    /// screen, nor a new probe's catching up on every digit, so those are run through `alone`.
     pub(crate) fn advance(
         &mut self,
         samples: &[Sample],
         cancelled: Cancelled,
-        alone: &dyn Fn(&mut dyn FnMut()),
+        alone: &(dyn Fn(&mut dyn FnMut()) + Sync),
     ) -> Option<Vec<Group>> {
         let combiner = Combiner { samples, crt: Crt::of_samples(samples), cancelled };
         while !self.pending.is_empty() {
@@ -75,11 +75,10 @@ impl Reconstruction {
                 let (later, due) = self.pending.split_at(self.pending.len() - ready.len());
                 let time = combiner.nanoseconds(due.iter().map(Range::len).sum());
                 let screen = |entries: &Range<usize>| screening.next(samples, entries.clone(), &mut self.rng);
-                let next = later.iter().rev().take(GROUPS_PER_THREAD * thread_count()).map_while(screen);
+                let mut next = later.iter().rev().take(GROUPS_PER_THREAD * thread_count()).map_while(screen);
                 let group = |(entries, estimate)| combiner.estimated_group(entries, &estimate);
-                let due = due.iter().rev().cloned().zip(ready).collect();
-                let groups;
-                (groups, ready) = join(time, || map_all(due, time, group), || next.collect());
+                let due = due.iter().rev().cloned().zip(ready.drain(..)).collect();
+                let (groups, ()) = join(time, || map_all(due, time, group), || alone(&mut || ready.extend(&mut next)));
                 for group in groups {
                     self.finished.push(group?);
                     self.pending.pop();

@@ -98,7 +98,7 @@ impl Stream {
             return Ok(false);
         }
         // How much quicker than a full run a replay can be. With few solutions, most of a run is work on monomials.
-        let saving = if task.first.degree < 100 { 40 } else { 10 };
+        let saving = if task.first.degree < 100 { 25 } else { 5 };
         let is_cheaper = |replay_time: Duration| 5 * self.digit_time < 3 * replay_time;
         Ok(is_cheaper(solve_time / saving) || is_cheaper(task.replay_time()?))
     }
