@@ -34,12 +34,13 @@ impl<W: Word> Reduction<'_, W> {
     pub(crate) fn exactly(self, bound: usize) -> Result<(Echelon<W>, Vec<bool>), Stopped> {
         let (count, mut echelon) = (self.matrix.row_count(), Echelon::new(self.engine, self.matrix.free().len()));
         let (mut useful, threads) = (Vec::with_capacity(count), self.matrix.threads_for(count));
-        // Any number of the rows may give nothing, so even the last of the rank is sought on every thread.
-        let (least, most) = (self.matrix.least_rows(threads), PANEL.max(BAND * threads));
+        let (mut unit, most) = (self.matrix.least_rows(threads), PANEL.max(BAND * threads));
         self.with(|reducer| {
             while useful.len() < count && echelon.rank() < bound {
-                let panel = most.min(bound - echelon.rank()).next_multiple_of(least);
+                let panel = most.min(bound - echelon.rank()).next_multiple_of(unit);
                 useful.extend(echelon.extend(reducer.reduce_rows(useful.len()..count.min(useful.len() + panel))?));
+                // The last of the rank may lie many rows on, and whole bands get through them sooner than teams.
+                unit = BAND * threads;
             }
             Ok((echelon, useful))
         })
