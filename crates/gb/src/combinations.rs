@@ -62,7 +62,7 @@ pub(crate) fn span<W: Word>(
             search.run_apart(reducer, threads)?;
         } else {
             // Further rows serve in case the rank is higher than it seems.
-            let least = if rows > BAND / 2 { search.most().min(matrix.least_rows(threads)) } else { 0 };
+            let least = search.most().min(matrix.least_rows(threads) / if rows > BAND / 2 { 1 } else { 2 });
             let mut count = rows.max(least).next_multiple_of(BAND / 2).min(search.panel(threads));
             if count > least.max(BAND) && !forecast.is_tight() {
                 // A last half band may not be needed, and its thread does better in a team.

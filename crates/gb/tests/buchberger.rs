@@ -139,13 +139,19 @@ fn teams_of_threads_agree_with_one_thread() {
     fn agree<W: Word>(prime: u64) {
         let (field, rng) = (Field::<W>::new(prime).unwrap(), &mut Rng::new(2));
         let (system, dividends) = (quadrics(&field, rng, 10), quadrics(&field, rng, 10));
-        let factor = &Monomial::from_powers([(0, 3), (9, 2)]).unwrap();
-        let times = |index: usize| dividends.terms(index).map(move |(m, &c)| (m.checked_mul(factor).unwrap(), c));
-        let dividends = Polynomials::new(10, (0..3).map(|index| times(index).collect::<Vec<_>>()));
+        // The matrix of the first is too small for a team, so its band is halved.
+        let dividends = [[(0, 3), (9, 2)], [(0, 4), (9, 5)]].map(|powers| {
+            let factor = &Monomial::from_powers(powers).unwrap();
+            let times = |index: usize| dividends.terms(index).map(move |(m, &c)| (m.checked_mul(factor).unwrap(), c));
+            Polynomials::new(10, (0..10).map(|index| times(index).collect::<Vec<_>>()))
+        });
         let results = [(1, false), (2, false), (5, true), (24, false)].map(|(threads, exact)| {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
                 let basis = groebner_basis(field, &system, &options(Order::DegRevLex, exact)).unwrap();
-                (basis.polynomials(), basis.normal_forms(&dividends, &Control::default()).unwrap())
+                (
+                    basis.polynomials(),
+                    dividends.each_ref().map(|own| basis.normal_forms(own, &Control::default()).unwrap()),
+                )
             })
         });
         assert!(results.iter().all(|result| *result == results[0]));

@@ -1,5 +1,5 @@
 //! Reducing bands of rows by a Macaulay matrix. Each thread takes whole bands while there are enough of them, and the
-//! last ones go to teams.
+//! last ones go to teams, or are halved where no team would gain.
 
 use std::ops::Range;
 
@@ -12,6 +12,7 @@ use super::schedule::Stretch;
 use super::{Element, Macaulay, Rows};
 use crate::{Control, Stopped};
 
+const HALF: usize = BAND / 2;
 /// The most rows to reduce that are added to a band together.
 const PIECE: usize = 16;
 /// A band that is no longer needed is given up within this many runs.
@@ -57,7 +58,8 @@ impl Macaulay {
     /// How many threads, each with a band, take part in reducing `count` rows at once.
     pub fn threads_for(&self, count: usize) -> usize {
         let (bands, time) = (count.div_ceil(BAND), self.band_nanoseconds);
-        if worth_threads(time * bands / 4) { thread_count().min(bands * self.team_size()) } else { 1 }
+        let most = (bands * self.team_size()).max(count.div_ceil(HALF));
+        if worth_threads(time * bands / 4) { thread_count().min(most) } else { 1 }
     }
 }
 
@@ -90,9 +92,9 @@ impl<W: Word> Reducer<'_, W> {
     /// otherwise of about one in `share` for each band.
     pub fn reduce_combinations(&mut self, count: usize, share: usize, seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
         let mut rng = Rng::new(seed);
-        let (seeds, keys) = (&self.filled.matrix.seeds, ranges(count, BAND).map(|_| rng.bits()).collect::<Vec<u64>>());
+        let (seeds, keys) = (&self.filled.matrix.seeds, ranges(count, HALF).map(|_| rng.bits()).collect::<Vec<u64>>());
         let pieces = |lanes: Range<usize>| {
-            let mut rng = Rng::new(keys[lanes.start / BAND]);
+            let mut rng = Rng::new(keys[lanes.start / HALF]);
             let all = seeds.chunk_by(Seed::shares_targets).flat_map(|seeds| seeds.chunks(PIECE));
             let chosen: Vec<&[Seed]> = all.filter(|_| rng.below(share as u64) == 0).collect();
             chosen.into_iter().map(|seeds| (seeds, lanes.len(), rng.bits())).collect()
@@ -111,9 +113,10 @@ impl<W: Word> Reducer<'_, W> {
         terms: impl Fn(usize) -> T + Sync,
         finish: impl Fn(Vec<W>) -> U + Sync,
     ) -> Result<Vec<U>, Stopped> {
-        self.reduce(count, Iterator::collect, finish, |_, band, &index: &usize| {
+        let pieces = |lanes: Range<usize>| lanes.enumerate().collect();
+        self.reduce(count, pieces, finish, |_, band, &(lane, index)| {
             let terms = terms(index).into_iter().filter(|term| term.1 != W::ZERO);
-            terms.for_each(|(column, value)| band.add_entry(index % BAND, column, value));
+            terms.for_each(|(column, value)| band.add_entry(lane, column, value));
         })
     }
 
@@ -130,7 +133,12 @@ impl<W: Word> Reducer<'_, W> {
         let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
         let left = whole.len() % threads;
         let members = threads.checked_div(left).unwrap_or(0).min(matrix.team_size());
-        let shared = whole.split_off(whole.len() - if members > 1 { left } else { 0 });
+        let mut shared = whole.split_off(whole.len() - if 2 * left <= threads { left } else { 0 });
+        if members < 2 {
+            whole.extend(
+                shared.drain(..).flat_map(|band| band.step_by(HALF)).map(|start| start..count.min(start + HALF)),
+            );
+        }
 
         let reduce_whole = |band: &mut Band<W>, lanes: &Range<usize>| {
             filled.control.proceed()?;
