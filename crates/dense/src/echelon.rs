@@ -1,9 +1,10 @@
 //! The incremental row echelon form.
 
 use zerodim_ff::Word;
-use zerodim_threads::map_all;
+use zerodim_threads::{map_all, worth_threads};
 
 use crate::kernel::Job;
+use crate::triangular::column_strips;
 use crate::{Engine, Update};
 
 /// Fewer rows than this are not worth a matrix product.
@@ -133,25 +134,59 @@ impl<W: Word> Echelon<W> {
 
     /// Takes in the first `count` of `rows`, which are reduced. The others only follow the column swaps.
     fn factor(&mut self, rows: &mut [Vec<W>], count: usize, kept: &mut Vec<bool>) {
-        let rank = self.rank();
-        if count > FEW {
-            let half = (count / 2).next_multiple_of(FEW);
-            self.factor(rows, half, kept);
-            self.reduce(rank, &mut rows[half..count]);
-            return self.factor(&mut rows[half..], count - half, kept);
+        if count <= FEW {
+            return self.factor_few(rows, count, kept);
         }
+        let (rank, half) = (self.rank(), (count / 2).next_multiple_of(FEW));
+        self.factor(rows, half, kept);
+        self.reduce(rank, &mut rows[half..count]);
+        self.factor(&mut rows[half..], count - half, kept);
+    }
+
+    /// The same, row by row. The pivots nearly always lie in the heads of wide rows, so the tails wait, and threads
+    /// share them.
+    fn factor_few(&mut self, rows: &mut [Vec<W>], count: usize, kept: &mut Vec<bool>) {
+        const PAST_THE_SWAPS: usize = 512;
+        let (first, width) = (self.rank(), self.columns.len());
+        let head = self.swapped.max(first) + PAST_THE_SWAPS;
+        let mut head = if worth_threads(count * width.saturating_sub(head)) { head } else { width };
+        let is_zero = |entries: &[W]| entries.iter().all(|&entry| entry == W::ZERO);
         for index in 0..count {
-            self.reduce_one(rank, &mut rows[index]);
-            let independent = rows[index][self.rank()..].iter().any(|&entry| entry != W::ZERO);
+            self.reduce_one(first, &mut rows[index][..head]);
+            if head < width && is_zero(&rows[index][self.rank()..head]) {
+                self.factor_tails(first, head);
+                let (multipliers, tail) = rows[index].split_at_mut(head);
+                let tails: Vec<&[W]> = self.packed[first..].iter().map(|row| &row[head..]).collect();
+                self.engine.combine(tail, Update::Subtract, &multipliers[first..], &tails);
+                head = width;
+            }
+            let independent = !is_zero(&rows[index][self.rank()..head]);
             if independent {
-                self.push(&mut rows[index..]);
+                self.push(&mut rows[index..], head);
             }
             kept.push(independent);
         }
+        if head < width {
+            self.factor_tails(first, head);
+        }
     }
 
-    /// Appends the first of `rows`, which is reduced and not zero.
-    fn push(&mut self, rows: &mut [Vec<W>]) {
+    /// Does to the rows from `first` on what has been done to their first `head` entries.
+    fn factor_tails(&mut self, first: usize, head: usize) {
+        const STRIP: usize = 1024;
+        let (heads, tails): (Vec<&mut [W]>, _) =
+            self.packed[first..].iter_mut().map(|row| row.split_at_mut(head)).unzip();
+        map_all(column_strips(tails, STRIP), usize::MAX, |(_, mut strip)| {
+            for (index, head) in heads.iter().enumerate() {
+                let (done, rest) = strip.split_at_mut(index);
+                self.engine.combine(rest[0], Update::Subtract, &head[first..], done);
+                self.engine.scale(rest[0], head[first + index]);
+            }
+        });
+    }
+
+    /// Appends the first of `rows`, whose first `head` entries are reduced and hold its pivot.
+    fn push(&mut self, rows: &mut [Vec<W>], head: usize) {
         let rank = self.rank();
         self.packed.push(std::mem::take(&mut rows[0]));
         let nonzero = (rank..).zip(&self.packed[rank][rank..]).filter(|entry| *entry.1 != W::ZERO).map(|entry| entry.0);
@@ -172,6 +207,6 @@ impl<W: Word> Echelon<W> {
         let row = &mut self.packed[rank];
         row[rank] = self.engine.field().inv(row[rank]);
         let inverse = row[rank];
-        self.engine.scale(&mut row[rank + 1..], inverse);
+        self.engine.scale(&mut row[rank + 1..head], inverse);
     }
 }

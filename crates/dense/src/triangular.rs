@@ -105,7 +105,7 @@ impl<W: Word> Engine<W> {
 }
 
 /// Cuts equally long rows into strips of `width` columns, each after the number of its first column.
-fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<(usize, Vec<&mut [W]>)> {
+pub(crate) fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<(usize, Vec<&mut [W]>)> {
     let starts = (0..rows.first().map_or(0, |row| row.len())).step_by(width);
     let mut rows: Vec<_> = rows.into_iter().map(|row| row.chunks_mut(width)).collect();
     starts.map(|start| (start, rows.iter_mut().flat_map(Iterator::next).collect())).collect()

@@ -25,7 +25,15 @@ macro_rules! on_every_engine {
     };
 }
 
-on_every_engine!(products, vector_operations, triangular_solves, echelon_forms, bands, minors);
+on_every_engine!(
+    products,
+    vector_operations,
+    triangular_solves,
+    echelon_forms,
+    wide_echelon_forms_on_threads,
+    bands,
+    minors
+);
 
 fn matrix<W: Word>(field: &Field<W>, rng: &mut Rng, rows: usize, columns: usize) -> Matrix<W> {
     let largest = rng.below(3) == 0;
@@ -125,26 +133,39 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         basis.iter_mut().for_each(|row| row[..rng.below(n as u64) as usize].fill(W::ZERO));
         let mut mixing = matrix(field, rng, m, rank);
         mixing.iter_mut().flatten().filter(|_| rng.below(10) > 0).for_each(|entry| *entry = W::ZERO);
-        let rows = naive_product(field, &mixing, &basis, n);
-        let (kept, reduced) = naive_echelon(field, &rows);
-
-        let mut echelon = Echelon::new(engine, n);
-        let parts = [&rows[..m / 3], &rows[m / 3..m / 2], &rows[m / 2..]];
-        assert_eq!(parts.map(|part| echelon.extend(part.to_vec())).concat(), kept);
-        let independent: Matrix<W> = rows.iter().zip(&kept).filter(|pair| *pair.1).map(|pair| pair.0.clone()).collect();
-        let weights = matrix(field, rng, 1, independent.len());
-        assert_eq!(echelon.express(&naive_product(field, &weights, &independent, n)[0]).as_ref(), weights.first());
-        if let Some(last) = independent.last() {
-            echelon.truncate(independent.len() - 1);
-            assert_eq!(echelon.express(last), None);
-            assert_eq!(echelon.extend(vec![last.clone()]), [true]);
-        }
-
-        let pivots: Vec<usize> = echelon.pivots().collect();
-        assert_eq!(pivots, reduced.iter().map(|row| row.0).collect::<Vec<_>>());
-        let free = |row: &[W]| (0..n).filter(|column| !pivots.contains(column)).map(|column| row[column]).collect();
-        assert_eq!(echelon.into_reduced(), reduced.iter().map(|row| free(&row.1)).collect::<Matrix<W>>());
+        check_echelon(engine, rng, &naive_product(field, &mixing, &basis, n));
     }
+}
+
+fn wide_echelon_forms_on_threads<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    // One row has its pivot beyond the heads, and one adds nothing.
+    let mut rows = matrix(engine.field(), rng, 27, 6000);
+    rows[3][..600].fill(W::ZERO);
+    rows[20] = rows[17].clone();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    pool.install(|| check_echelon(engine, rng, &rows));
+}
+
+fn check_echelon<W: Word>(engine: Engine<W>, rng: &mut Rng, rows: &[Vec<W>]) {
+    let (field, m, n) = (engine.field(), rows.len(), rows[0].len());
+    let (kept, reduced) = naive_echelon(field, rows);
+
+    let mut echelon = Echelon::new(engine, n);
+    let parts = [&rows[..m / 3], &rows[m / 3..m / 2], &rows[m / 2..]];
+    assert_eq!(parts.map(|part| echelon.extend(part.to_vec())).concat(), kept);
+    let independent: Matrix<W> = rows.iter().zip(&kept).filter(|pair| *pair.1).map(|pair| pair.0.clone()).collect();
+    let weights = matrix(field, rng, 1, independent.len());
+    assert_eq!(echelon.express(&naive_product(field, &weights, &independent, n)[0]).as_ref(), weights.first());
+    if let Some(last) = independent.last() {
+        echelon.truncate(independent.len() - 1);
+        assert_eq!(echelon.express(last), None);
+        assert_eq!(echelon.extend(vec![last.clone()]), [true]);
+    }
+
+    let pivots: Vec<usize> = echelon.pivots().collect();
+    assert_eq!(pivots, reduced.iter().map(|row| row.0).collect::<Vec<_>>());
+    let free = |row: &[W]| (0..n).filter(|column| !pivots.contains(column)).map(|column| row[column]).collect();
+    assert_eq!(echelon.into_reduced(), reduced.iter().map(|row| free(&row.1)).collect::<Matrix<W>>());
 }
 
 fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
