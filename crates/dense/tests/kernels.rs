@@ -138,8 +138,8 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
 }
 
 fn wide_echelon_forms_on_threads<W: Word>(engine: Engine<W>, rng: &mut Rng) {
-    // One row has its pivot beyond the heads, and one adds nothing.
-    let mut rows = matrix(engine.field(), rng, 27, 6000);
+    // Of three full sets of eight rows, one has a pivot beyond the heads, one a row that adds nothing, and one neither.
+    let mut rows = matrix(engine.field(), rng, 32, 7000);
     rows[3][..600].fill(W::ZERO);
     rows[20] = rows[17].clone();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
