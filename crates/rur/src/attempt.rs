@@ -26,10 +26,21 @@ pub(crate) enum Effort {
 
 pub(crate) enum Outcome<W> {
     Separates(Parametrization<W>),
-    /// It does not separate, and takes this many values.
-    Fails(usize),
-    /// It was given up, and takes this many.
-    Unlikely(usize),
+    Misses(Miss<W>),
+}
+
+/// What is left of a form that does not separate, or was given up.
+pub(crate) struct Miss<W> {
+    pub(crate) is_sure: bool,
+    /// Its roots are the values of the form.
+    pub(crate) f: Vec<W>,
+    pub(crate) merged: Option<Box<Merged<W>>>,
+}
+
+impl<W> Miss<W> {
+    pub(crate) fn values(&self) -> usize {
+        self.f.len() - 1
+    }
 }
 
 /// Why the numerator of a variable was not found.
@@ -73,7 +84,12 @@ impl<W: Word> Quotient<'_, W> {
 
     /// The minimal polynomial of `form`.
     pub fn minimal_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
-        let mut merged = self.merged(self.matrix(&self.residues(form))?, Vec::new(), Rest::Drop)?;
+        // Wide steps fill much of the quotient however low the degree is.
+        let mut gauss = Gauss::new(self.matrix(&self.residues(form))?, self.options);
+        if let Some(relation) = gauss.extend_up_to(&[W::ONE], self.degree() / 24)? {
+            return Ok(relation.into_own());
+        }
+        let mut merged = self.merged(gauss.into_matrix(), Vec::new(), Rest::Drop)?;
         Ok(self.options.timed(Stage::Elimination, || merged.close())?)
     }
 
@@ -129,7 +145,7 @@ impl<W: Word> Quotient<'_, W> {
             let mut merged = self.merged(matrix, (0..variables).map(own).collect(), rest)?;
             let (f, is_repeated) = self.options.timed(Stage::Elimination, || merged.close_over_roots())?;
             if self.gives_up(effort, is_repeated, &f) {
-                return Ok(Outcome::Unlikely(f.len() - 1));
+                return Ok(Outcome::Misses(Miss { is_sure: false, f, merged: Some(Box::new(merged)) }));
             }
             let found = self.options.timed(Stage::Coordinates, || self.read_chains(&merged, &f, variables, count));
             // The next form, or the next prime, will need as many powers if the ideal is not radical.
@@ -143,7 +159,9 @@ impl<W: Word> Quotient<'_, W> {
                     let characteristic = self.options.timed(Stage::Elimination, || merged.into_characteristic())?;
                     return Ok(Outcome::Separates(found.with_characteristic(Some(characteristic))));
                 }
-                Err(Halt::Fails) => return Ok(Outcome::Fails(f.len() - 1)),
+                Err(Halt::Fails) => {
+                    return Ok(Outcome::Misses(Miss { is_sure: true, f, merged: Some(Box::new(merged)) }));
+                }
                 Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
                 // Each power that is not the last adds to the span, which bounds how many are needed.
                 Err(Halt::NeedMorePowers) => wanted = (4 * wanted).max(8).min(self.degree() + 2 - f.len()),
@@ -204,7 +222,7 @@ impl<W: Word> Quotient<'_, W> {
         let minimal = gauss.extend(&[W::ONE])?.into_own();
         let f = self.options.timed(Stage::Coordinates, || Univariate::new(self.engine()).squarefree_part(&minimal));
         if self.gives_up(effort, minimal.len() > f.len(), &f) {
-            return Ok(Outcome::Unlikely(f.len() - 1));
+            return Ok(Outcome::Misses(Miss { is_sure: false, f, merged: None }));
         }
         let mut numerators = Vec::new();
         for index in 0..powers.variables.len() {
@@ -216,7 +234,7 @@ impl<W: Word> Quotient<'_, W> {
             match self.read_variable(&f, usize::MAX, relation) {
                 Ok((numerator, _)) => numerators.push(numerator),
                 Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
-                Err(_) => return Ok(Outcome::Fails(f.len() - 1)),
+                Err(_) => return Ok(Outcome::Misses(Miss { is_sure: true, f, merged: None })),
             }
         }
         let characteristic = (minimal.len() > self.degree()).then_some(minimal);
@@ -230,7 +248,13 @@ impl<W: Word> Quotient<'_, W> {
     }
 
     /// Adds the numerators of the variables that are affine in the `essential` ones.
-    fn assemble(&self, form: &[W], f: Vec<W>, essential: &[usize], numerators: Vec<Vec<W>>) -> Parametrization<W> {
+    pub(crate) fn assemble(
+        &self,
+        form: &[W],
+        f: Vec<W>,
+        essential: &[usize],
+        numerators: Vec<Vec<W>>,
+    ) -> Parametrization<W> {
         let (ring, staircase) = (Univariate::new(self.engine()), &self.record.staircase);
         let mut by_slot = vec![(0, ring.derivative(&f))];
         let mut all = vec![None; form.len()];

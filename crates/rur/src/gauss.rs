@@ -25,6 +25,11 @@ impl<'a, W: Word> Gauss<'a, W> {
 
     /// Adds the chain of `vector`, and returns the relation that ends it.
     pub(crate) fn extend(&mut self, vector: &[W]) -> Result<Relation<W>, Stopped> {
+        Ok(self.extend_up_to(vector, usize::MAX)?.expect("no chain is that long"))
+    }
+
+    /// The same, unless the chain has grown to more than `most` vectors first.
+    pub(crate) fn extend_up_to(&mut self, vector: &[W], most: usize) -> Result<Option<Relation<W>>, Stopped> {
         let (size, start) = (self.matrix.size(), self.echelon.rank());
         let mut panel = vec![vector.to_vec()];
         panel[0].resize(size, W::ZERO);
@@ -33,6 +38,9 @@ impl<'a, W: Word> Gauss<'a, W> {
             if let Some(first) = kept.iter().position(|&kept| !kept) {
                 break panel.swap_remove(first);
             }
+            if self.echelon.rank() - start > most {
+                return Ok(None);
+            }
             let count = (self.echelon.rank() - start).div_ceil(2).min(PANEL).min(size + 1 - self.echelon.rank());
             panel = self.options.timed(Stage::Products, || self.successors(&panel[panel.len() - 1], count))?;
         };
@@ -40,7 +48,11 @@ impl<'a, W: Word> Gauss<'a, W> {
         let coefficients = self.options.timed(Stage::Elimination, || self.echelon.express(&dependent));
         let mut coefficients = coefficients.expect("the vector is dependent").into_iter();
         let chains = self.lengths.iter().map(|&length| coefficients.by_ref().take(length).collect());
-        Ok(Relation::new(self.matrix.engine.field(), chains.collect()))
+        Ok(Some(Relation::new(self.matrix.engine.field(), chains.collect())))
+    }
+
+    pub(crate) fn into_matrix(self) -> Matrix<W> {
+        self.matrix
     }
 
     /// Forgets every chain but the first, whose elimination is reused.

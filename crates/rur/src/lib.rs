@@ -3,9 +3,11 @@
 mod attempt;
 mod chains;
 mod fglm;
+mod forms;
 mod gauss;
 #[doc(hidden)]
 pub mod hensel;
+mod lone;
 mod matrix;
 mod options;
 mod parametrization;
@@ -13,6 +15,7 @@ mod products;
 mod quotient;
 mod search;
 mod separation;
+mod sieve;
 mod small_form;
 mod staircase;
 mod substitution;
@@ -24,7 +27,11 @@ pub use quotient::{Quotient, Record};
 pub use substitution::Failure;
 pub use zerodim_poly::{Basis, Control, Field, Monomial, Order, Polynomials, Stopped, Word};
 #[doc(hidden)]
-pub use {search::second_form, small_form::FormSearch};
+pub use {
+    forms::{Forms, second_form},
+    search::Tried,
+    small_form::FormSearch,
+};
 
 /// The largest number of solutions, counted with multiplicity.
 pub const MAX_DEGREE: usize = 1 << 20;

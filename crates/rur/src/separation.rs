@@ -42,6 +42,11 @@ impl<'a, W: Word> Coordinate<'a, W> {
         (self.rest.len() == 1).then(|| self.numerator.clone())
     }
 
+    /// The numerator, and the factor of f at whose roots it is not yet right.
+    pub(crate) fn into_parts(self) -> (Vec<W>, Vec<W>) {
+        (self.numerator, self.rest)
+    }
+
     /// Takes the relation among 1, x, …, xᵏ for the next k. False if it shows two values of x over one value of T.
     pub(crate) fn refine(&mut self, Relation(coefficients): &Relation<W>) -> bool {
         let ring = Univariate::new(self.engine);

@@ -1,11 +1,14 @@
 //! Planted points with multiplicities and shared coordinates are recovered, by both methods, in every field.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use zerodim_ff::Rng;
 use zerodim_poly::{Engine, Univariate};
 use zerodim_rur::{
-    Basis, Error, Failure, Field, Method, Monomial, Options, Order, Parametrization, Polynomials, Quotient, Word,
+    Basis, Error, Event, Failure, Field, Method, Monomial, Options, Order, Parametrization, Polynomials, Quotient,
+    Tried, Word,
 };
 
 /// Each point with the exponents e of its local ideal, which the (xᵢ - aᵢ)^eᵢ generate.
@@ -82,6 +85,19 @@ fn assert_recovers<W: Word>(field: &Field<W>, quotient: &Quotient<W>, found: &Pa
     assert!(found.characteristic_polynomial().is_none_or(|known| known == characteristic));
 }
 
+/// The points that are alone at their value of `form`, and whose local ring it generates, if it takes enough values.
+fn lone<W: Word>(field: &Field<W>, form: &[W], points: &Points<W>) -> Vec<Vec<W>> {
+    let mut fibres: BTreeMap<W, Vec<&Vec<W>>> = BTreeMap::new();
+    points.keys().for_each(|point| fibres.entry(value(field, form, point)).or_default().push(point));
+    let degree: u32 = points.values().map(|exponents| exponents.iter().product::<u32>()).sum();
+    let is_generated = |point: &Vec<W>| {
+        let fat: Vec<usize> = (0..form.len()).filter(|&variable| points[point][variable] > 1).collect();
+        fat.len() <= 1 && fat.iter().all(|&variable| form[variable] != W::ZERO)
+    };
+    let is_lone = |fibre: &&Vec<&Vec<W>>| 2 * fibres.len() > degree as usize && fibre.len() == 1;
+    fibres.values().filter(is_lone).map(|fibre| fibre[0].clone()).filter(is_generated).collect()
+}
+
 fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) {
     let (field, rng) = (Field::<W>::new(prime).unwrap(), &mut Rng::new(prime + most_points));
     for round in 0..rounds {
@@ -105,6 +121,9 @@ fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) 
                 match quotient.parametrize(form) {
                     Ok(found) => assert_recovers(&field, &quotient, &found, &points),
                     Err(error) => assert!(error == Error::NotSeparating && !separates(&field, form, &points)),
+                }
+                if let Tried::Shows(shown) = quotient.try_form(form).unwrap() {
+                    assert_eq!(shown, lone(&field, form, &points));
                 }
             }
             let found = quotient.search()?;
@@ -156,6 +175,45 @@ fn fat_points_in_large_fields() {
 fn enough_points_for_wide_steps() {
     recovers::<u32>(2147483647, 2, 400, 1);
     recovers::<u32>(268435399, 2, 100, 2);
+}
+
+#[test]
+fn many_points_in_a_small_field_take_few_eliminations() {
+    let (field, mut rng) = (Field::<u32>::new(1009).unwrap(), Rng::new(5));
+    // About one form in 8000 separates them. Three are double.
+    let mut point = |index| ((0..4).map(|_| field.random(&mut rng)).collect(), vec![1, 1 + u32::from(index < 3), 1, 1]);
+    let points: Points<u32> = (0..135).map(&mut point).collect();
+    let basis = Basis::from_reduced(field, Order::DegRevLex, &vanishing(&field, &points, 4, Order::DegRevLex)).unwrap();
+    let forms = [Method::Auto, Method::Gauss].map(|method| {
+        let (matrices, mut options) = (Arc::new(AtomicUsize::new(0)), Options::default());
+        let counter = matrices.clone();
+        options.method = method;
+        options.observer = Some(Arc::new(move |event| {
+            counter.fetch_add(usize::from(matches!(event, Event::Measured(_, "dense rows", _))), Ordering::Relaxed);
+        }));
+        let quotient = Quotient::new(&basis, &options).unwrap();
+        let found = quotient.search().unwrap();
+        assert!(matrices.load(Ordering::Relaxed) <= 16);
+        assert_recovers(&field, &quotient, &found, &points);
+        for form in [[1, 2, 3, 4], [5, 0, 1, 9]] {
+            let Ok(Tried::Shows(shown)) = quotient.try_form(&form) else { panic!("the form should not separate") };
+            assert!(shown.len() > 100 && shown == lone(&field, &form, &points));
+        }
+        found.form().to_vec()
+    });
+    assert_eq!(forms[0], forms[1]);
+}
+
+#[test]
+fn minimal_polynomials_of_low_and_high_degree() {
+    let field = Field::<u32>::new(1009).unwrap();
+    let points: Points<u32> = (0..200).map(|index| (vec![index % 5, index], vec![1, 1])).collect();
+    let basis = Basis::from_reduced(field, Order::DegRevLex, &vanishing(&field, &points, 2, Order::DegRevLex)).unwrap();
+    let (ring, options) = (Univariate::new(Engine::new(field)), Options::default());
+    for (form, values) in [([1, 0], 5), ([0, 1], 200)] {
+        let expected = (0..values).fold(vec![1], |product, root| ring.mul(&product, &[field.neg(root), 1]));
+        assert_eq!(Quotient::new(&basis, &options).unwrap().minimal_polynomial(&form).unwrap(), expected);
+    }
 }
 
 #[test]

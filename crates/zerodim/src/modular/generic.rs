@@ -1,12 +1,12 @@
 //! Solving with a dense form as one more variable, last.
 //!
 //! When the last variable of a hard, sparse system is special, F4's matrices are several times larger than they need
-//! be, and the multiplication matrix has more dense rows. The form is the search's own second choice, and the result is
-//! taken back to the last variable if that separates, so the answer is that of the plain route.
+//! be, and the multiplication matrix has more dense rows. The forms are the search's own, from its second choice on, and
+//! the result is taken back to the last variable if that separates, so the answer is that of the plain route.
 
 use zerodim_ff::{Field, Word};
 use zerodim_poly::{Basis, Order, Polynomials, Stopped};
-use zerodim_rur::{Parametrization, Quotient};
+use zerodim_rur::{Forms, Parametrization, Quotient, Tried};
 
 use super::{Counted, Found};
 use crate::extension::{extend, variable_form};
@@ -66,7 +66,7 @@ fn may_gain<W>(system: &Polynomials<W>) -> bool {
         && (0..count).any(|index| degree(index) > 1 && has_last(index))
 }
 
-/// `None` if there is no parametrization by that form.
+/// `None` if the plain route must decide.
 fn solve<W: Word>(
     run: &Run<'_>,
     field: Field<W>,
@@ -75,22 +75,38 @@ fn solve<W: Word>(
     exact: bool,
 ) -> Result<Option<Found<W>>, Error> {
     let (count, options) = (system.variable_count(), run.rur_options());
-    let form = zerodim_rur::second_form(&field, count);
-    let basis = run.basis(field, &extend(field, system, &form), Order::DegRevLex, exact)?;
-    let quotient = match Quotient::new(&basis, &options) {
-        Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
-            return Ok(Some(Found::NotFinite(basis.dimension(&run.control)?)));
-        }
-        quotient => quotient?,
-    };
-    run.measured(Stage::Matrices, "degree", quotient.degree());
-    let by_form = match quotient.parametrize(&variable_form(count, count + 1)) {
-        Err(zerodim_rur::Error::NotSeparating) => return Ok(None),
-        found => found?,
-    };
-    let found = Counted::new(field, &quotient, by_form, goal == Goal::Points)?;
+    let (mut form, mut later) = (zerodim_rur::second_form(&field, count), None);
+    loop {
+        let basis = run.basis(field, &extend(field, system, &form), Order::DegRevLex, exact)?;
+        let quotient = match Quotient::new(&basis, &options) {
+            Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
+                return Ok(Some(Found::NotFinite(basis.dimension(&run.control)?)));
+            }
+            quotient => quotient?,
+        };
+        run.measured(Stage::Matrices, "degree", quotient.degree());
+        let points = match quotient.try_form(&variable_form(count, count + 1))? {
+            Tried::Separates(by_form) => {
+                return take_back(run, Counted::new(field, &quotient, by_form, goal == Goal::Points)?, &form);
+            }
+            Tried::Shows(points) => points,
+        };
+        later = later.or_else(|| Forms::after_second(field, count, quotient.degree()));
+        let Some(forms) = &mut later else { return Ok(None) };
+        forms.learn(points);
+        form = match run.timed(Stage::Form, || forms.next(&run.control))? {
+            Some(next) => next,
+            None if forms.may_separate(&variable_form(count - 1, count)) => return Ok(None),
+            None => return Err(forms.error().into()),
+        };
+    }
+}
+
+/// Drops the new variable, which equals `form`, and changes to the last one if that separates.
+fn take_back<W: Word>(run: &Run<'_>, found: Counted<W>, form: &[W]) -> Result<Option<Found<W>>, Error> {
+    let count = form.len();
     let (f, numerators) = (found.parametrization.f(), &found.parametrization.numerators()[..count]);
-    let Some(parametrization) = Parametrization::new(field, &form, f, numerators) else { return Ok(None) };
+    let Some(parametrization) = Parametrization::new(found.field, form, f, numerators) else { return Ok(None) };
     let by_form = Counted { parametrization, ..found };
     let by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
     Ok(Some(Found::Finite(Box::new(by_last.unwrap_or(by_form)))))
@@ -99,7 +115,20 @@ fn solve<W: Word>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Options, System};
+    use crate::{Answer, Options, System};
+
+    /// The answer of this route, which must be that of the plain one.
+    fn answer(prime: u64, equations: &str) -> Result<Answer, Error> {
+        let system = System::parse(&format!("x, y, z\n{prime}\n{equations}")).unwrap();
+        let (options, field) = (Options::default(), Field::<u32>::new(prime).unwrap());
+        let run = Run::new(&system, &options).unwrap();
+        let reduced = run.reduced(field).unwrap();
+        let found = solve(&run, field, &reduced, Goal::Points, false);
+        assert_eq!(found.as_ref().err(), crate::rur(&system, &options).as_ref().err());
+        let answer = super::super::conclude(&run, &reduced, found?.unwrap(), Goal::Points, false)?.unwrap();
+        assert_eq!(answer, crate::solve(&system, &options).unwrap());
+        Ok(answer)
+    }
 
     #[test]
     fn both_routes_give_one_answer() {
@@ -113,13 +142,18 @@ mod tests {
             "x^2 - 4, y^2 - 4, z^2 - 4",
             &format!("{form}^20 - 2, (z - {form}^2)^2, y - 1"),
         ] {
-            let (system, options) =
-                (System::parse(&format!("x, y, z\n268435399\n{text}")).unwrap(), Options::default());
-            let (run, field) = (Run::new(&system, &options).unwrap(), Field::<u32>::new(268435399).unwrap());
-            let reduced = run.reduced(field).unwrap();
-            let found = solve(&run, field, &reduced, Goal::Points, false).unwrap().unwrap();
-            let answer = super::super::conclude(&run, &reduced, found, Goal::Points, false).unwrap();
-            assert_eq!(answer.unwrap(), crate::solve(&system, &options).unwrap());
+            answer(268435399, text).unwrap();
         }
+    }
+
+    #[test]
+    fn both_routes_go_through_the_same_forms() {
+        let form =
+            |prime: u64, equations: &str| answer(prime, equations).unwrap().parametrization().unwrap().form().to_vec();
+        let second = zerodim_rur::second_form(&Field::<u32>::new(1801).unwrap(), 3);
+        assert_ne!(form(1801, "x^10 - 1, y^6 - 1, z^5 - 1"), second);
+        // Only x separates the first, and nothing that is tried the second.
+        assert_eq!(form(701, "x^350 - 1, y - x^2 - x^9, z - x^2"), [1, 0, 0]);
+        assert!(matches!(answer(421, "x^10 - 1, y^7 - 1, z^6 - 1"), Err(Error::FieldTooSmall(_))));
     }
 }
