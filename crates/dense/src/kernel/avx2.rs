@@ -102,6 +102,8 @@ impl Lanes for Avx2 {
         unsafe {
             match words.len() {
                 8.. => _mm256_loadu_si256(words.as_ptr().cast()),
+                // An empty slice may point nowhere, and a masked load from there is very slow.
+                0 => _mm256_setzero_si256(),
                 length => _mm256_maskload_epi32(words.as_ptr().cast(), self.mask(length)),
             }
         }

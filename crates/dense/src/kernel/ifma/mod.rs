@@ -87,6 +87,8 @@ impl Lanes for Ifma {
         unsafe {
             match words.len() {
                 8.. => _mm512_loadu_si512(words.as_ptr().cast()),
+                // An empty slice may point nowhere, and a masked load from there is very slow.
+                0 => _mm512_setzero_si512(),
                 length => _mm512_maskz_loadu_epi64((1 << length) - 1, words.as_ptr().cast()),
             }
         }
