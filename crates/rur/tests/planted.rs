@@ -241,6 +241,44 @@ fn bases_that_cannot_be_parametrized_are_named() {
 }
 
 #[test]
+fn the_substitution_agrees_with_evaluation_at_the_points() {
+    let (field, mut rng) = (Field::<u32>::new(268435399).unwrap(), Rng::new(8));
+    for round in 0..60 {
+        // One point makes T a constant, and three put its powers on both sides of the degree of f.
+        let points: Points<u32> =
+            (0..[1, 3, 9][round % 3]).map(|_| ((0..3).map(|_| field.random(&mut rng)).collect(), vec![1; 3])).collect();
+        let basis = vanishing(&field, &points, 3, Order::DegRevLex);
+        let (basis, options) = (Basis::from_reduced(field, Order::DegRevLex, &basis).unwrap(), Options::default());
+        let found = Quotient::new(&basis, &options).unwrap().search().unwrap();
+        let mut equation = |is_true: bool| {
+            let (mut echelon, mut terms) = (zerodim_dense::Echelon::new(Engine::new(field), points.len()), Vec::new());
+            let mut exponents = || [0; 3].map(|_| rng.below(2 + round as u64 / 12) as u32 * rng.below(3) as u32);
+            let monomials: BTreeSet<[u32; 3]> = (0..20 + 3 * round).map(|_| exponents()).collect();
+            // The terms of independent monomials cancel the others at every point.
+            let mut rest = vec![0; points.len()];
+            let mut free = Vec::new();
+            for monomial in monomials.iter().map(|exponents| Monomial::from_exponents(exponents).unwrap()) {
+                let (values, c) = (jets(&field, &points, &monomial), field.random(&mut rng));
+                if echelon.extend(vec![values.clone()])[0] {
+                    free.push(monomial);
+                } else {
+                    Engine::new(field).axpy(&mut rest, field.neg(c), &values);
+                    terms.push((monomial, c));
+                }
+            }
+            terms.extend(free.into_iter().zip(echelon.express(&rest).unwrap()));
+            let wrong = rng.below(terms.len() as u64) as usize;
+            terms[wrong].1 = field.add(terms[wrong].1, u32::from(!is_true));
+            terms
+        };
+        let (count, wrong) = (1 + round % 7, round % 4);
+        let system = Polynomials::new(3, (0..count).map(|index| equation(index != wrong)));
+        let expected = (wrong < count).then_some(Failure::Equation(wrong));
+        assert_eq!(found.first_failure(&system, &options.control), Ok(expected));
+    }
+}
+
+#[test]
 fn the_substitution_finds_each_kind_of_wrong_result() {
     // x = y and y² = 4. With T = y, f is T² - 4 and both numerators are 8.
     let (system, _) = basis_of(&[&[(1, [1, 0]), (100, [0, 1])], &[(1, [0, 2]), (97, [0, 0])]]);
