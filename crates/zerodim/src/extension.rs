@@ -1,4 +1,4 @@
-//! Adding an equation to a system.
+//! Adding equations to a system.
 
 use zerodim_ff::{Field, Word};
 use zerodim_poly::{Monomial, Polynomials};
@@ -9,8 +9,16 @@ pub(crate) fn with_equation<W: Word>(
     variable_count: usize,
     equation: Vec<(Monomial, W)>,
 ) -> Polynomials<W> {
-    let terms = |index: usize| system.terms(index).map(|(monomial, &c)| (monomial.clone(), c)).collect();
-    Polynomials::new(variable_count, (0..system.len()).map(terms).chain([equation]))
+    Polynomials::new(variable_count, equations(system).chain([equation]))
+}
+
+/// The polynomials of two systems in the same variables.
+pub(crate) fn union<W: Word>(first: &Polynomials<W>, second: &Polynomials<W>) -> Polynomials<W> {
+    Polynomials::new(first.variable_count(), equations(first).chain(equations(second)))
+}
+
+fn equations<W: Word>(system: &Polynomials<W>) -> impl Iterator<Item = Vec<(Monomial, W)>> {
+    (0..system.len()).map(|index| system.terms(index).map(|(monomial, &c)| (monomial.clone(), c)).collect())
 }
 
 /// The system with one more variable, last, equal to `form`.

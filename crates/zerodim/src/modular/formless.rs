@@ -6,12 +6,19 @@ use zerodim_rur::Quotient;
 use zerodim_text::{Answer, Guarantee};
 
 use crate::Error;
-use crate::extension::{variable_form, with_equation};
+use crate::extension::{union, variable_form, with_equation};
 use crate::run::Run;
 
-/// Every basis here is exact, since no substitution follows.
-pub(super) fn answer<W: Word>(run: &Run<'_>, field: Field<W>, system: &Polynomials<W>) -> Result<Answer, Error> {
-    let basis = zerodim_gb::groebner_basis(field, system, &run.gb_options(Order::DegRevLex, true))?;
+/// Every basis here is exact, since no substitution follows. A `probable` one lies in the ideal, so with it among the
+/// inputs the first has little more to do than to confirm it.
+pub(super) fn answer<W: Word>(
+    run: &Run<'_>,
+    field: Field<W>,
+    system: &Polynomials<W>,
+    probable: Option<Basis<W>>,
+) -> Result<Answer, Error> {
+    let inputs = probable.map_or_else(|| system.clone(), |probable| union(system, &probable.polynomials()));
+    let basis = zerodim_gb::groebner_basis(field, &inputs, &run.gb_options(Order::DegRevLex, true))?;
     let splitter = Splitter { run, ring: Univariate::new(Engine::new(field)), options: run.quiet_rur_options() };
     let (degree, count) = (splitter.degree(&basis)?, splitter.degree(&splitter.radical(&basis)?)?);
 

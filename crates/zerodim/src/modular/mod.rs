@@ -40,12 +40,14 @@ pub(crate) fn basis<W: Word>(run: &Run<'_>, field: Field<W>) -> Result<Basis, Er
 pub(crate) fn answer<W: Word>(run: &Run<'_>, field: Field<W>, goal: Goal) -> Result<Answer, Error> {
     let system = reduced(run, field)?;
     for exact in [run.options.certify, true] {
-        let found = match find(run, field, &system, goal, exact) {
+        let mut basis = None;
+        let found = match find_keeping(run, field, &system, goal, exact, &mut basis) {
             Err(Error::FieldTooSmall(_)) if goal == Goal::Points => {
-                return run.timed(Stage::Points, || formless::answer(run, field, &system));
+                return run.timed(Stage::Points, || formless::answer(run, field, &system, basis));
             }
             found => found?,
         };
+        drop(basis);
         if let Some(answer) = conclude(run, &system, found, goal, exact)? {
             return Ok(answer);
         }
@@ -65,13 +67,25 @@ pub(crate) fn find<W: Word>(
     goal: Goal,
     exact: bool,
 ) -> Result<Found<W>, Error> {
-    let basis = match generic::attempt(run, field, system, goal, exact)? {
+    find_keeping(run, field, system, goal, exact, &mut None)
+}
+
+/// Leaves the system's own basis in `kept`, if it is computed.
+fn find_keeping<W: Word>(
+    run: &Run<'_>,
+    field: Field<W>,
+    system: &Polynomials<W>,
+    goal: Goal,
+    exact: bool,
+    kept: &mut Option<zerodim_poly::Basis<W>>,
+) -> Result<Found<W>, Error> {
+    let basis = kept.insert(match generic::attempt(run, field, system, goal, exact)? {
         Trial::Solved(found) => return Ok(found),
         Trial::Easy(basis) => basis,
         Trial::Undecided => run.basis(field, system, Order::DegRevLex, exact)?,
-    };
+    });
     let options = run.rur_options();
-    let quotient = match Quotient::new(&basis, &options) {
+    let quotient = match Quotient::new(basis, &options) {
         Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
             return Ok(Found::NotFinite(basis.dimension(&run.control)?));
         }
