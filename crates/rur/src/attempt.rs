@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use zerodim_poly::{Stopped, Univariate, Word};
 use zerodim_threads::map_all;
 
-use crate::chains::{Merged, Rest};
+use crate::chains::{Chains, Merged, Rest};
 use crate::gauss::Gauss;
 use crate::matrix::{Matrix, entry};
-use crate::separation::{Coordinate, Relation};
+use crate::separation::{Coordinate, Reading};
 use crate::{Error, Method, Parametrization, Quotient, Stage};
 
 /// Before it is known whether the ideal is radical, powers of the variables are tracked in case it is not: up to this many
@@ -43,16 +43,6 @@ impl<W> Miss<W> {
     }
 }
 
-/// Why the numerator of a variable was not found.
-enum Halt {
-    Fails,
-    NeedMorePowers,
-    Stopped(Stopped),
-}
-
-/// A numerator, and how many powers of its variable it took.
-type Reading<W> = (Vec<W>, usize);
-
 /// The vectors of x, x², … for some variables.
 struct Powers<W> {
     variables: Vec<usize>,
@@ -70,6 +60,13 @@ impl<W: Word> Powers<W> {
             self.vectors.push(quotient.options.timed(Stage::Matrices, || quotient.multiply(&factors))?);
         }
         Ok(())
+    }
+
+    /// The first `count` powers of each variable.
+    fn first(&mut self, quotient: &Quotient<'_, W>, count: usize) -> Result<Vec<Vec<Vec<W>>>, Stopped> {
+        self.reach(quotient, count)?;
+        let own = |index: usize| self.vectors[..count].iter().map(|all| all[index].clone()).collect();
+        Ok((0..self.variables.len()).map(own).collect())
     }
 }
 
@@ -97,7 +94,8 @@ impl<W: Word> Quotient<'_, W> {
     /// of its solution.
     pub fn characteristic_polynomial(&self, form: &[W]) -> Result<Vec<W>, Error> {
         let merged = self.merged(self.matrix(&self.residues(form))?, Vec::new(), Rest::Keep)?;
-        Ok(self.options.timed(Stage::Elimination, || merged.into_characteristic())?)
+        let found = self.options.timed(Stage::Elimination, || merged.into_characteristic())?;
+        Ok(found.expect("no chain was dropped"))
     }
 
     pub(crate) fn merged(
@@ -136,85 +134,89 @@ impl<W: Word> Quotient<'_, W> {
         // Vectors cannot join the changes of basis later, so too few powers mean starting again.
         let mut wanted = self.record.powers.load(Ordering::Relaxed);
         loop {
-            let (matrix, variables) = (self.matrix(form)?, powers.variables.len());
-            let guess = (1 + matrix.dense.len() / (ROWS_FOR_A_POWER * variables.max(1))).min(MOST_GUESSED);
+            let matrix = self.matrix(form)?;
+            let rows = matrix.dense.len();
+            let guess = (1 + rows / (ROWS_FOR_A_POWER * powers.variables.len().max(1))).min(MOST_GUESSED);
             let count = if wanted == 0 { guess } else { wanted };
-            powers.reach(self, count)?;
-            let own = |index: usize| powers.vectors[..count].iter().map(|all| all[index].clone()).collect();
             let rest = if wanted > 1 { Rest::Keep } else { Rest::Drop };
-            let mut merged = self.merged(matrix, (0..variables).map(own).collect(), rest)?;
+            let mut merged = self.merged(matrix, powers.first(self, count)?, rest)?;
             let (f, is_repeated) = self.options.timed(Stage::Elimination, || merged.close_over_roots())?;
             if self.gives_up(effort, is_repeated, &f) {
                 return Ok(Outcome::Misses(Miss { is_sure: false, f, merged: Some(Box::new(merged)) }));
             }
-            let found = self.options.timed(Stage::Coordinates, || self.read_chains(&merged, &f, variables, count));
+            let mut coordinates = self.options.timed(Stage::Coordinates, || merged.coordinates(&f));
+            let mut reading = self.read_chains(merged.rest(), &mut coordinates, count)?;
+            while reading == Reading::NeedsMore {
+                // Each power that is not the last adds to the span, which bounds how many are needed.
+                wanted = (4 * wanted).max(8).min(self.degree() + 2 - f.len());
+                let Some(fibres) = self.open_fibres(form, rows, &coordinates, &mut powers, wanted)? else { break };
+                reading = self.read_chains(Some(&fibres), &mut coordinates, wanted)?;
+            }
             // The next form, or the next prime, will need as many powers if the ideal is not radical.
-            let needed = found.as_ref().map_or(count, |found| found.iter().map(|found| found.1).max().unwrap_or(1));
+            let needed = if let Reading::Took(needed) = reading { needed.max(1) } else { count };
             self.record.powers.store(if is_repeated { needed } else { 1 }, Ordering::Relaxed);
-            match found {
-                Ok(found) => {
-                    let numerators = found.into_iter().map(|found| found.0).collect();
+            match reading {
+                Reading::Took(_) => {
+                    let numerators = coordinates.into_iter().map(Coordinate::into_numerator).collect();
                     let found = self.assemble(form, f, &powers.variables, numerators);
                     let found = found.with_inverse_derivative(merged.inverse_derivative());
                     let characteristic = self.options.timed(Stage::Elimination, || merged.into_characteristic())?;
-                    return Ok(Outcome::Separates(found.with_characteristic(Some(characteristic))));
+                    return Ok(Outcome::Separates(found.with_characteristic(characteristic)));
                 }
-                Err(Halt::Fails) => {
+                Reading::Fails => {
                     return Ok(Outcome::Misses(Miss { is_sure: true, f, merged: Some(Box::new(merged)) }));
                 }
-                Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
-                // Each power that is not the last adds to the span, which bounds how many are needed.
-                Err(Halt::NeedMorePowers) => wanted = (4 * wanted).max(8).min(self.degree() + 2 - f.len()),
+                Reading::NeedsMore => {}
             }
         }
     }
 
-    /// The numerators, when `merged` tracks `count` powers of each of `variables` variables.
-    fn read_chains(
+    /// The quotient over the roots where some coordinate is not known, with `count` powers of each variable. `None`
+    /// unless those roots are so few, for a matrix with this many dense `rows`, that it needs no merging first.
+    fn open_fibres(
         &self,
-        merged: &Merged<W>,
-        f: &[W],
-        variables: usize,
+        form: &[W],
+        rows: usize,
+        coordinates: &[Coordinate<'_, W>],
+        powers: &mut Powers<W>,
         count: usize,
-    ) -> Result<Vec<Reading<W>>, Halt> {
-        let ring = Univariate::new(self.engine());
-        let numerators = merged.express(&ring.modulo(f), &ring.derivative(f));
-        let read = |index: usize| {
-            if let Some(numerator) = &numerators[index] {
-                return Ok((numerator.clone(), 1));
+    ) -> Result<Option<Chains<W>>, Error> {
+        let (ring, mut open) = (Univariate::new(self.engine()), vec![W::ONE]);
+        for rest in coordinates.iter().map(Coordinate::rest) {
+            open = ring.mul(&open, &ring.div(rest, &ring.gcd(rest, &open)));
+            if 2 * rows * (open.len() - 1) > self.degree() {
+                return Ok(None);
             }
-            let chains = merged.rest().filter(|_| count > 1).ok_or(Halt::NeedMorePowers)?;
-            let mut branch = chains.branch(index);
-            self.read_variable(f, count, |power| branch.extend(power))
+        }
+        let chains = Chains::tracking(self.matrix(form)?, powers.first(self, count)?, &self.options.control);
+        Ok(self.options.timed(Stage::Elimination, || chains.modulo(&open))?)
+    }
+
+    /// Refines `coordinates` by the chains of up to `count` powers of their variables.
+    pub(crate) fn read_chains(
+        &self,
+        chains: Option<&Chains<W>>,
+        coordinates: &mut [Coordinate<'_, W>],
+        count: usize,
+    ) -> Result<Reading, Stopped> {
+        let open: Vec<_> = coordinates.iter_mut().enumerate().filter(|own| own.1.rest().len() > 1).collect();
+        let Some(chains) = chains else {
+            return Ok(if open.is_empty() { Reading::Took(0) } else { Reading::NeedsMore });
         };
-        // With one power there is nothing left to do.
-        let time = (count - 1) * variables * self.degree() * self.degree() / 16;
         // Once one variable has failed, the others are not worth starting.
-        let has_halted = AtomicBool::new(false);
-        let unless_halted = |index: usize| {
-            let read = || read(index).inspect_err(|_| has_halted.store(true, Ordering::Relaxed));
-            (!has_halted.load(Ordering::Relaxed)).then(read)
+        let has_failed = AtomicBool::new(false);
+        let read = |(index, coordinate): (usize, &mut Coordinate<'_, W>)| {
+            if has_failed.load(Ordering::Relaxed) {
+                return Ok(Reading::Fails);
+            }
+            let mut branch = chains.branch(index);
+            let reading = coordinate.read(count, |power| branch.extend(power))?;
+            has_failed.fetch_or(reading == Reading::Fails, Ordering::Relaxed);
+            Ok(reading)
         };
-        map_all((0..variables).collect(), time, unless_halted).into_iter().flatten().collect()
-    }
-
-    /// Runs the test on the relations of x, x², …, which are numbered from 0, for at most `count` of them.
-    fn read_variable(
-        &self,
-        f: &[W],
-        count: usize,
-        mut relation: impl FnMut(usize) -> Result<Relation<W>, Stopped>,
-    ) -> Result<Reading<W>, Halt> {
-        let mut coordinate = Coordinate::new(self.engine(), f);
-        for power in 0..count {
-            if !coordinate.refine(&relation(power).map_err(Halt::Stopped)?) {
-                return Err(Halt::Fails);
-            }
-            if let Some(numerator) = coordinate.numerator() {
-                return Ok((numerator, power + 1));
-            }
-        }
-        Err(Halt::NeedMorePowers)
+        let time = count * open.len() * self.degree() * self.degree() / 16;
+        let readings = self.options.timed(Stage::Coordinates, || map_all(open, time, read));
+        readings.into_iter().try_fold(Reading::Took(0), |worst, reading| Ok(worst.max(reading?)))
     }
 
     fn attempt_by_gauss(&self, form: &[W], effort: Effort, powers: &mut Powers<W>) -> Result<Outcome<W>, Error> {
@@ -231,11 +233,11 @@ impl<W: Word> Quotient<'_, W> {
                 powers.reach(self, power + 1)?;
                 gauss.extend(&powers.vectors[power][index])
             };
-            match self.read_variable(&f, usize::MAX, relation) {
-                Ok((numerator, _)) => numerators.push(numerator),
-                Err(Halt::Stopped(stopped)) => return Err(stopped.into()),
-                Err(_) => return Ok(Outcome::Misses(Miss { is_sure: true, f, merged: None })),
+            let mut coordinate = Coordinate::new(self.engine(), &f, Vec::new(), &f);
+            if coordinate.read(usize::MAX, relation)? == Reading::Fails {
+                return Ok(Outcome::Misses(Miss { is_sure: true, f, merged: None }));
             }
+            numerators.push(coordinate.into_numerator());
         }
         let characteristic = (minimal.len() > self.degree()).then_some(minimal);
         Ok(Outcome::Separates(

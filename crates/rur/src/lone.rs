@@ -1,7 +1,6 @@
 //! The solutions that a form shows although it does not separate.
 
 use zerodim_poly::{Univariate, Word};
-use zerodim_threads::map_all;
 
 use crate::attempt::Miss;
 use crate::chains::Rest;
@@ -25,18 +24,13 @@ impl<W: Word> Quotient<'_, W> {
                 merged
             }
         };
-        let Some(chains) = merged.rest() else { return Ok(Vec::new()) };
-        self.options.timed(Stage::Coordinates, || {
-            let read = |index: usize| {
-                let mut coordinate = Coordinate::new(self.engine(), &f);
-                coordinate.refine(&chains.branch(index).extend(0)?);
-                Ok(coordinate.into_parts())
-            };
-            let parts = map_all((0..variables.len()).collect(), 1000 * variables.len() * f.len(), read);
-            let (numerators, unknown): (_, Vec<Vec<W>>) = parts.into_iter().collect::<Result<_, Error>>()?;
-            let points = self.assemble(form, f, &variables, numerators).points(&self.options.control)?;
-            let is_lone = |root: W| unknown.iter().all(|factor| ring.evaluate(factor, root) != W::ZERO);
-            Ok(points.into_iter().filter(|point| is_lone(point.0)).map(|point| point.1).collect())
-        })
+        let mut coordinates = self.options.timed(Stage::Coordinates, || merged.coordinates(&f));
+        self.read_chains(merged.rest(), &mut coordinates, 1)?;
+        let unknown: Vec<Vec<W>> = coordinates.iter().map(|coordinate| coordinate.rest().to_vec()).collect();
+        let numerators = coordinates.into_iter().map(Coordinate::into_numerator).collect();
+        let partial = self.assemble(form, f, &variables, numerators);
+        let points = self.options.timed(Stage::Coordinates, || partial.points(&self.options.control))?;
+        let is_lone = |root: W| unknown.iter().all(|factor| ring.evaluate(factor, root) != W::ZERO);
+        Ok(points.into_iter().filter(|point| is_lone(point.0)).map(|point| point.1).collect())
     }
 }

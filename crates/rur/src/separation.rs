@@ -3,7 +3,7 @@
 //! This is Proposition 1 of Demin, Rouillier and Ruiz (arXiv:2402.07141), extended to small characteristics.
 
 use zerodim_dense::{Echelon, Engine};
-use zerodim_poly::{Field, Residues, Univariate, Word};
+use zerodim_poly::{Field, Residues, Stopped, Univariate, Word};
 
 /// Σ aⱼ(T) · vⱼ = 0, where the vⱼ start chains. The last coefficient is monic, of the least possible degree.
 pub(crate) struct Relation<W>(pub(crate) Vec<Vec<W>>);
@@ -22,6 +22,16 @@ impl<W: Word> Relation<W> {
     }
 }
 
+/// How the test of a variable ended. That of several is the greatest of theirs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reading {
+    /// It is known, from this many powers.
+    Took(usize),
+    NeedsMore,
+    /// It has two values over one value of T.
+    Fails,
+}
+
 /// What the relations of x, x², … have shown of x so far.
 pub(crate) struct Coordinate<'a, W> {
     engine: Engine<W>,
@@ -32,23 +42,43 @@ pub(crate) struct Coordinate<'a, W> {
 }
 
 impl<'a, W: Word> Coordinate<'a, W> {
-    /// `f` is the squarefree part of the minimal polynomial of T.
-    pub(crate) fn new(engine: Engine<W>, f: &'a [W]) -> Self {
-        Self { engine, f, rest: f.to_vec(), numerator: Vec::new() }
+    /// `f` is the squarefree part of the minimal polynomial of T. `numerator` is 0 at the roots of its factor `rest`, and
+    /// right at the others.
+    pub(crate) fn new(engine: Engine<W>, f: &'a [W], numerator: Vec<W>, rest: &[W]) -> Self {
+        Self { engine, f, rest: rest.to_vec(), numerator }
     }
 
-    /// x · f′ modulo f, once x is known over every root.
-    pub(crate) fn numerator(&self) -> Option<Vec<W>> {
-        (self.rest.len() == 1).then(|| self.numerator.clone())
+    /// The factor of f over whose roots x is not yet known.
+    pub(crate) fn rest(&self) -> &[W] {
+        &self.rest
     }
 
-    /// The numerator, and the factor of f at whose roots it is not yet right.
-    pub(crate) fn into_parts(self) -> (Vec<W>, Vec<W>) {
-        (self.numerator, self.rest)
+    /// x · f′ modulo f, over the roots where x is known.
+    pub(crate) fn into_numerator(self) -> Vec<W> {
+        self.numerator
+    }
+
+    /// Runs the test on the relations of x, x², …, which are numbered from 0, for at most `count` of them.
+    pub(crate) fn read(
+        &mut self,
+        count: usize,
+        mut relation: impl FnMut(usize) -> Result<Relation<W>, Stopped>,
+    ) -> Result<Reading, Stopped> {
+        let mut powers = 0;
+        while self.rest.len() > 1 {
+            if powers == count {
+                return Ok(Reading::NeedsMore);
+            }
+            if !self.refine(&relation(powers)?) {
+                return Ok(Reading::Fails);
+            }
+            powers += 1;
+        }
+        Ok(Reading::Took(powers))
     }
 
     /// Takes the relation among 1, x, …, xᵏ for the next k. False if it shows two values of x over one value of T.
-    pub(crate) fn refine(&mut self, Relation(coefficients): &Relation<W>) -> bool {
+    fn refine(&mut self, Relation(coefficients): &Relation<W>) -> bool {
         let ring = Univariate::new(self.engine);
         let rest = ring.gcd(&self.rest, &coefficients[coefficients.len() - 1]);
         // Over each root of h, the relation is the whole fibre.

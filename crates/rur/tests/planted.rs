@@ -205,6 +205,26 @@ fn many_points_in_a_small_field_take_few_eliminations() {
 }
 
 #[test]
+fn a_few_fat_points_among_many_simple_ones() {
+    // Cramer's rule by evaluation, by expansion, and with too many chains for that.
+    for (prime, fattest) in [(2147483647, [10, 11]), (32003, [3, 4]), (32003, [10, 11])] {
+        let (field, mut rng) = (Field::<u32>::new(prime).unwrap(), Rng::new(prime));
+        // The values of y are distinct, and the first two points share their x.
+        let mut point = |y: u32| (vec![if y < 2 { 7 } else { field.random(&mut rng) }, y], vec![1, 1]);
+        let mut points: Points<u32> = (0..300).map(&mut point).collect();
+        points.extend([(vec![5, 300], fattest.to_vec()), (vec![6, 301], vec![2, 1]), (vec![8, 302], vec![1, 3])]);
+        let system = vanishing(&field, &points, 2, Order::DegRevLex);
+        let basis = Basis::from_reduced(field, Order::DegRevLex, &system).unwrap();
+        let options = Options::default();
+        // A quotient remembers how many powers it needed, so each form gets a new one.
+        let quotient = Quotient::new(&basis, &options).unwrap();
+        assert_recovers(&field, &quotient, &quotient.parametrize(&[0, 1]).unwrap(), &points);
+        let tried = Quotient::new(&basis, &options).unwrap().try_form(&[1, 0]);
+        assert!(matches!(tried, Ok(Tried::Shows(shown)) if shown == lone(&field, &[1, 0], &points)));
+    }
+}
+
+#[test]
 fn minimal_polynomials_of_low_and_high_degree() {
     let field = Field::<u32>::new(1009).unwrap();
     let points: Points<u32> = (0..200).map(|index| (vec![index % 5, index], vec![1, 1])).collect();

@@ -2,7 +2,8 @@
 //!
 //! The relations that end the chains form a square matrix P over k\[T\]. Let u be the cofactors of its last row, so that
 //! P·u = (0, …, 0, det P). Then v ↦ v·u maps the quotient to k\[T\]/(det P), which has the same dimension, and commutes
-//! with T. If it takes 1 to a unit it is onto, hence an isomorphism: the powers of T span the quotient.
+//! with T. Over each root of det P where the image of 1 does not vanish it is onto, hence an isomorphism: the powers of T
+//! span that part of the quotient.
 
 use zerodim_poly::{Residues, Univariate, Word};
 use zerodim_threads::map_all;
@@ -13,20 +14,18 @@ use crate::matrix::entry;
 /// The most chains whose minors are expanded, which works in any field. The work doubles with each.
 pub(super) const FEW_CHAINS: usize = 6;
 
-/// det P, and the images of 1 and of each variable.
-pub(super) struct Minors<W> {
+/// What Cramer's rule shows.
+pub(super) struct Cofactors<W> {
     ring: Univariate<W>,
+    /// det P, and its squarefree part.
     pub(super) characteristic: Vec<W>,
-    one: Vec<W>,
-    images: Vec<Vec<W>>,
-}
-
-/// A quotient that is spanned by the powers of T.
-pub(super) struct Cyclic<W> {
-    /// The image of each variable, and the inverse of that of 1.
+    pub(super) f: Vec<W>,
+    /// The factor of f over whose roots the image of 1 vanishes, so that they tell nothing.
+    pub(super) open: Vec<W>,
+    /// The image of each variable, and the inverse of that of 1 over the other roots.
     images: Vec<Vec<W>>,
     inverse: Vec<W>,
-    /// The inverse of the minimal polynomial's derivative, if that is squarefree.
+    /// The inverse of det P's derivative, if no root is multiple or open.
     pub(super) inverse_derivative: Option<Vec<W>>,
 }
 
@@ -46,7 +45,7 @@ impl<W: Word> Chains<W> {
     }
 }
 
-impl<W: Word> Minors<W> {
+impl<W: Word> Cofactors<W> {
     /// `None` if the points of evaluation were unlucky.
     pub(super) fn new(state: &Chains<W>) -> Option<Self> {
         let (ring, mut chains) = (Univariate::new(state.matrix.engine), state.chains_up_to(&state.matrix.dense));
@@ -60,24 +59,41 @@ impl<W: Word> Minors<W> {
             evaluation::bordered_minors(state.matrix.engine, &rows, state.matrix.size() + 1)?
         };
         let images = minors.split_off(2);
-        Some(Self { ring, characteristic: ring.monic(&minors[0]), one: minors.swap_remove(1), images })
-    }
-
-    /// `None` proves nothing.
-    pub(super) fn into_cyclic(self) -> Option<Cyclic<W>> {
-        let Self { ring, characteristic, one, images } = self;
+        let (characteristic, one) = (ring.monic(&minors[0]), &minors[1]);
         // One run of Euclid's algorithm inverts both, as a rule.
         let (residues, derivative) = (ring.modulo(&characteristic), ring.derivative(&characteristic));
-        let (inverse, inverse_derivative) = match residues.inverse(&residues.mul(&one, &derivative)) {
-            Some(both) => (residues.mul(&both, &derivative), Some(residues.mul(&both, &one))),
-            None => (residues.inverse(&one)?, None),
+        let (f, open, inverse, inverse_derivative) = match residues.inverse(&residues.mul(one, &derivative)) {
+            Some(both) => {
+                (characteristic.clone(), vec![W::ONE], residues.mul(&both, &derivative), Some(residues.mul(&both, one)))
+            }
+            None => {
+                let f = ring.squarefree_part(&characteristic);
+                let open = ring.gcd(&f, one);
+                let inverse = match open.len() {
+                    1 => residues.inverse(one)?,
+                    length if length == f.len() => Vec::new(),
+                    _ => ring.inverse(one, &ring.div(&f, &open))?,
+                };
+                (f, open, inverse, None)
+            }
         };
-        Some(Cyclic { images, inverse, inverse_derivative })
+        Some(Self { ring, characteristic, f, open, images, inverse, inverse_derivative })
     }
-}
 
-impl<W: Word> Cyclic<W> {
-    /// For each variable, the residue of `factor` times the polynomial in T that equals it.
+    /// Whether the powers of T are shown to span the quotient.
+    pub(super) fn is_cyclic(&self) -> bool {
+        self.open.len() == 1
+    }
+
+    /// For each variable x, what is x · f′ at the roots of f that are not open, and 0 at those that are.
+    pub(super) fn numerators(&self) -> Vec<Vec<W>> {
+        let (ring, known) = (self.ring, self.ring.div(&self.f, &self.open));
+        let own = self.express(&ring.modulo(&known), &ring.derivative(&known));
+        if self.is_cyclic() { own } else { own.iter().map(|numerator| ring.mul(numerator, &self.open)).collect() }
+    }
+
+    /// For each variable, the residue of `factor` times the polynomial in T that equals it. The modulus divides the
+    /// known part of f, or det P if that is all.
     pub(super) fn express(&self, residues: &Residues<W>, factor: &[W]) -> Vec<Vec<W>> {
         let scale = residues.mul(&residues.reduce(&self.inverse), factor);
         let time = Residues::<W>::NANOSECONDS * self.inverse.len() * self.images.len();

@@ -1,7 +1,7 @@
-//! Factoring out f(T), where f is the squarefree part of the minimal polynomial.
+//! Factoring out f(T), where f is a squarefree factor of the minimal polynomial.
 //!
-//! The separation test only looks at the fibres over the roots of f, which this leaves as they are. Where the points have
-//! high multiplicities, the narrow exchanges of that test become fewer and shorter.
+//! The separation test only looks at the fibres over the roots of f, which this leaves as they are. Where those roots are
+//! few, or the points have high multiplicities, the narrow exchanges of that test become fewer and shorter.
 
 use zerodim_poly::{Stopped, Univariate, Word};
 use zerodim_threads::map_all;
@@ -13,7 +13,7 @@ use crate::matrix::{DENSE, Matrix};
 
 impl<W: Word> Chains<W> {
     /// The quotient modulo `f`, with the chain of 1 closed. `None` unless that is sure to be smaller.
-    pub(super) fn modulo(&self, f: &[W]) -> Result<Option<Self>, Stopped> {
+    pub(crate) fn modulo(&self, f: &[W]) -> Result<Option<Self>, Stopped> {
         let (ring, field, length) = (Univariate::new(self.matrix.engine), self.matrix.engine.field(), f.len() - 1);
         if !self.is_whole || self.matrix.dense.len() * length >= self.matrix.size() {
             return Ok(None);

@@ -2,18 +2,19 @@
 
 use zerodim_poly::{Control, Residues, Stopped, Univariate, Word};
 
-use super::cofactors::{Cyclic, FEW_CHAINS, Minors, split};
+use super::cofactors::{Cofactors, FEW_CHAINS, split};
 use super::{Chains, Rest};
 use crate::matrix::Matrix;
+use crate::separation::Coordinate;
 
 /// The quotient as a few long chains.
 pub(crate) struct Merged<W> {
     chains: Chains<W>,
     rest: Rest,
-    characteristic: Option<Vec<W>>,
-    cyclic: Option<Cyclic<W>>,
-    /// The quotient modulo f, which then stands in for `chains`.
+    cofactors: Option<Cofactors<W>>,
+    /// The quotient over the roots of f that the cofactors leave open, which then stands in for `chains`.
     fibres: Option<Chains<W>>,
+    is_narrow: bool,
     /// Empty until [`Self::close`].
     minimal: Vec<W>,
 }
@@ -21,8 +22,7 @@ pub(crate) struct Merged<W> {
 impl<W: Word> Merged<W> {
     /// Merges the chains of `matrix` for as long as the steps are wide.
     ///
-    /// `tracked` has the first powers of some variables, as many of each. `layers` are the boundaries of the degrees
-    /// among the slots.
+    /// `layers` are the boundaries of the degrees among the slots.
     pub(crate) fn new(
         matrix: Matrix<W>,
         tracked: Vec<Vec<Vec<W>>>,
@@ -30,23 +30,16 @@ impl<W: Word> Merged<W> {
         rest: Rest,
         control: &Control,
     ) -> Result<Self, Stopped> {
-        let powers = tracked.first().map_or(1, Vec::len);
-        let mut chains = Chains::new(matrix, tracked.into_iter().flatten().collect(), powers, control);
+        let mut chains = Chains::tracking(matrix, tracked, control);
         if let Some(layers) = layers.filter(|_| chains.matrix.dense.len() == chains.matrix.size()) {
             chains.climb(&layers)?;
         }
         // Wider steps run closer to the speed of a product, but leave more chains. This was the quickest on Zen 4.
         let (size, prime) = (chains.matrix.size(), chains.matrix.engine.field().prime());
         let width = (size.isqrt() / 2).next_multiple_of(8).min(64);
-        let mut merged = Self { chains, rest, characteristic: None, cyclic: None, fibres: None, minimal: Vec::new() };
+        let mut merged = Self { chains, rest, cofactors: None, fibres: None, is_narrow: false, minimal: Vec::new() };
         if width > 8 && prime >= 8 * (width * size) as u64 {
             merged.finish_at(width)?;
-        }
-        let wide: &[usize] = if size < 1500 { &[32] } else { &[48, 16] };
-        for &width in wide {
-            if merged.cyclic.is_none() && merged.chains.matrix.dense.len() > 2 * width {
-                merged.merge(width)?;
-            }
         }
         Ok(merged)
     }
@@ -65,24 +58,38 @@ impl<W: Word> Merged<W> {
         if self.chains.matrix.dense.len() > width {
             self.merge(width)?;
         }
-        // Where more chains are left, only the determinant is of use.
-        let most = if width > FEW_CHAINS { 2 * width } else { width };
-        let fits = self.chains.is_whole && self.chains.matrix.dense.len() <= most;
-        if let Some(minors) = fits.then(|| Minors::new(&self.chains)).flatten() {
-            self.characteristic = Some(minors.characteristic.clone());
-            self.cyclic = minors.into_cyclic();
+        // Fat points leave more chains.
+        let most = if width > FEW_CHAINS { 4 * width } else { width };
+        if self.chains.is_whole && self.chains.matrix.dense.len() <= most {
+            self.cofactors = Cofactors::new(&self.chains).or(self.cofactors.take());
         }
         Ok(())
+    }
+
+    /// Goes on to so few chains that Cramer's rule works in any field.
+    fn narrow(&mut self) -> Result<(), Stopped> {
+        if self.cyclic().is_some() || std::mem::replace(&mut self.is_narrow, true) {
+            return Ok(());
+        }
+        let wide: &[usize] = if self.chains.matrix.size() < 1500 { &[32] } else { &[48, 16] };
+        for &width in wide {
+            if self.chains.matrix.dense.len() > 2 * width {
+                self.merge(width)?;
+            }
+        }
+        self.finish_at(FEW_CHAINS)
+    }
+
+    fn cyclic(&self) -> Option<&Cofactors<W>> {
+        self.cofactors.as_ref().filter(|cofactors| cofactors.is_cyclic())
     }
 
     /// Takes the last, narrow steps, which close the chain of 1, and returns the minimal polynomial.
     pub(crate) fn close(&mut self) -> Result<Vec<W>, Stopped> {
         if self.minimal.is_empty() {
-            if self.cyclic.is_none() {
-                self.finish_at(FEW_CHAINS)?;
-            }
-            self.minimal = match self.characteristic.clone().filter(|_| self.cyclic.is_some()) {
-                Some(characteristic) => characteristic,
+            self.narrow()?;
+            self.minimal = match self.cyclic() {
+                Some(cyclic) => cyclic.characteristic.clone(),
                 None => {
                     let front = self.chains.keep_chain_from(0);
                     self.chains.close(front)?.into_own()
@@ -93,33 +100,42 @@ impl<W: Word> Merged<W> {
     }
 
     /// Returns f, the squarefree part of the minimal polynomial, and whether that has a multiple root. The chain of 1 is
-    /// then closed, in the quotient modulo f if that is smaller.
+    /// then closed, in the quotient over the open roots if that is smaller.
     pub(crate) fn close_over_roots(&mut self) -> Result<(Vec<W>, bool), Stopped> {
-        let annihilator = self.characteristic.clone().map_or_else(|| self.close(), Ok)?;
-        if self.inverse_derivative().is_some() {
-            return Ok((annihilator, false));
+        if self.cofactors.is_none() {
+            self.narrow()?;
         }
-        let f = Univariate::new(self.chains.matrix.engine).squarefree_part(&annihilator);
-        if self.cyclic.is_none() {
-            self.fibres = self.chains.modulo(&f)?;
+        let (f, open) = match &self.cofactors {
+            Some(cofactors) => (cofactors.f.clone(), cofactors.open.clone()),
+            None => {
+                let f = Univariate::new(self.chains.matrix.engine).squarefree_part(&self.close()?);
+                (f.clone(), f)
+            }
+        };
+        if open.len() > 1 {
+            self.fibres = self.chains.modulo(&open)?;
         }
-        let is_repeated = self.fibres.is_some() || self.close()?.len() > f.len();
+        let is_repeated = match &self.fibres {
+            Some(fibres) => f.len() - open.len() + fibres.matrix.size() < self.chains.matrix.size(),
+            None => self.close()?.len() > f.len(),
+        };
         Ok((f, is_repeated))
     }
 
-    /// The characteristic polynomial. No chain may have been dropped.
-    pub(crate) fn into_characteristic(mut self) -> Result<Vec<W>, Stopped> {
-        if let Some(characteristic) = self.characteristic {
-            return Ok(characteristic);
+    /// The characteristic polynomial, unless it was lost with a chain that was dropped.
+    pub(crate) fn into_characteristic(mut self) -> Result<Option<Vec<W>>, Stopped> {
+        if self.cofactors.is_none() {
+            self.chains.tracked.clear();
+            self.narrow()?;
         }
-        self.chains.tracked.clear();
+        if self.cofactors.is_some() || !self.chains.is_whole {
+            return Ok(self.cofactors.map(|cofactors| cofactors.characteristic));
+        }
         let (ring, mut product) = (Univariate::new(self.chains.matrix.engine), self.close()?);
-        while self.characteristic.is_none()
-            && let Some(factor) = self.chains.close_another()?
-        {
+        while let Some(factor) = self.chains.close_another()? {
             product = ring.mul(&product, &factor);
         }
-        Ok(self.characteristic.unwrap_or(product))
+        Ok(Some(product))
     }
 
     fn current(&self) -> &Chains<W> {
@@ -132,19 +148,34 @@ impl<W: Word> Merged<W> {
         let read = |vector: &[W]| {
             chains.is_spanned(vector).then(|| residues.mul(&residues.reduce(&split(&chains.closed, vector)[0]), factor))
         };
-        match &self.cyclic {
+        match self.cyclic() {
             Some(cyclic) => cyclic.express(residues, factor).into_iter().map(Some).collect(),
             None => chains.variables().map(read).collect(),
         }
     }
 
-    /// The inverse of the minimal polynomial's derivative, if it came out on the way. It shows that to be squarefree.
-    pub(crate) fn inverse_derivative(&self) -> Option<&[W]> {
-        self.cyclic.as_ref()?.inverse_derivative.as_deref()
+    /// What is known of each variable without a chain of its own, after [`Self::close_over_roots`].
+    pub(crate) fn coordinates<'a>(&self, f: &'a [W]) -> Vec<Coordinate<'a, W>> {
+        let engine = self.chains.matrix.engine;
+        if let Some(cofactors) = &self.cofactors {
+            let known = |numerator: Vec<W>| Coordinate::new(engine, f, numerator, &cofactors.open);
+            return cofactors.numerators().into_iter().map(known).collect();
+        }
+        let all_or_nothing = |numerator: Option<Vec<W>>| match numerator {
+            Some(numerator) => Coordinate::new(engine, f, numerator, &[W::ONE]),
+            None => Coordinate::new(engine, f, Vec::new(), f),
+        };
+        let ring = Univariate::new(engine);
+        self.express(&ring.modulo(f), &ring.derivative(f)).into_iter().map(all_or_nothing).collect()
     }
 
-    /// The chains, unless some were dropped or the quotient is known to have nothing but that of 1.
+    /// The inverse of the minimal polynomial's derivative, if it came out on the way. It shows that to be squarefree.
+    pub(crate) fn inverse_derivative(&self) -> Option<&[W]> {
+        self.cofactors.as_ref()?.inverse_derivative.as_deref()
+    }
+
+    /// The chains over the roots where [`Self::coordinates`] are not known, unless some were dropped.
     pub(crate) fn rest(&self) -> Option<&Chains<W>> {
-        (self.cyclic.is_none() && self.chains.is_whole).then_some(self.current())
+        self.chains.is_whole.then_some(self.current())
     }
 }

@@ -42,8 +42,8 @@ pub(crate) struct Chains<W> {
 /// What becomes of the part of the quotient that the longest chains do not generate.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Rest {
-    /// It is dropped, unless it is small and higher powers are tracked. Vectors in the span of the chain of 1 are still
-    /// recognised after that, but no other chain can be grown.
+    /// It is dropped, unless it is small. Vectors in the span of the chain of 1 are still recognised after that, but no
+    /// other chain can be grown.
     Drop,
     Keep,
 }
@@ -54,6 +54,12 @@ impl<W: Word> Chains<W> {
         (0..).zip(&matrix.next).filter(|row| *row.1 != DENSE).for_each(|(slot, &next)| previous[next as usize] = slot);
         let kept = vec![false; matrix.size()];
         Self { matrix, tracked, powers, is_whole: true, previous, kept, closed: Vec::new(), control: control.clone() }
+    }
+
+    /// `tracked` has the first powers of some variables, as many of each.
+    pub(crate) fn tracking(matrix: Matrix<W>, tracked: Vec<Vec<Vec<W>>>, control: &Control) -> Self {
+        let powers = tracked.first().map_or(1, Vec::len);
+        Self::new(matrix, tracked.into_iter().flatten().collect(), powers, control)
     }
 
     fn variables(&self) -> impl Iterator<Item = &[W]> {
@@ -110,8 +116,7 @@ impl<W: Word> Chains<W> {
             }
             self.grow(&mut fronts)?;
             let left = self.kept.iter().filter(|&&kept| !kept).count();
-            // Higher powers are of no use without the rest, which is worth keeping if it is small.
-            if rest == Rest::Drop && (self.powers == 1 || !self.is_whole || 8 * left > self.kept.len()) {
+            if rest == Rest::Drop && (!self.is_whole || 4 * left > self.kept.len()) {
                 self.is_whole &= left == 0;
                 self.matrix.dense.retain(|&slot| self.kept[slot as usize]);
                 break;
