@@ -13,10 +13,14 @@ use crate::extension::{extend, variable_form};
 use crate::run::{Goal, Run};
 use crate::{Error, Method, Stage};
 
-/// A basis that fits in this many bytes takes a few hundredths of a second, and is not worth improving on.
+/// A basis that fits in this many bytes takes a few hundredths of a second. With less, Katsura and Eco would gain about as
+/// much as structured systems would lose.
 const EASY_BYTES: u64 = 4 << 20;
 /// With more variables, replacing one by a dense form destroys more sparsity than it repays.
 const MOST_VARIABLES: usize = 20;
+/// The form makes every equation dense. Where one degree is far above the others, that equation would have many more terms
+/// than this for each solution that Bézout allows, and cost more than all else.
+const MOST_TERMS_FOR_A_SOLUTION: f64 = 8.0;
 /// In smaller fields the form too often fails to separate.
 const LEAST_PRIME: u64 = 100;
 
@@ -51,19 +55,26 @@ pub(super) fn attempt<W: Word>(
     }
 }
 
-/// Whether the system is square and sparse, and its last variable is not already defined by a linear equation alone.
+/// Whether the system is square, sparse and balanced, and its last variable is not already defined by a linear equation
+/// alone.
 fn may_gain<W>(system: &Polynomials<W>) -> bool {
     let count = system.variable_count();
+    if !(3..=MOST_VARIABLES).contains(&count) || system.len() != count {
+        return false;
+    }
     let degree = |index: usize| system.terms(index).map(|term| term.0.degree()).max().unwrap_or(0);
-    let is_sparse = |index: usize| {
-        let all = (1..=count).fold(1.0, |all, step| all * (f64::from(degree(index)) + step as f64) / step as f64);
-        2.0 * (system.terms(index).len() as f64) < all
-    };
+    let is_sparse = |index: usize| 2.0 * (system.terms(index).len() as f64) < monomial_count(count, degree(index));
     let has_last = |index: usize| system.terms(index).any(|term| term.0.exponent(count - 1) > 0);
-    (3..=MOST_VARIABLES).contains(&count)
-        && system.len() == count
+    let nonlinear: Vec<u32> = (0..count).map(degree).filter(|&degree| degree > 1).collect();
+    let bezout: f64 = nonlinear.iter().copied().map(f64::from).product();
+    nonlinear.iter().all(|&degree| monomial_count(nonlinear.len(), degree) <= MOST_TERMS_FOR_A_SOLUTION * bezout)
         && (0..count).any(is_sparse)
         && (0..count).any(|index| degree(index) > 1 && has_last(index))
+}
+
+/// How many monomials have at most this degree.
+fn monomial_count(variables: usize, degree: u32) -> f64 {
+    (1..=variables).fold(1.0, |all, step| all * (f64::from(degree) + step as f64) / step as f64)
 }
 
 /// `None` if the plain route must decide.
@@ -116,6 +127,19 @@ fn take_back<W: Word>(run: &Run<'_>, found: Counted<W>, form: &[W]) -> Result<Op
 mod tests {
     use super::*;
     use crate::{Answer, Options, System};
+
+    #[test]
+    fn one_tall_equation_keeps_the_plain_route() {
+        let gains = |degrees: [u32; 3]| {
+            let [a, b, c] = degrees;
+            let system = System::parse(&format!("x, y, z\n65521\nx^{a} - y, y^{b} - z, z^{c} - x - 1")).unwrap();
+            may_gain(
+                &Run::new(&system, &Options::default()).unwrap().reduced(Field::<u32>::new(65521).unwrap()).unwrap(),
+            )
+        };
+        assert!(gains([9, 10, 11]) && gains([1, 40, 40]));
+        assert!(!gains([100, 3, 3]) && !gains([2, 2, 400]));
+    }
 
     /// The answer of this route, which must be that of the plain one.
     fn answer(prime: u64, equations: &str) -> Result<Answer, Error> {
