@@ -14,7 +14,8 @@ pub(crate) struct Merged<W> {
     cofactors: Option<Cofactors<W>>,
     /// The quotient over the roots of f that the cofactors leave open, which then stands in for `chains`.
     fibres: Option<Chains<W>>,
-    is_narrow: bool,
+    /// The widths of the merges still to come, until the last and narrowest is done.
+    widths: Option<&'static [usize]>,
     /// Empty until [`Self::close`].
     minimal: Vec<W>,
 }
@@ -37,7 +38,8 @@ impl<W: Word> Merged<W> {
         // Wider steps run closer to the speed of a product, but leave more chains. This was the quickest on Zen 4.
         let (size, prime) = (chains.matrix.size(), chains.matrix.engine.field().prime());
         let width = (size.isqrt() / 2).next_multiple_of(8).min(64);
-        let mut merged = Self { chains, rest, cofactors: None, fibres: None, is_narrow: false, minimal: Vec::new() };
+        let widths: Option<&[usize]> = Some(if size < 1500 { &[32] } else { &[48, 16] });
+        let mut merged = Self { chains, rest, cofactors: None, fibres: None, widths, minimal: Vec::new() };
         if width > 8 && prime >= 8 * (width * size) as u64 {
             merged.finish_at(width)?;
         }
@@ -66,18 +68,22 @@ impl<W: Word> Merged<W> {
         Ok(())
     }
 
+    /// Does the next of the merges that are still wide, and says whether there was one.
+    fn merge_further(&mut self) -> Result<bool, Stopped> {
+        let Some(&width) = self.widths.as_mut().and_then(|widths| widths.split_off_first()) else { return Ok(false) };
+        if self.chains.matrix.dense.len() > 2 * width {
+            self.merge(width)?;
+        }
+        Ok(true)
+    }
+
     /// Goes on to so few chains that Cramer's rule works in any field.
     fn narrow(&mut self) -> Result<(), Stopped> {
-        if self.cyclic().is_some() || std::mem::replace(&mut self.is_narrow, true) {
+        if self.cyclic().is_some() {
             return Ok(());
         }
-        let wide: &[usize] = if self.chains.matrix.size() < 1500 { &[32] } else { &[48, 16] };
-        for &width in wide {
-            if self.chains.matrix.dense.len() > 2 * width {
-                self.merge(width)?;
-            }
-        }
-        self.finish_at(FEW_CHAINS)
+        while self.merge_further()? {}
+        self.widths.take().map_or(Ok(()), |_| self.finish_at(FEW_CHAINS))
     }
 
     fn cyclic(&self) -> Option<&Cofactors<W>> {
@@ -114,6 +120,10 @@ impl<W: Word> Merged<W> {
         };
         if open.len() > 1 {
             self.fibres = self.chains.modulo(&open)?;
+            // The fibres need fewer powers of the variables than the whole quotient, so they are worth further merges.
+            while self.fibres.is_none() && self.merge_further()? {
+                self.fibres = self.chains.modulo(&open)?;
+            }
         }
         let is_repeated = match &self.fibres {
             Some(fibres) => f.len() - open.len() + fibres.matrix.size() < self.chains.matrix.size(),
