@@ -1,9 +1,10 @@
 //! Judging other forms once one parametrization is known, inside k\[T\]/f, where a try is cheap.
 
+use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use zerodim_poly::{Barrett, Control, Residues, Stopped, Univariate, Word};
-use zerodim_threads::{IsOver, at_most, map_all, thread_count, worth_threads};
+use zerodim_threads::{IsOver, at_most, join, map_all, thread_count, worth_threads};
 
 use crate::Parametrization;
 use crate::traces::Traces;
@@ -24,7 +25,8 @@ impl<W: Word> Parametrization<W> {
     /// The same search, which can begin before the order of preference is known.
     #[doc(hidden)]
     pub fn form_search<'a>(&'a self, control: &'a Control) -> FormSearch<'a, W> {
-        FormSearch { points: self, control, barrett: OnceLock::new(), counts: vec![OnceLock::new(); self.form().len()] }
+        let counts = vec![OnceLock::new(); self.form().len()];
+        FormSearch { points: self, control, barrett: OnceLock::new(), sample: OnceLock::new(), counts }
     }
 
     /// Whether the form is this variable.
@@ -38,6 +40,8 @@ pub struct FormSearch<'a, W> {
     points: &'a Parametrization<W>,
     control: &'a Control,
     barrett: OnceLock<Barrett<W>>,
+    /// Some rational points. Where a symmetry makes many forms fail, most of them fail on these, which shows at once.
+    sample: OnceLock<Vec<Vec<W>>>,
     /// How many values each variable takes.
     counts: Vec<OnceLock<usize>>,
 }
@@ -46,9 +50,8 @@ impl<W: Word> FormSearch<'_, W> {
     /// Tries the variables alone, until one separates or the time for that `is_over`.
     pub fn run_ahead(&self, is_over: IsOver<'_>) {
         let Some(coordinates) = self.points.coordinates().filter(|_| self.is_possible()) else { return };
-        let variables = (0..coordinates.len()).rev().take_while(|_| !is_over());
         // An error is left for the search to meet again.
-        let _ = self.first_to_reach(self.points.count(), variables, |variable| self.alone(coordinates, variable));
+        let _ = self.first_alone(coordinates, (0..coordinates.len()).rev().take_while(|_| !is_over()));
     }
 
     /// The form, in `variables`.
@@ -64,24 +67,44 @@ impl<W: Word> FormSearch<'_, W> {
             return Ok(Some(form));
         }
         let Some(coordinates) = points.coordinates() else { return Ok(None) };
-        let alone = |variable: usize| self.alone(coordinates, variable);
-        if let Some((variable, _)) = self.first_to_reach(count, variables.iter().copied(), alone)? {
+        if let Some(variable) = self.first_alone(coordinates, variables.iter().copied())? {
             form[variable] = 1;
             return Ok(Some(form));
         }
         let (mut element, mut reached) = (Vec::new(), 1);
-        let mut rng = zerodim_ff::Rng::new(0);
+        let (mut rng, sample) = (zerodim_ff::Rng::new(0), self.sample()?);
         for (variable, coordinate) in variables.iter().map(|&variable| (variable, &coordinates[variable])) {
             let with = |coefficient: W| ring.combine(&[W::ONE, coefficient], &[&element, coordinate]);
-            let goal = self.values(&with(field.random(&mut rng)))?;
-            if goal <= reached {
-                continue;
-            }
+            let keeps_apart = |coefficient: &i64| {
+                let own = (0..form.len()).map(|index| form[index] + if index == variable { *coefficient } else { 0 });
+                let own: Vec<W> = own.map(|c| field.reduce_signed(c)).collect();
+                !merges(sample, |point| points.engine.dot(&own, point), |a, b| a[variable] != b[variable])
+            };
             // 1, -1, 2, -2, …, and then in steps of a quarter, which bounds the tries.
             let sizes = std::iter::successors(Some(1_i64), |size| Some(size + 1 + size / 4));
             let sizes = sizes.take_while(|&size| (size as u64) < field.prime().min(1 << 60));
+            let mut coefficients = sizes.flat_map(|size| [size, -size]).filter(keeps_apart);
             let values = |coefficient: i64| self.values(&with(field.reduce_signed(coefficient)));
-            if let Some((coefficient, own)) = self.first_to_reach(goal, sizes.flat_map(|size| [size, -size]), values)? {
+            let first = if keeps_apart(&0) { None } else { coefficients.next() };
+            let (random, most) = (with(field.random(&mut rng)), OnceLock::new());
+            // If the sample shows that the variable is needed, the first try runs beside the goal, and may settle it.
+            let try_first = |coefficient: i64| {
+                let own = values(coefficient)?;
+                most.get_or_init(|| (own == count || element.is_empty()).then_some(own));
+                Ok((coefficient, own))
+            };
+            let goal = || most.get().copied().flatten().map_or_else(|| self.values(&random), Ok);
+            let (first, goal) = join(self.nanoseconds(), || first.map(try_first).transpose(), goal);
+            let first = first?;
+            let goal = goal?.max(first.map_or(0, |first| first.1));
+            if goal <= reached {
+                continue;
+            }
+            let found = match first.filter(|first| first.1 >= goal) {
+                None => self.first_to_reach(goal, coefficients, values)?,
+                first => first,
+            };
+            if let Some((coefficient, own)) = found {
                 (form[variable], element, reached) = (coefficient, with(field.reduce_signed(coefficient)), own);
             }
             if reached == count {
@@ -96,12 +119,42 @@ impl<W: Word> FormSearch<'_, W> {
         (1..self.points.engine.field().prime()).contains(&(self.points.count() as u64))
     }
 
+    /// Too few points for a form to merge two by chance. It is empty if a variable separates, as others then tend to.
+    fn sample(&self) -> Result<&[Vec<W>], Stopped> {
+        if (0..self.counts.len()).any(|variable| self.points.is_by(variable)) {
+            return Ok(&[]);
+        }
+        if let Some(sample) = self.sample.get() {
+            return Ok(sample);
+        }
+        let most = self.points.engine.field().prime().isqrt() as usize / 16;
+        let sample = self.points.points(self.control)?.into_iter().take(most).map(|point| point.1).collect();
+        Ok(self.sample.get_or_init(|| sample))
+    }
+
+    /// About what [`Self::values`] takes.
+    fn nanoseconds(&self) -> usize {
+        Residues::<W>::NANOSECONDS * self.points.count() * self.points.count().isqrt()
+    }
+
     /// How many values `element` takes.
     fn values(&self, element: &[W]) -> Result<usize, Stopped> {
         let (engine, f) = (self.points.engine, self.points.f());
         let barrett = self.barrett.get_or_init(|| at_most(1, || Barrett::new(Univariate::new(engine), f, 1)));
         let traces = Traces::new(engine, barrett, element, 2 * self.points.count(), self.control)?;
         Ok(traces.recurrence(f)?.len() - 1)
+    }
+
+    /// The first of `variables` that separates.
+    fn first_alone(
+        &self,
+        coordinates: &[Vec<W>],
+        variables: impl Iterator<Item = usize>,
+    ) -> Result<Option<usize>, Stopped> {
+        let sample = self.sample()?;
+        let hopeful = variables.filter(|&variable| !merges(sample, |point| point[variable], |_, _| true));
+        let found = self.first_to_reach(self.points.count(), hopeful, |variable| self.alone(coordinates, variable))?;
+        Ok(found.map(|found| found.0))
     }
 
     fn alone(&self, coordinates: &[Vec<W>], variable: usize) -> Result<usize, Stopped> {
@@ -117,7 +170,7 @@ impl<W: Word> FormSearch<'_, W> {
         candidates: impl Iterator<Item = C>,
         values: impl Fn(C) -> Result<usize, Stopped> + Sync,
     ) -> Result<Option<(C, usize)>, Stopped> {
-        let time = Residues::<W>::NANOSECONDS * self.points.count() * self.points.count().isqrt();
+        let time = self.nanoseconds();
         let (mut candidates, batch) = (candidates.peekable(), if worth_threads(time) { thread_count() } else { 1 });
         while candidates.peek().is_some() {
             let tried =
@@ -131,4 +184,10 @@ impl<W: Word> FormSearch<'_, W> {
         }
         Ok(None)
     }
+}
+
+/// Whether `value` is the same at two of `points` that `differ`.
+fn merges<W: Word>(points: &[Vec<W>], value: impl Fn(&[W]) -> W, differ: impl Fn(&[W], &[W]) -> bool) -> bool {
+    let mut seen = HashMap::with_capacity(points.len());
+    points.iter().any(|point| seen.insert(value(point), point).is_some_and(|other| differ(point, other)))
 }

@@ -204,6 +204,46 @@ fn many_points_in_a_small_field_take_few_eliminations() {
     assert_eq!(forms[0], forms[1]);
 }
 
+/// What `small_form` promises, by counting values at the points.
+fn naive_small_form(field: &Field<u32>, points: &Points<u32>, order: &[usize]) -> Vec<i64> {
+    let at = |form: &[i64], point: &[u32]| {
+        value(field, &form.iter().map(|&c| field.reduce_signed(c)).collect::<Vec<_>>(), point)
+    };
+    let count = |form: &[i64]| points.keys().map(|point| at(form, point)).collect::<BTreeSet<_>>().len();
+    let with = |form: &[i64], variable: usize, c: i64| [&form[..variable], &[c], &form[variable + 1..]].concat();
+    let zero = vec![0; order.len()];
+    let alone = order.iter().map(|&variable| with(&zero, variable, 1)).find(|form| count(form) == points.len());
+    alone.unwrap_or(order.iter().fold(zero, |form, &variable| {
+        let pairs: BTreeSet<_> = points.keys().map(|point| (at(&form, point), point[variable])).collect();
+        let sizes = std::iter::successors(Some(1), |size| Some(size + 1 + size / 4));
+        let mut forms = [0].into_iter().chain(sizes.flat_map(|size| [size, -size])).map(|c| with(&form, variable, c));
+        forms.find(|form| count(form) == pairs.len()).unwrap()
+    }))
+}
+
+#[test]
+fn small_forms_of_symmetric_points_are_the_least() {
+    // The smaller field samples only some of the points.
+    for prime in [262147, 268435399] {
+        let (field, mut rng) = (Field::<u32>::new(prime).unwrap(), Rng::new(prime));
+        for round in 0..12 {
+            let values: Vec<u32> = (0..3 + round % 3).map(|_| field.reduce_signed(rng.below(13) as i64 - 6)).collect();
+            let mut points = Points::new();
+            for _ in 0..2 + 2 * round {
+                let seed: Vec<u32> = (0..4).map(|_| values[rng.below(values.len() as u64) as usize]).collect();
+                points.extend((0..4).map(|turn| ([&seed[turn..], &seed[..turn]].concat(), vec![1; 4])));
+            }
+            let system = vanishing(&field, &points, 4, Order::DegRevLex);
+            let (basis, options) = (Basis::from_reduced(field, Order::DegRevLex, &system).unwrap(), Options::default());
+            let found = Quotient::new(&basis, &options).unwrap().search().unwrap();
+            for order in [[3, 2, 1, 0], [1, 3, 0, 2]] {
+                let expected = naive_small_form(&field, &points, &order);
+                assert_eq!(found.small_form(&order, &options.control).unwrap(), Some(expected));
+            }
+        }
+    }
+}
+
 #[test]
 fn a_few_fat_points_among_many_simple_ones() {
     // Cramer's rule by evaluation, by expansion, and with too many chains for that.

@@ -32,18 +32,19 @@ pub(super) fn needs_heights(run: &Run<'_>, any: &Parametrization<u32>) -> bool {
     any.count() >= FEW_SOLUTIONS && any.form().len() > 1 && !run.options.prefer_last_variable
 }
 
-/// A small separating form in `count` variables.
-pub(super) fn choose(
-    search: &FormSearch<'_, u32>,
-    count: usize,
-    heights: Option<Vec<u32>>,
-) -> Result<Option<Vec<Integer>>, Error> {
+/// The `count` variables in order of preference.
+pub(super) fn preference(count: usize, heights: Option<Vec<u32>>) -> Vec<usize> {
     let mut variables: Vec<usize> = (0..count).rev().collect();
     if let Some(heights) = heights {
         // The last variable has the cheapest matrix, so it gives way only to clearly shorter ones.
         variables.sort_by_key(|&variable| heights[variable] + heights[variable] / 2 + 4 >= heights[heights.len() - 1]);
     }
-    Ok(search.small_form(&variables)?.map(|form| form.into_iter().map(Integer::from).collect()))
+    variables
+}
+
+/// A small separating form in `variables`.
+pub(super) fn choose(search: &FormSearch<'_, u32>, variables: &[usize]) -> Result<Option<Vec<Integer>>, Error> {
+    Ok(search.small_form(variables)?.map(|form| form.into_iter().map(Integer::from).collect()))
 }
 
 /// The traces of the variables, and their modulus.

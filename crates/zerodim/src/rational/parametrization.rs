@@ -1,11 +1,13 @@
 //! Parametrizations and points over Q.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use rug::Integer;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Image;
 use zerodim_text::{Answer, Guarantee};
-use zerodim_threads::{at_most, beside, join};
+use zerodim_threads::{IsOver, at_most, beside, join, lock};
 
 use super::deepening::Deepening;
 use super::exact::Points;
@@ -26,11 +28,18 @@ pub(crate) fn answer<'a>(run: &'a Run<'a>, goal: Goal) -> Result<Answer, Error> 
 /// The answer, unless a prime turns out to be unlucky.
 fn round<'a>(run: &'a Run<'a>, goal: Goal, primes: &mut Primes<'_>) -> Result<Option<Answer>, Error> {
     let ((field, system), [narrow, wide]) = (primes.recorded()?, primes.witnesses());
-    let mut witness = Witness::new(run, Field::new(narrow)?);
-    let begin = || -> Result<_, Error> {
-        FullRun::new(run, field, system)?.map(|first| Ok((first.choose(primes)?, first))).transpose()
+    let witness = Mutex::new(Witness::new(run, Field::new(narrow)?));
+    // Waiting for the witness could be waiting for this very thread, which may have taken this job within its run.
+    let ahead = |form: &[Integer], is_over: IsOver<'_>| {
+        if let Ok(mut witness) = witness.try_lock() {
+            witness.run_ahead(form, is_over);
+        }
     };
-    let Some((choice, first)) = beside(begin, CHEAP, |is_over| witness.begin(is_over))? else { return Ok(None) };
+    let begin = || -> Result<_, Error> {
+        FullRun::new(run, field, system)?.map(|first| Ok((first.choose(primes, &ahead)?, first))).transpose()
+    };
+    let Some((choice, first)) = beside(begin, CHEAP, |is_over| lock(&witness).begin(is_over))? else { return Ok(None) };
+    let mut witness = witness.into_inner().unwrap_or_else(PoisonError::into_inner);
     let form = choice.as_ref().map(|choice| choice.form.clone());
     let start = || choice.map_or(Ok(None), |choice| first.start(goal, choice));
     if first.is_cheap() {
@@ -186,7 +195,7 @@ mod tests {
                 let run = Run::new(&system, &options).unwrap();
                 let (first, witness, primes) =
                     (slow_run(&run, 268435537), slow_run(&run, 268435561), &mut Primes::new(&run));
-                let task = first.start(goal, first.choose(primes).unwrap().unwrap()).unwrap().unwrap().task;
+                let task = first.start(goal, first.choose(primes, &|_, _| ()).unwrap().unwrap()).unwrap().unwrap().task;
                 let witness = witness.survey.by_form(&run, &task.form).unwrap().unwrap();
                 let found = first.lift_in_parts(primes, &task, &witness).unwrap();
                 let expected = answer(&Run::new(&system, &replaying).unwrap(), goal).unwrap();

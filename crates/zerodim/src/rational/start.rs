@@ -7,12 +7,13 @@ use zerodim_ff::{Field, Word};
 use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_rur::hensel::{Budget, Circuit};
-use zerodim_threads::{at_most, beside, thread_count};
+use zerodim_threads::{IsOver, at_most, beside, thread_count};
 
 use super::images::{RurTask, Survey};
 use super::replay::Shape;
 use super::stream::{self, Stream};
 use super::{Primes, form};
+use crate::modular::Counted;
 use crate::run::{Goal, Run};
 use crate::{Error, Method, Stage};
 
@@ -28,12 +29,21 @@ pub(super) struct FullRun<'a, W> {
     pub(super) time: Duration,
 }
 
-/// A form, the circuit if the points may be lifted, and their lift if choosing the form began one.
+/// A form, the circuit if the points may be lifted, and what choosing the form has made of the points by it.
 pub(super) struct Choice {
     pub(super) form: Vec<Integer>,
     circuit: Option<Circuit>,
-    stream: Option<Stream>,
+    begun: Option<Begun>,
 }
+
+/// The points by a form, and their lift.
+struct Begun {
+    points: Counted<u32>,
+    stream: Stream,
+}
+
+/// Spare work for a form that is likely to be chosen.
+pub(super) type Ahead<'a> = &'a (dyn Fn(&[Integer], IsOver<'_>) + Sync);
 
 /// What to lift, and the Hensel lift of its first image if that pays.
 pub(super) struct Start<'a> {
@@ -72,11 +82,11 @@ impl<'a, W: Word> FullRun<'a, W> {
 
 impl FullRun<'_, u32> {
     /// `None` if there are no points, or no form was found.
-    pub(super) fn choose(&self, primes: &mut Primes<'_>) -> Result<Option<Choice>, Error> {
+    pub(super) fn choose(&self, primes: &mut Primes<'_>, ahead: Ahead<'_>) -> Result<Option<Choice>, Error> {
         let (Some(any), circuit) = (self.survey.parametrization(), self.circuit()) else { return Ok(None) };
         match &self.run.options.form {
-            Some(form) => Ok(Some(Choice { form: form.clone(), circuit, stream: None })),
-            None => self.run.timed(Stage::Form, || self.choose_form(primes, any, circuit)),
+            Some(form) => Ok(Some(Choice { form: form.clone(), circuit, begun: None })),
+            None => self.run.timed(Stage::Form, || self.choose_form(primes, any, circuit, ahead)),
         }
     }
 
@@ -85,34 +95,50 @@ impl FullRun<'_, u32> {
         primes: &mut Primes<'_>,
         any: &Parametrization<u32>,
         circuit: Option<Circuit>,
+        ahead: Ahead<'_>,
     ) -> Result<Option<Choice>, Error> {
-        let (any_form, search, mut stream) = (form::of(any), any.form_search(&self.run.control), None);
-        let measure = || {
-            stream =
-                circuit.as_ref().map_or(Ok(None), |circuit| Stream::new(circuit, &any_form, any, self.budget()))?;
-            match stream.as_mut().map_or(Ok(None), |stream| form::lifted_heights(self.field.prime(), any, stream))? {
-                None => form::replayed_heights(self.run, primes, (self.field, &self.system), any),
-                heights => Ok(heights),
+        let (search, usual) = (any.form_search(&self.run.control), form::preference(any.form().len(), None));
+        let (mut likely, mut begun, mut heights) = (None, None, None);
+        if form::needs_heights(self.run, any) {
+            // The heights seldom change the order, so they are read from a lift that can go on if they do not.
+            likely = circuit.as_ref().map_or(Ok(None), |_| form::choose(&search, &usual))?;
+            if let Some((circuit, likely)) = circuit.as_ref().zip(likely.as_ref()) {
+                let measure = || {
+                    begun = self.begin(circuit, likely)?;
+                    begun.as_mut().map_or(Ok(None), |Begun { points, stream }| {
+                        form::lifted_heights(self.field.prime(), &points.parametrization, stream)
+                    })
+                };
+                heights = beside(measure, Duration::ZERO, |is_over| ahead(likely, is_over))?;
             }
-        };
-        let heights = if form::needs_heights(self.run, any) {
-            beside(measure, Duration::ZERO, |is_over| at_most(1, || search.run_ahead(is_over)))?
-        } else {
-            None
-        };
-        let form = form::choose(&search, any_form.len(), heights)?;
-        Ok(form.map(|form| Choice { stream: stream.filter(|_| form == any_form), form, circuit }))
+            if heights.is_none() {
+                let measure = || form::replayed_heights(self.run, primes, (self.field, &self.system), any);
+                heights = beside(measure, Duration::ZERO, |is_over| at_most(1, || search.run_ahead(is_over)))?;
+            }
+        }
+        let order = form::preference(usual.len(), heights);
+        let form = if likely.is_some() && order == usual { likely.clone() } else { form::choose(&search, &order)? };
+        let begun = begun.filter(|_| form == likely);
+        Ok(form.map(|form| Choice { form, circuit, begun }))
+    }
+
+    fn begin(&self, circuit: &Circuit, form: &[Integer]) -> Result<Option<Begun>, Error> {
+        let Some(points) = self.survey.by_form(self.run, form)? else { return Ok(None) };
+        let stream = Stream::new(circuit, form, &points.parametrization, self.budget())?;
+        Ok(stream.map(|stream| Begun { points, stream }))
     }
 
     /// `None` if the form fails.
     pub(super) fn start(
         &self,
         goal: Goal,
-        Choice { form, circuit, stream }: Choice,
+        Choice { form, circuit, begun }: Choice,
     ) -> Result<Option<Start<'_>>, Error> {
-        let Some(first) = self.run.timed(Stage::Form, || self.survey.by_form(self.run, &form))? else {
-            return Ok(None);
+        let (points, stream) = match begun {
+            Some(Begun { points, stream }) => (Some(points), Some(stream)),
+            None => (self.run.timed(Stage::Form, || self.survey.by_form(self.run, &form))?, None),
         };
+        let Some(first) = points else { return Ok(None) };
         let task = RurTask::new(self.run, goal, form, first, &self.system);
         let hensel = circuit.map_or(Ok(None), |circuit| self.try_lifting(&task, circuit, stream))?;
         Ok(Some(Start { task, hensel }))
