@@ -50,7 +50,8 @@ impl<W: Word> Engine<W> {
         let (top, bottom) = x.split_at_mut(half);
         self.solve_rows(&upper[half..], first + half, bottom);
         let corner: Vec<&[W]> = upper[..half].iter().map(|row| &row[first + half..][..bottom.len()]).collect();
-        self.multiply(top, Update::Subtract, &corner, bottom);
+        let known: Vec<&[W]> = bottom.iter().map(|row| &**row).collect();
+        self.subtract_product(top.iter_mut().map(|row| &mut **row).collect(), &corner, &known);
         self.solve_rows(&upper[..half], first, top);
     }
 
@@ -76,7 +77,22 @@ impl<W: Word> Engine<W> {
         let halves = x.iter_mut().map(|row| row[solved.start..end].split_at_mut(solved.len()));
         let (known, rest): (Vec<&[W]>, Vec<&mut [W]>) = halves.map(|(known, rest)| (&*known, rest)).unzip();
         let corner: Vec<&[W]> = upper[solved.clone()].iter().map(|row| &row.as_ref()[solved.end..end]).collect();
-        self.multiply_slices(rest, Update::Subtract, &known, &corner);
+        self.subtract_product(rest, &known, &corner);
+    }
+
+    /// Subtracts `a · b`. Where `a` starts sparse, as part of a block diagonal matrix does, its rows and columns of zeros
+    /// are left out.
+    fn subtract_product(&self, c: Vec<&mut [W]>, a: &[&[W]], b: &[&[W]]) {
+        let weight = |row: &[W]| row.iter().filter(|&&entry| entry != W::ZERO).count();
+        if a.first().is_none_or(|row| 4 * weight(row) >= row.len()) {
+            return self.multiply_slices(c, Update::Subtract, a, b);
+        }
+        let (c, a): (Vec<&mut [W]>, Vec<&[W]>) = c.into_iter().zip(a).filter(|own| weight(own.1) > 0).unzip();
+        let used: Vec<usize> = (0..b.len()).filter(|&column| a.iter().any(|row| row[column] != W::ZERO)).collect();
+        let a: Vec<Vec<W>> = a.iter().map(|row| used.iter().map(|&column| row[column]).collect()).collect();
+        let (a, b): (Vec<&[W]>, Vec<&[W]>) =
+            (a.iter().map(Vec::as_slice).collect(), used.iter().map(|&row| b[row]).collect());
+        self.multiply_slices(c, Update::Subtract, &a, &b);
     }
 
     /// Transposes, so that a vector holds one column of several rows.

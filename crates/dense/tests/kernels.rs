@@ -30,6 +30,7 @@ on_every_engine!(
     vector_operations,
     triangular_solves,
     echelon_forms,
+    echelon_forms_of_nearly_separate_blocks,
     wide_echelon_forms_on_threads,
     bands,
     minors
@@ -135,6 +136,15 @@ fn echelon_forms<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         mixing.iter_mut().flatten().filter(|_| rng.below(10) > 0).for_each(|entry| *entry = W::ZERO);
         check_echelon(engine, rng, &naive_product(field, &mixing, &basis, n));
     }
+}
+
+fn echelon_forms_of_nearly_separate_blocks<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    // Blocks of three rows have four columns of their own, and all share the last ones. A few rows have every column.
+    let mut rows = matrix(engine.field(), rng, 72, 110);
+    for (index, row) in rows.iter_mut().enumerate().filter(|row| row.0 % 35 != 34) {
+        (0..96).filter(|column| column / 4 != index / 3).for_each(|column| row[column] = W::ZERO);
+    }
+    check_echelon(engine, rng, &rows);
 }
 
 fn wide_echelon_forms_on_threads<W: Word>(engine: Engine<W>, rng: &mut Rng) {

@@ -1,5 +1,6 @@
 //! Finding the span of a matrix's remainders from random combinations of its rows, so that the work follows the rank.
 
+use std::iter::repeat_n;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -7,7 +8,9 @@ use zerodim_dense::{BAND, Echelon, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Reducer};
 use zerodim_poly::{Stopped, Word};
-use zerodim_threads::{lock, thread_count};
+use zerodim_threads::{lock, map_all, thread_count};
+
+use crate::grading::Class;
 
 /// Combinations of this many random rows are nearly always independent, until the rank is almost reached.
 const ROWS_IN_A_THIN_BAND: usize = 128;
@@ -15,6 +18,8 @@ const ROWS_IN_A_THIN_BAND: usize = 128;
 pub(crate) const PANEL: usize = 96;
 /// More threads than this would queue for the echelon form if each extended it alone.
 const MOST_APART: usize = 8;
+/// With a higher rank on average, many classes would have more than one band can show.
+const RANK_OF_A_CLASS: usize = 12;
 
 /// What is known or likely of a matrix's rank.
 #[derive(Clone, Copy)]
@@ -46,16 +51,22 @@ pub(crate) fn span<W: Word>(
     matrix: &Macaulay,
     reducer: &mut Reducer<'_, W>,
     mut forecast: Forecast,
+    classes: &[Class],
     seed: u64,
 ) -> Result<Echelon<W>, Stopped> {
     forecast.bound = forecast.bound.min(matrix.row_count()).min(matrix.free().len());
     let (enough, thinning) = (enough(engine.field().prime()), (matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1));
-    let echelon = Echelon::new(engine, matrix.free().len());
+    let (mut echelon, mut rng) = (Echelon::new(engine, matrix.free().len()), Rng::new(seed));
+    // In a tiny field too many combinations are dependent by chance.
+    if forecast.expected <= RANK_OF_A_CLASS * classes.len() && !classes.is_empty() && enough <= BAND / 2 {
+        echelon.extend(within_classes(engine, reducer, classes, &mut rng)?);
+        forecast.expected = if forecast.is_tight() { forecast.expected } else { echelon.rank() };
+    }
     // A short search has no bands to spare.
-    let is_open = !forecast.is_tight() && !forecast.may_be_empty;
+    let is_open = !forecast.is_tight() && !forecast.may_be_empty && echelon.rank() == 0;
     let is_worth_it = is_open && thinning > 1 && forecast.expected >= 2 * BAND && enough <= BAND / 2;
     let reserve = if is_worth_it { Reserve::Wanted } else { Reserve::None };
-    let mut search = Search { echelon, forecast, missing: enough, enough, thinning, reserve, rng: Rng::new(seed) };
+    let mut search = Search { echelon, forecast, missing: enough, enough, thinning, reserve, rng };
     let threads = matrix.threads_for(BAND * thread_count());
     while let (rows @ 1.., share) = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads && !forecast.is_tight() {
@@ -74,6 +85,27 @@ pub(crate) fn span<W: Word>(
         }
     }
     Ok(search.echelon)
+}
+
+/// Combinations within each class, as many as its rank, up to a band. They are as sparse as the result.
+fn within_classes<W: Word>(
+    engine: Engine<W>,
+    reducer: &mut Reducer<'_, W>,
+    classes: &[Class],
+    rng: &mut Rng,
+) -> Result<Vec<Vec<W>>, Stopped> {
+    // In its own columns, a combination of all the rows is one of each class.
+    let probe = reducer.reduce_combinations(BAND, 1, rng.bits())?;
+    let rank = |class: &Class| {
+        let own = |row: &Vec<W>| class.columns.iter().map(|&column| row[column as usize]).collect();
+        let mut echelon = Echelon::new(engine, class.columns.len());
+        echelon.extend(probe.iter().map(own).collect());
+        echelon.rank()
+    };
+    let ranks = map_all(classes.iter().collect(), 2000 * classes.len(), rank);
+    let lanes: Vec<&[u32]> =
+        classes.iter().zip(ranks).flat_map(|(class, rank)| repeat_n(&class.rows[..], rank)).collect();
+    reducer.reduce_combinations_of(&lanes, rng.bits())
 }
 
 /// Combinations of all the rows, from the first band, that are kept out of the span until thin ones add no more. The

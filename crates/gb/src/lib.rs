@@ -2,6 +2,7 @@
 
 mod combinations;
 mod f4;
+mod grading;
 mod hilbert;
 mod input;
 mod orders;

@@ -1,5 +1,6 @@
 //! The polynomials of a run, and the matrices that make new ones from them.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use zerodim_dense::{BAND, Band, Engine};
@@ -12,6 +13,7 @@ use zerodim_threads::map_all;
 
 use crate::Options;
 use crate::combinations::Forecast;
+use crate::grading::{Class, Grading};
 use crate::input::Inputs;
 use crate::pairs::Generator;
 use crate::record::{Step, Trace};
@@ -19,6 +21,10 @@ use crate::reduce::{Reduced, Reduction};
 
 /// Reducing this many rows costs less than finding their rank first.
 const FEW_ROWS: usize = 64;
+/// Classes save less than it costs to find their ranks, unless the whole rank is this high.
+const RANK_FOR_CLASSES: usize = 3 * BAND;
+/// They also need elements that have at most one in so many of the columns.
+const SPARSE: usize = 5;
 
 /// A row to reduce: a multiple of an element with the given leading monomial, or else an input or a tail.
 pub(crate) type Row = (Element, Option<Id>);
@@ -34,6 +40,10 @@ pub(crate) struct Pool<'a, W> {
     rows: Vec<Rows<W>>,
     /// The rank and the rows of the last matrix, which predict the rank of the next.
     last_yield: (usize, usize),
+    /// Whether the elements from the last matrix were sparse.
+    was_sparse: bool,
+    /// Found when it is first needed, and dropped when a degree falls.
+    grading: OnceCell<Option<Grading>>,
     multiples: Multiples,
     bands: Vec<Band<W>>,
     /// The steps so far, when recording.
@@ -60,6 +70,8 @@ impl<'a, W: Word> Pool<'a, W> {
             blocks,
             rows,
             last_yield: (0, 0),
+            was_sparse: false,
+            grading: OnceCell::new(),
             multiples: Multiples::default(),
             bands: Vec::new(),
             steps,
@@ -82,10 +94,14 @@ impl<'a, W: Word> Pool<'a, W> {
             may_be_empty: bound.is_none() && last_rank < BAND / 2,
         };
         let (bound, seed) = (forecast.bound, self.rng.bits());
+        let degree = rows.first().map_or(0, |&row| self.table.degree(self.top(row)));
+        let classes = (self.was_sparse && forecast.expected >= RANK_FOR_CLASSES).then(|| self.classes(&rows, &free));
+        let classes = classes.flatten().unwrap_or_default();
         let echelon = if self.steps.is_some() {
             // With the rank known, the rows after the last useful one need no reducing.
             let is_open = bound == usize::MAX && !self.options.exact && rows.len() > FEW_ROWS;
-            let bound = if is_open { self.reduction(&matrix).by_combinations(forecast, seed)?.rank() } else { bound };
+            let bound =
+                if is_open { self.reduction(&matrix).by_combinations(forecast, &classes, seed)?.rank() } else { bound };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
             // While the first matrix lives, adding to the multiples would copy them.
@@ -96,7 +112,7 @@ impl<'a, W: Word> Pool<'a, W> {
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
         } else {
-            self.reduction(&matrix).by_combinations(forecast, seed)?
+            self.reduction(&matrix).by_combinations(forecast, &classes, seed)?
         };
         self.last_yield = (echelon.rank(), matrix.row_count());
         let Reduced { pivots, rows } = echelon.into();
@@ -105,7 +121,25 @@ impl<'a, W: Word> Pool<'a, W> {
             let list = if pivots.get(leads.len()) == Some(&index) { &mut leads } else { &mut columns };
             list.push(monomial);
         }
-        Ok(self.store(matrix, Some(pivots), &leads, &columns, rows))
+        if leads.last().is_some_and(|&lead| self.table.degree(lead) < degree) {
+            self.grading = None.into();
+        }
+        let new = self.store(matrix, Some(pivots), &leads, &columns, rows);
+        let terms =
+            |own: &Generator| self.blocks[own.element.block as usize].lengths[own.element.row as usize] as usize;
+        self.was_sparse = SPARSE * new.iter().map(terms).sum::<usize>() < leads.len() * columns.len();
+        Ok(new)
+    }
+
+    /// The largest monomial of a row.
+    fn top(&self, (element, lead): Row) -> Id {
+        lead.or(self.blocks[element.block as usize].support.first().copied()).unwrap_or(Table::ONE)
+    }
+
+    fn classes(&self, rows: &[Row], free: &[Id]) -> Option<Vec<Class>> {
+        let inputs = &self.blocks[..self.blocks.partition_point(|block| block.leads.is_empty())];
+        let grading = self.grading.get_or_init(|| Grading::new(&self.table, inputs)).as_ref()?;
+        grading.classes(&self.table, &rows.iter().map(|&row| self.top(row)).collect::<Vec<_>>(), free)
     }
 
     /// The matrix that reduces `rows`, and the monomials of its free columns. The rows are put in its order, less those

@@ -5,6 +5,7 @@ use zerodim_poly::packed::{Macaulay, Reducer, Rows};
 use zerodim_poly::{Control, Stopped, Word};
 
 use crate::combinations::{self, Forecast, PANEL};
+use crate::grading::Class;
 
 /// A matrix with the coefficients of its blocks.
 pub(crate) struct Reduction<'a, W> {
@@ -47,12 +48,17 @@ impl<W: Word> Reduction<'_, W> {
     }
 
     /// The echelon form of the remainders, by random combinations of the rows if there are many.
-    pub(crate) fn by_combinations(self, forecast: Forecast, seed: u64) -> Result<Echelon<W>, Stopped> {
+    pub(crate) fn by_combinations(
+        self,
+        forecast: Forecast,
+        classes: &[Class],
+        seed: u64,
+    ) -> Result<Echelon<W>, Stopped> {
         let Self { engine, matrix, .. } = self;
         if matrix.row_count() <= combinations::enough(engine.field().prime()).next_multiple_of(BAND) {
             return Ok(self.exactly(forecast.bound)?.0);
         }
-        self.with(|reducer| combinations::span(engine, matrix, reducer, forecast, seed))
+        self.with(|reducer| combinations::span(engine, matrix, reducer, forecast, classes, seed))
     }
 
     fn with<T>(self, work: impl FnOnce(&mut Reducer<'_, W>) -> Result<T, Stopped>) -> Result<T, Stopped> {

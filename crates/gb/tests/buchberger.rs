@@ -175,6 +175,30 @@ fn combinations_find_ranks_that_no_bound_foretells() {
     }
 }
 
+#[test]
+fn combinations_within_classes_agree_with_the_exact_mode() {
+    fn agree<W: Word>(prime: u64, threads: usize, equations: usize) {
+        let (field, rng) = (Field::<W>::new(prime).unwrap(), &mut Rng::new(prime));
+        // A change of any variable's sign multiplies each equation's cubic terms by ±1.
+        let mut equation = |own: usize| {
+            let cubic = (0..7).map(|other| vec![(own, 1), (other, 2)]);
+            let monomials = cubic.chain([vec![(own, 1)], vec![]]).map(|powers| Monomial::from_powers(powers).unwrap());
+            monomials.map(|monomial| (monomial, field.random(rng))).collect::<Vec<_>>()
+        };
+        let terms: Vec<Polynomial<W>> = (0..7).map(&mut equation).collect();
+        let system = Polynomials::new(7, terms.iter().cycle().take(equations).cloned());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let [fast, exact] = [false, true]
+            .map(|exact| pool.install(|| groebner_basis(field, &system, &options(Order::DegRevLex, exact)).unwrap()));
+        assert_eq!(fast.polynomials(), exact.polynomials());
+    }
+    // A repeated equation puts the Hilbert series out of use.
+    agree::<u32>(257, 1, 7);
+    agree::<u32>(263, 2, 8);
+    agree::<u32>(2147483647, 5, 7);
+    agree::<u64>(u64::MAX - 58, 1, 8);
+}
+
 fn binomial(a: &[(usize, u32)], b: &[(usize, u32)]) -> Polynomial<u32> {
     [(a, 1), (b, 100)].map(|(powers, c)| (Monomial::from_powers(powers.iter().copied()).unwrap(), c)).to_vec()
 }

@@ -97,13 +97,27 @@ impl<W: Word> Reducer<'_, W> {
             let mut rng = Rng::new(keys[lanes.start / HALF]);
             let all = seeds.chunk_by(Seed::shares_targets).flat_map(|seeds| seeds.chunks(PIECE));
             let chosen: Vec<&[Seed]> = all.filter(|_| rng.below(share as u64) == 0).collect();
-            chosen.into_iter().map(|seeds| (seeds, lanes.len(), rng.bits())).collect()
+            chosen.into_iter().map(|seeds| (seeds, 0..lanes.len(), rng.bits())).collect()
         };
-        self.reduce(count, pieces, Vec::from, |filled, band, &(seeds, lanes, key)| {
-            let (field, mut rng) = (filled.engine.field(), Rng::new(key));
-            let mut random = |lane: usize| if lane < lanes { field.random(&mut rng) } else { W::ZERO };
-            filled.load(band, seeds, |_| std::array::from_fn(&mut random));
-        })
+        self.reduce(count, pieces, Vec::from, |filled, band, piece| filled.load_at_random(band, piece))
+    }
+
+    /// For each list of rows to reduce, the remainder of a random combination of them. Equal lists should be neighbours.
+    pub fn reduce_combinations_of(&mut self, lists: &[&[u32]], seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
+        let (seeds, mut rng) = (&self.filled.matrix.seeds, Rng::new(seed));
+        let keys: Vec<u64> = ranges(lists.len(), HALF).map(|_| rng.bits()).collect();
+        let pieces = |lanes: Range<usize>| {
+            let (mut rng, mut pieces, mut first) = (Rng::new(keys[lanes.start / HALF]), Vec::new(), 0);
+            for same in lists[lanes].chunk_by(|a, b| a == b) {
+                let follows = |&a: &u32, &b: &u32| b == a + 1 && seeds[a as usize].shares_targets(&seeds[b as usize]);
+                for rows in same[0].chunk_by(follows).flat_map(|rows| rows.chunks(PIECE)) {
+                    pieces.push((&seeds[rows[0] as usize..][..rows.len()], first..first + same.len(), rng.bits()));
+                }
+                first += same.len();
+            }
+            pieces
+        };
+        self.reduce(lists.len(), pieces, Vec::from, |filled, band, piece| filled.load_at_random(band, piece))
     }
 
     /// For each index below `count`, what `finish` makes of the remainder of the row with these columns and entries.
@@ -185,6 +199,13 @@ impl<W: Word> Filled<'_, W> {
             targets: &self.matrix.targets[stretch.targets()],
             offset: *offset as usize,
         }
+    }
+
+    /// Adds a random combination of `seeds` to each of `lanes`.
+    fn load_at_random(&self, band: &mut Band<W>, (seeds, lanes, key): &(&[Seed], Range<usize>, u64)) {
+        let (field, mut rng) = (self.engine.field(), Rng::new(*key));
+        let mut random = |lane: usize| if lanes.contains(&lane) { field.random(&mut rng) } else { W::ZERO };
+        self.load(band, seeds, |_| std::array::from_fn(&mut random));
     }
 
     /// Adds seeds that share their targets, each times its own multipliers.
