@@ -95,13 +95,14 @@ impl<'a, W: Word> Pool<'a, W> {
         };
         let (bound, seed) = (forecast.bound, self.rng.bits());
         let degree = rows.first().map_or(0, |&row| self.table.degree(self.top(row)));
-        let classes = (self.was_sparse && forecast.expected >= RANK_FOR_CLASSES).then(|| self.classes(&rows, &free));
-        let classes = classes.flatten().unwrap_or_default();
+        let span = |pool: &mut Self| {
+            let classes = pool.classes(forecast, &rows, &free).unwrap_or_default();
+            pool.reduction(&matrix).by_combinations(forecast, &classes, seed)
+        };
         let echelon = if self.steps.is_some() {
             // With the rank known, the rows after the last useful one need no reducing.
             let is_open = bound == usize::MAX && !self.options.exact && rows.len() > FEW_ROWS;
-            let bound =
-                if is_open { self.reduction(&matrix).by_combinations(forecast, &classes, seed)?.rank() } else { bound };
+            let bound = if is_open { span(self)?.rank() } else { bound };
             let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
             rows.retain(|_| useful.next() == Some(true));
             // While the first matrix lives, adding to the multiples would copy them.
@@ -112,7 +113,7 @@ impl<'a, W: Word> Pool<'a, W> {
         } else if self.options.exact {
             self.reduction(&matrix).exactly(bound)?.0
         } else {
-            self.reduction(&matrix).by_combinations(forecast, &classes, seed)?
+            span(self)?
         };
         self.last_yield = (echelon.rank(), matrix.row_count());
         let Reduced { pivots, rows } = echelon.into();
@@ -136,7 +137,11 @@ impl<'a, W: Word> Pool<'a, W> {
         lead.or(self.blocks[element.block as usize].support.first().copied()).unwrap_or(Table::ONE)
     }
 
-    fn classes(&self, rows: &[Row], free: &[Id]) -> Option<Vec<Class>> {
+    /// `None` if there are none, or they would not pay.
+    fn classes(&self, forecast: Forecast, rows: &[Row], free: &[Id]) -> Option<Vec<Class>> {
+        if !self.was_sparse || forecast.expected < RANK_FOR_CLASSES {
+            return None;
+        }
         let inputs = &self.blocks[..self.blocks.partition_point(|block| block.leads.is_empty())];
         let grading = self.grading.get_or_init(|| Grading::new(&self.table, inputs)).as_ref()?;
         grading.classes(&self.table, &rows.iter().map(|&row| self.top(row)).collect::<Vec<_>>(), free)

@@ -86,14 +86,16 @@ impl<W: Word> FormSearch<'_, W> {
             let mut coefficients = sizes.flat_map(|size| [size, -size]).filter(keeps_apart);
             let values = |coefficient: i64| self.values(&with(field.reduce_signed(coefficient)));
             let first = if keeps_apart(&0) { None } else { coefficients.next() };
-            let (random, most) = (with(field.random(&mut rng)), OnceLock::new());
+            let (random, settled) = (with(field.random(&mut rng)), OnceLock::new());
             // If the sample shows that the variable is needed, the first try runs beside the goal, and may settle it.
             let try_first = |coefficient: i64| {
                 let own = values(coefficient)?;
-                most.get_or_init(|| (own == count || element.is_empty()).then_some(own));
+                if own == count || element.is_empty() {
+                    settled.get_or_init(|| own);
+                }
                 Ok((coefficient, own))
             };
-            let goal = || most.get().copied().flatten().map_or_else(|| self.values(&random), Ok);
+            let goal = || settled.get().copied().map_or_else(|| self.values(&random), Ok);
             let (first, goal) = join(self.nanoseconds(), || first.map(try_first).transpose(), goal);
             let first = first?;
             let goal = goal?.max(first.map_or(0, |first| first.1));
