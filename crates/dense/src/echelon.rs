@@ -54,6 +54,28 @@ impl<W: Word> Echelon<W> {
         self.packed.truncate(rank);
     }
 
+    /// Spreads the columns out to these increasing `places` among `width`. The rows kept are zero in the others.
+    ///
+    /// # Panics
+    /// If there is not one place below `width` for each column.
+    pub fn widen(&mut self, places: &[u32], width: usize) {
+        let (mut columns, mut positions): (Vec<u32>, Vec<u32>) = (0..width as u32).map(|own| (own, own)).unzip();
+        self.swapped = 0;
+        for (position, &pivot) in self.columns[..self.packed.len()].iter().enumerate() {
+            let other = positions[places[pivot as usize] as usize] as usize;
+            positions.swap(columns[position] as usize, columns[other] as usize);
+            columns.swap(position, other);
+            self.swapped = self.swapped.max(other + 1);
+        }
+        let moves: Vec<u32> = self.columns.iter().map(|&column| positions[places[column as usize] as usize]).collect();
+        let time = self.rank() * width;
+        map_all(self.packed.iter_mut().collect(), time, |row| {
+            let old = std::mem::replace(row, vec![W::ZERO; width]);
+            moves.iter().zip(old).for_each(|(&position, entry)| row[position as usize] = entry);
+        });
+        self.columns = columns;
+    }
+
     /// The coefficients that make `row` of the rows kept, if it is in their span.
     ///
     /// # Panics

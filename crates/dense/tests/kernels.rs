@@ -31,8 +31,10 @@ on_every_engine!(
     triangular_solves,
     echelon_forms,
     echelon_forms_of_nearly_separate_blocks,
+    echelon_forms_that_widen,
     wide_echelon_forms_on_threads,
     bands,
+    bands_that_need_few_of_their_reducers,
     minors
 );
 
@@ -147,6 +149,25 @@ fn echelon_forms_of_nearly_separate_blocks<W: Word>(engine: Engine<W>, rng: &mut
     check_echelon(engine, rng, &rows);
 }
 
+fn echelon_forms_that_widen<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    for early in [0, 3, 20] {
+        let (mut rows, places) = (matrix(engine.field(), rng, 30, 40), (0..40).filter(|_| rng.below(3) > 0));
+        let places: Vec<u32> = places.collect();
+        for row in &mut rows[..early] {
+            let start = rng.below(30) as u32;
+            let absent = (0..40).filter(|column| *column < start || !places.contains(column));
+            absent.for_each(|column| row[column as usize] = W::ZERO);
+        }
+        let narrow = |row: &Vec<W>| places.iter().map(|&place| row[place as usize]).collect();
+        let mut echelon = Echelon::new(engine, places.len());
+        let first = echelon.extend(rows[..early].iter().map(narrow).collect());
+        echelon.widen(&places, 40);
+        let (kept, reduced) = naive_echelon(engine.field(), &rows);
+        assert_eq!([first, echelon.extend(rows[early..].to_vec())].concat(), kept);
+        check_reduced(echelon, &reduced);
+    }
+}
+
 fn wide_echelon_forms_on_threads<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     // Of three full sets of eight rows, one has a pivot beyond the heads, one a row that adds nothing, and one neither.
     let mut rows = matrix(engine.field(), rng, 32, 7000);
@@ -171,10 +192,13 @@ fn check_echelon<W: Word>(engine: Engine<W>, rng: &mut Rng, rows: &[Vec<W>]) {
         assert_eq!(echelon.express(last), None);
         assert_eq!(echelon.extend(vec![last.clone()]), [true]);
     }
+    check_reduced(echelon, &reduced);
+}
 
+fn check_reduced<W: Word>(echelon: Echelon<W>, reduced: &[(usize, Vec<W>)]) {
     let pivots: Vec<usize> = echelon.pivots().collect();
     assert_eq!(pivots, reduced.iter().map(|row| row.0).collect::<Vec<_>>());
-    let free = |row: &[W]| (0..n).filter(|column| !pivots.contains(column)).map(|column| row[column]).collect();
+    let free = |row: &[W]| (0..row.len()).filter(|column| !pivots.contains(column)).map(|column| row[column]).collect();
     assert_eq!(echelon.into_reduced(), reduced.iter().map(|row| free(&row.1)).collect::<Matrix<W>>());
 }
 
@@ -198,6 +222,40 @@ fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         });
         assert_eq!(band.drain(targets), expected.collect::<Matrix<W>>());
         assert!(band.drain(&columns).concat().iter().all(|&entry| entry == W::ZERO));
+    }
+}
+
+fn bands_that_need_few_of_their_reducers<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let (field, mut band, columns) = (engine.field(), Band::new(engine), (0..120).collect::<Vec<u32>>());
+    for (lanes, filled) in [(BAND, BAND), (BAND, 5), (8, 8)] {
+        let (mut expected, tails) = (vec![vec![W::ZERO; 120]; lanes], matrix(field, rng, 60, 60));
+        let far = |lead: u32| {
+            (lead + 1..120).filter(|&column| rng.below(if column < 60 { 40 } else { 2 }) == 0).take(60).collect()
+        };
+        let targets: Vec<Vec<u32>> = (0..60).map(far).collect();
+        band.reshape(lanes, 120, 1);
+        for (lane, row) in expected.iter_mut().enumerate().take(filled) {
+            for column in [lane % 3, 30] {
+                row[column] = field.random(rng);
+                band.add_entry(lane, column as u32, row[column]);
+            }
+            for lead in 0..60 {
+                for (&target, &entry) in targets[lead].iter().zip(&tails[lead]) {
+                    row[target as usize] = field.sub(row[target as usize], field.mul(row[lead], entry));
+                }
+                row[lead] = W::ZERO;
+            }
+        }
+        let rows: Vec<&[W]> = tails.iter().map(Vec::as_slice).collect();
+        let run = |at: usize| Run {
+            rows: &rows[at..=at],
+            leads: &columns[at..=at],
+            store: 0,
+            targets: &targets[at],
+            offset: 0,
+        };
+        band.eliminate(&(0..60).map(run).collect::<Vec<_>>());
+        assert_eq!(band.drain(&columns), expected);
     }
 }
 

@@ -10,10 +10,11 @@ use zerodim_poly::packed::{Macaulay, Reducer};
 use zerodim_poly::{Stopped, Word};
 use zerodim_threads::{lock, map_all, thread_count};
 
+use crate::front::{Front, Window};
 use crate::grading::Class;
 
-/// Combinations of this many random rows are nearly always independent, until the rank is almost reached.
-const ROWS_IN_A_THIN_BAND: usize = 128;
+/// With fewer rows and no known rank, the bands that windows lose cost more than they save.
+const ROWS_FOR_WINDOWS: usize = 128;
 /// Enough rows for the echelon form to run at the speed of a product.
 pub(crate) const PANEL: usize = 96;
 /// More threads than this would queue for the echelon form if each extended it alone.
@@ -28,6 +29,8 @@ pub(crate) struct Forecast {
     pub(crate) expected: usize,
     /// Whether the run may be over, which one narrow band would show.
     pub(crate) may_be_empty: bool,
+    /// How many of the first rows are in the span already.
+    pub(crate) spanned_rows: usize,
 }
 
 impl Forecast {
@@ -45,30 +48,32 @@ pub(crate) fn enough(prime: u64) -> usize {
     (64.0 / (prime as f64).log2()).ceil() as usize
 }
 
-/// The echelon form of the remainders.
+/// Extends `echelon`, which has remainders or nothing, to the span of all the remainders.
 pub(crate) fn span<W: Word>(
     engine: Engine<W>,
     matrix: &Macaulay,
     reducer: &mut Reducer<'_, W>,
+    mut echelon: Echelon<W>,
     mut forecast: Forecast,
     classes: &[Class],
     seed: u64,
 ) -> Result<Echelon<W>, Stopped> {
     forecast.bound = forecast.bound.min(matrix.row_count()).min(matrix.free().len());
-    let (enough, thinning) = (enough(engine.field().prime()), (matrix.row_count() / ROWS_IN_A_THIN_BAND).max(1));
-    let (mut echelon, mut rng) = (Echelon::new(engine, matrix.free().len()), Rng::new(seed));
+    let (enough, all) = (enough(engine.field().prime()), (0..matrix.row_count() as u32).collect::<Vec<u32>>());
+    let mut rng = Rng::new(seed);
     // In a tiny field too many combinations are dependent by chance.
-    if forecast.expected <= RANK_OF_A_CLASS * classes.len() && !classes.is_empty() && enough <= BAND / 2 {
-        echelon.extend(within_classes(engine, reducer, classes, &mut rng)?);
+    let has_classes = forecast.expected <= RANK_OF_A_CLASS * classes.len() && !classes.is_empty() && enough <= BAND / 2;
+    if has_classes {
+        echelon.extend(within_classes(engine, reducer, &all, classes, &mut rng)?);
         forecast.expected = if forecast.is_tight() { forecast.expected } else { echelon.rank() };
     }
-    // A short search has no bands to spare.
-    let is_open = !forecast.is_tight() && !forecast.may_be_empty && echelon.rank() == 0;
-    let is_worth_it = is_open && thinning > 1 && forecast.expected >= 2 * BAND && enough <= BAND / 2;
-    let reserve = if is_worth_it { Reserve::Wanted } else { Reserve::None };
-    let mut search = Search { echelon, forecast, missing: enough, enough, thinning, reserve, rng };
+    let is_long = forecast.is_tight() || all.len() >= ROWS_FOR_WINDOWS;
+    let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows));
+    let is_open = front.is_some() && !forecast.is_tight();
+    let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
+    let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, rng };
     let threads = matrix.threads_for(BAND * thread_count());
-    while let (rows @ 1.., share) = search.outlook(threads) {
+    while let rows @ 1.. = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads && !forecast.is_tight() {
             search.run_apart(reducer, threads)?;
         } else {
@@ -79,9 +84,9 @@ pub(crate) fn span<W: Word>(
                 // A last half band may not be needed, and its thread does better in a team.
                 count -= count % BAND;
             }
-            let share = search.begin(if count > rows && !forecast.is_tight() { 1 } else { share });
-            let remainders = reducer.reduce_combinations(count, share, search.rng.bits())?;
-            search.absorb(remainders, share);
+            let bands: Vec<Draw> = (0..count).step_by(BAND).map(|first| search.draw(BAND.min(count - first))).collect();
+            let remainders = reduce(reducer, &all, &bands, search.rng.bits())?;
+            search.absorb(&bands, remainders);
         }
     }
     Ok(search.echelon)
@@ -91,11 +96,12 @@ pub(crate) fn span<W: Word>(
 fn within_classes<W: Word>(
     engine: Engine<W>,
     reducer: &mut Reducer<'_, W>,
+    all: &[u32],
     classes: &[Class],
     rng: &mut Rng,
 ) -> Result<Vec<Vec<W>>, Stopped> {
     // In its own columns, a combination of all the rows is one of each class.
-    let probe = reducer.reduce_combinations(BAND, 1, rng.bits())?;
+    let probe = reducer.reduce_combinations(&[all; BAND], rng.bits())?;
     let rank = |class: &Class| {
         let own = |row: &Vec<W>| class.columns.iter().map(|&column| row[column as usize]).collect();
         let mut echelon = Echelon::new(engine, class.columns.len());
@@ -105,10 +111,28 @@ fn within_classes<W: Word>(
     let ranks = map_all(classes.iter().collect(), 2000 * classes.len(), rank);
     let lanes: Vec<&[u32]> =
         classes.iter().zip(ranks).flat_map(|(class, rank)| repeat_n(&class.rows[..], rank)).collect();
-    reducer.reduce_combinations_of(&lanes, rng.bits())
+    reducer.reduce_combinations(&lanes, rng.bits())
 }
 
-/// Combinations of all the rows, from the first band, that are kept out of the span until thin ones add no more. The
+/// Up to a band of combinations: of a window, or else of all the rows.
+struct Draw {
+    lanes: usize,
+    window: Option<Window>,
+}
+
+fn reduce<W: Word>(
+    reducer: &mut Reducer<'_, W>,
+    all: &[u32],
+    bands: &[Draw],
+    seed: u64,
+) -> Result<Vec<Vec<W>>, Stopped> {
+    let lists = bands
+        .iter()
+        .flat_map(|band| repeat_n(band.window.as_ref().map_or(all, |own| &all[own.rows.clone()]), band.lanes));
+    reducer.reduce_combinations(&lists.collect::<Vec<_>>(), seed)
+}
+
+/// Combinations of all the rows, from the first band, that are kept out of the span while windows add to it. The
 /// test that the span is complete then needs no band of its own.
 enum Reserve<W> {
     Wanted,
@@ -117,41 +141,39 @@ enum Reserve<W> {
     None,
 }
 
-struct Search<W> {
+struct Search<'a, W> {
     echelon: Echelon<W>,
     forecast: Forecast,
     /// How many more combinations of all the rows must add nothing, and how many in a row must.
     missing: usize,
     enough: usize,
-    /// Up to the expected rank, combinations of one row in so many do as well.
-    thinning: usize,
+    all: &'a [u32],
+    /// While there is one, combinations are of its windows.
+    front: Option<Front>,
     reserve: Reserve<W>,
     rng: Rng,
 }
 
-impl<W: Word> Search<W> {
+impl<W: Word> Search<'_, W> {
     /// The most combinations that can still add something.
     fn most(&self) -> usize {
         if self.missing == 0 { 0 } else { self.forecast.bound.saturating_sub(self.echelon.rank()) }
     }
 
-    /// How many combinations seem to be needed next, and of one row in how many. None are once the span is complete.
-    fn outlook(&self, threads: usize) -> (usize, usize) {
+    /// How many combinations seem to be needed next. None are once the span is complete.
+    fn outlook(&self, threads: usize) -> usize {
         let (Forecast { expected, may_be_empty, .. }, rank, most) = (self.forecast, self.echelon.rank(), self.most());
         // A rank that passes the expected one tends to go on for a while.
         let more = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2);
-        let more = match self.reserve {
-            Reserve::None if may_be_empty && rank == 0 => 0,
-            Reserve::None => more.min(most),
-            _ => more.max(BAND * threads.min(2)).min(most),
+        let count = match self.reserve {
+            _ if self.forecast.is_tight() => most,
+            _ if may_be_empty && rank == 0 => self.missing,
+            Reserve::None => more + self.missing,
+            Reserve::Wanted if expected < BAND => more + self.missing,
+            _ if expected.max(rank) < BAND => more.max(1),
+            _ => more.max(BAND * threads.min(2)),
         };
-        if self.thinning > 1 && more > 0 && self.forecast.is_tight() {
-            (more, self.thinning)
-        } else if self.thinning > 1 && more >= BAND {
-            (more - more % BAND, self.thinning)
-        } else {
-            ((more + self.missing).min(most), 1)
-        }
+        count.min(most)
     }
 
     /// The most combinations to take at once. Many are wasted if the forecast is wrong.
@@ -160,55 +182,73 @@ impl<W: Word> Search<W> {
         sure.max(1).next_multiple_of(BAND * threads)
     }
 
-    /// The share for the next combinations, which is 1 if the reserve is to come from them.
-    fn begin(&mut self, share: usize) -> usize {
-        let Reserve::Wanted = self.reserve else { return share };
-        self.reserve = Reserve::Begun;
-        1
+    fn draw(&mut self, lanes: usize) -> Draw {
+        if let Reserve::Wanted = self.reserve {
+            self.reserve = Reserve::Begun;
+            return Draw { lanes, window: None };
+        }
+        Draw { lanes, window: self.front.as_mut().map(|front| front.advance(lanes)) }
     }
 
-    fn absorb(&mut self, mut remainders: Vec<Vec<W>>, share: usize) {
-        if share == 1 && matches!(self.reserve, Reserve::Begun) {
-            self.reserve = Reserve::Kept(remainders.split_off(remainders.len() - self.enough));
+    /// Takes in the remainders of `bands`.
+    fn absorb(&mut self, bands: &[Draw], mut remainders: Vec<Vec<W>>) {
+        let mut held = 0;
+        if bands[0].window.is_none() && matches!(self.reserve, Reserve::Begun) {
+            (self.reserve, held) = (Reserve::Kept(remainders.drain(..self.enough).collect()), self.enough);
         }
-        let kept = self.echelon.extend(remainders);
-        if share == 1 {
-            let count = |missing: usize, &kept: &bool| if kept { self.enough } else { missing.saturating_sub(1) };
-            self.missing = kept.iter().fold(self.missing, count);
-        } else if kept.contains(&false) {
-            (self.thinning, self.forecast.expected) = (1, self.echelon.rank());
+        let (kept, mut fell_short) = (self.echelon.extend(remainders), false);
+        let mut kept = &kept[..];
+        for Draw { lanes, window } in bands {
+            let own = kept.split_off(..lanes - std::mem::take(&mut held)).unwrap_or_default();
+            fell_short |= own.contains(&false);
+            match window {
+                Some(window) => self.front = self.front.take().and_then(|front| front.learn(window, own)),
+                None => self.count(own),
+            }
         }
-        if self.thinning == 1
-            && let Reserve::Kept(reserve) = &mut self.reserve
-        {
-            let reserve = std::mem::take(reserve);
-            self.reserve = Reserve::None;
-            self.absorb(reserve, 1);
+        let rank = self.echelon.rank();
+        match &mut self.reserve {
+            Reserve::Kept(reserve) => {
+                // Where bands are few, one that was just enough is worth noticing.
+                let may_be_over = fell_short || rank < 2 * BAND;
+                if self.front.is_none() || may_be_over && self.echelon.express(&reserve[0]).is_some() {
+                    let kept = self.echelon.extend(std::mem::take(reserve));
+                    (self.reserve, self.front, self.forecast.expected) = (Reserve::None, None, rank);
+                    self.count(&kept);
+                }
+            }
+            Reserve::None if rank >= self.forecast.expected => self.front = None,
+            _ => {}
         }
+    }
+
+    /// Counts combinations of all the rows, given which added to the span.
+    fn count(&mut self, kept: &[bool]) {
+        let count = |missing: usize, &kept: &bool| if kept { self.enough } else { missing.saturating_sub(1) };
+        self.missing = kept.iter().fold(self.missing, count);
     }
 
     /// Lets each thread take band after band at its own pace, so that one that is held up delays no other. Where the end
     /// is foreseen, the bands that would not go round are left. Elsewhere those under way at the end are given up.
     fn run_apart(&mut self, reducer: &mut Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
         // With the search, how many bands were begun and how many are done.
-        let (shared, is_complete) = (Mutex::new((self, 0_usize, 0)), AtomicBool::new(false));
+        let (all, shared, is_complete) = (self.all, Mutex::new((self, 0_usize, 0)), AtomicBool::new(false));
         let next = || {
             let (search, begun, done) = &mut *lock(&shared);
             let is_foreseen = matches!(search.reserve, Reserve::None);
             let round = if is_foreseen && begun.is_multiple_of(threads) { threads } else { 1 };
-            let (rows, share) = search.outlook(threads);
-            (rows / BAND >= *begun - *done + round).then(|| {
+            (search.outlook(threads) / BAND >= *begun - *done + round).then(|| {
                 *begun += 1;
-                (search.begin(share), search.rng.bits())
+                ([search.draw(BAND)], search.rng.bits())
             })
         };
         let is_over = || is_complete.load(Ordering::Relaxed);
         reducer.on_each_thread(threads, &is_over, |own| {
-            while let Some((share, seed)) = next() {
-                let remainders = own.reduce_combinations(BAND, share, seed)?;
+            while let Some((band, seed)) = next() {
+                let remainders = reduce(own, all, &band, seed)?;
                 let (search, _, done) = &mut *lock(&shared);
                 if !is_over() {
-                    search.absorb(remainders, share);
+                    search.absorb(&band, remainders);
                     is_complete.store(search.most() == 0, Ordering::Relaxed);
                 }
                 *done += 1;

@@ -2,6 +2,7 @@
 
 mod combinations;
 mod f4;
+mod front;
 mod grading;
 mod hilbert;
 mod input;
@@ -10,6 +11,7 @@ mod pairs;
 mod pool;
 mod record;
 mod reduce;
+mod rows;
 mod selection;
 
 pub use record::Record;

@@ -3,13 +3,12 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use zerodim_dense::{BAND, Band, Engine};
+use zerodim_dense::{BAND, Band, Echelon, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{
     Block, Divisors, Element, Id, Macaulay, Multiples, Partition, Rows, Shape, Symbolic, Table,
 };
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
-use zerodim_threads::map_all;
 
 use crate::Options;
 use crate::combinations::Forecast;
@@ -18,6 +17,7 @@ use crate::input::Inputs;
 use crate::pairs::Generator;
 use crate::record::{Step, Trace};
 use crate::reduce::{Reduced, Reduction};
+use crate::rows::{Row, arrange};
 
 /// Reducing this many rows costs less than finding their rank first.
 const FEW_ROWS: usize = 64;
@@ -26,8 +26,8 @@ const RANK_FOR_CLASSES: usize = 3 * BAND;
 /// They also need elements that have at most one in so many of the columns.
 const SPARSE: usize = 5;
 
-/// A row to reduce: a multiple of an element with the given leading monomial, or else an input or a tail.
-pub(crate) type Row = (Element, Option<Id>);
+/// A matrix, the monomials of its free columns, and the echelon form of its remainders.
+type Outcome<W> = (Macaulay, Vec<Id>, Echelon<W>);
 
 pub(crate) struct Pool<'a, W> {
     engine: Engine<W>,
@@ -42,6 +42,8 @@ pub(crate) struct Pool<'a, W> {
     last_yield: (usize, usize),
     /// Whether the elements from the last matrix were sparse.
     was_sparse: bool,
+    /// Whether the first rows of a matrix have always reached its bound.
+    first_rows_suffice: bool,
     /// Found when it is first needed, and dropped when a degree falls.
     grading: OnceCell<Option<Grading>>,
     multiples: Multiples,
@@ -71,6 +73,7 @@ impl<'a, W: Word> Pool<'a, W> {
             rows,
             last_yield: (0, 0),
             was_sparse: false,
+            first_rows_suffice: true,
             grading: OnceCell::new(),
             multiples: Multiples::default(),
             bands: Vec::new(),
@@ -86,36 +89,15 @@ impl<'a, W: Word> Pool<'a, W> {
         bound: Option<usize>,
     ) -> Result<Vec<Generator>, Stopped> {
         self.multiples.tidy();
-        let (mut matrix, mut free) = self.matrix(minimal, &mut rows, self.steps.is_some())?;
-        let (last_rank, last_rows) = self.last_yield;
-        let forecast = Forecast {
-            bound: bound.unwrap_or(usize::MAX),
-            expected: bound.unwrap_or(last_rank * matrix.row_count() / last_rows.max(1)),
-            may_be_empty: bound.is_none() && last_rank < BAND / 2,
-        };
-        let (bound, seed) = (forecast.bound, self.rng.bits());
-        let degree = rows.first().map_or(0, |&row| self.table.degree(self.top(row)));
-        let span = |pool: &mut Self| {
-            let classes = pool.classes(forecast, &rows, &free).unwrap_or_default();
-            pool.reduction(&matrix).by_combinations(forecast, &classes, seed)
-        };
-        let echelon = if self.steps.is_some() {
-            // With the rank known, the rows after the last useful one need no reducing.
-            let is_open = bound == usize::MAX && !self.options.exact && rows.len() > FEW_ROWS;
-            let bound = if is_open { span(self)?.rank() } else { bound };
-            let mut useful = self.reduction(&matrix).exactly(bound)?.1.into_iter();
-            rows.retain(|_| useful.next() == Some(true));
-            // While the first matrix lives, adding to the multiples would copy them.
-            drop(matrix);
-            // Which rows are useful depends on the reducers, and the columns keep theirs.
-            (matrix, free) = self.matrix(minimal, &mut rows, false)?;
-            self.reduction(&matrix).exactly(bound)?.0
+        let (matrix, free, echelon) = if self.steps.is_some() {
+            self.reduce_useful_rows(minimal, &mut rows, bound)?
         } else if self.options.exact {
-            self.reduction(&matrix).exactly(bound)?.0
+            self.reduce_every_row(minimal, &mut rows, bound)?
         } else {
-            span(self)?
+            self.reduce_combinations(minimal, &mut rows, bound)?
         };
-        self.last_yield = (echelon.rank(), matrix.row_count());
+        self.last_yield = (echelon.rank(), rows.len());
+        let degree = rows.iter().map(|&row| self.table.degree(self.top(row))).min().unwrap_or(0);
         let Reduced { pivots, rows } = echelon.into();
         let (mut leads, mut columns) = (Vec::new(), Vec::new());
         for (index, monomial) in free.into_iter().enumerate() {
@@ -130,6 +112,86 @@ impl<'a, W: Word> Pool<'a, W> {
             |own: &Generator| self.blocks[own.element.block as usize].lengths[own.element.row as usize] as usize;
         self.was_sparse = SPARSE * new.iter().map(terms).sum::<usize>() < leads.len() * columns.len();
         Ok(new)
+    }
+
+    fn reduce_every_row(
+        &mut self,
+        minimal: &[Generator],
+        rows: &mut Vec<Row>,
+        bound: Option<usize>,
+    ) -> Result<Outcome<W>, Stopped> {
+        let (matrix, free) = self.matrix(minimal, rows, usize::MAX)?;
+        let echelon = self.reduction(&matrix).exactly(bound.unwrap_or(usize::MAX))?.0;
+        Ok((matrix, free, echelon))
+    }
+
+    /// Keeps the rows that are independent of those before them, and gives a matrix of those alone.
+    fn reduce_useful_rows(
+        &mut self,
+        minimal: &[Generator],
+        rows: &mut Vec<Row>,
+        mut bound: Option<usize>,
+    ) -> Result<Outcome<W>, Stopped> {
+        let (matrix, free) = self.matrix(minimal, rows, usize::MAX)?;
+        // With the rank known, the rows after the last useful one need no reducing.
+        if bound.is_none() && !self.options.exact && rows.len() > FEW_ROWS {
+            bound = Some(self.span(&matrix, rows, &free, None)?.rank());
+        }
+        let mut useful = self.reduction(&matrix).exactly(bound.unwrap_or(usize::MAX))?.1.into_iter();
+        rows.retain(|_| useful.next() == Some(true));
+        // While the first matrix lives, adding to the multiples would copy them.
+        drop(matrix);
+        // Which rows are useful depends on the reducers, and the columns keep theirs.
+        self.reduce_every_row(minimal, rows, bound)
+    }
+
+    /// Under a bound, a smaller matrix of the first rows is tried first.
+    fn reduce_combinations(
+        &mut self,
+        minimal: &[Generator],
+        rows: &mut Vec<Row>,
+        bound: Option<usize>,
+    ) -> Result<Outcome<W>, Stopped> {
+        let most = bound.filter(|_| self.first_rows_suffice).map_or(usize::MAX, |rank| 5 * rank / 2 + BAND);
+        let (matrix, free) = self.matrix(minimal, rows, most)?;
+        let mut echelon = self.span(&matrix, rows, &free, bound)?;
+        if matrix.row_count() == rows.len() || bound == Some(echelon.rank()) {
+            return Ok((matrix, free, echelon));
+        }
+        self.first_rows_suffice = false;
+        let forecast = Forecast { spanned_rows: matrix.row_count(), ..self.forecast(rows, bound) };
+        drop(matrix);
+        let (matrix, wider) = self.matrix(minimal, rows, usize::MAX)?;
+        let mut later = (0..).zip(&wider);
+        let place = |old: &Id| later.find(|new| new.1 == old).expect("a free column stays free").0;
+        echelon.widen(&free.iter().map(place).collect::<Vec<u32>>(), wider.len());
+        let seed = self.rng.bits();
+        let echelon = self.reduction(&matrix).by_combinations(echelon, forecast, &[], seed)?;
+        Ok((matrix, wider, echelon))
+    }
+
+    /// The echelon form of a matrix that has the first of `rows`, by random combinations.
+    fn span(
+        &mut self,
+        matrix: &Macaulay,
+        rows: &[Row],
+        free: &[Id],
+        bound: Option<usize>,
+    ) -> Result<Echelon<W>, Stopped> {
+        let (forecast, seed) = (self.forecast(rows, bound), self.rng.bits());
+        let classes = self.classes(forecast, &rows[..matrix.row_count()], free).unwrap_or_default();
+        let empty = Echelon::new(self.engine, free.len());
+        self.reduction(matrix).by_combinations(empty, forecast, &classes, seed)
+    }
+
+    fn forecast(&self, rows: &[Row], bound: Option<usize>) -> Forecast {
+        let (last_rank, last_rows) = self.last_yield;
+        Forecast {
+            bound: bound.unwrap_or(usize::MAX),
+            expected: bound.unwrap_or(last_rank * rows.len() / last_rows.max(1)),
+            may_be_empty: bound.is_none() && last_rank < BAND / 2,
+            spanned_rows: 0,
+        }
     }
 
     /// The largest monomial of a row.
@@ -147,31 +209,20 @@ impl<'a, W: Word> Pool<'a, W> {
         grading.classes(&self.table, &rows.iter().map(|&row| self.top(row)).collect::<Vec<_>>(), free)
     }
 
-    /// The matrix that reduces `rows`, and the monomials of its free columns. The rows are put in its order, less those
-    /// that are reducers.
+    /// Arranges `rows`, and gives their matrix with the monomials of its free columns. It has only the first `most` if that
+    /// leaves many out.
     fn matrix(
         &mut self,
         minimal: &[Generator],
         rows: &mut Vec<Row>,
-        smallest_first: bool,
+        most: usize,
     ) -> Result<(Macaulay, Vec<Id>), Stopped> {
         let reducers: Vec<Element> = minimal.iter().map(|generator| generator.element).collect();
         let control = &self.options.control;
         let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &mut self.multiples, control);
-        let unless_reducer = |row: Row| row.1.is_none_or(|lead| symbolic.reducer(lead) != Some(row.0)).then_some(row);
-        let time = 100 * rows.len();
-        *rows = map_all(std::mem::take(rows), time, unless_reducer).into_iter().flatten().collect();
-        // Multiples of one block by one monomial are loaded together.
-        rows.sort_by_cached_key(|&(element, lead)| {
-            lead.map(|lead| (element.block, symbolic.multiplier(element, lead), element.row))
-        });
-        rows.dedup();
-        if smallest_first {
-            // The rows that a record keeps are the first independent ones, and small ones need few reducers.
-            let table = symbolic.table();
-            rows.sort_by(|a, b| table.compare(a.1.unwrap_or(Table::ONE), b.1.unwrap_or(Table::ONE)));
-        }
-        rows.iter().for_each(|&(element, lead)| symbolic.add_row(element, lead));
+        arrange(&mut symbolic, rows);
+        let count = if most < 2 * rows.len() / 3 { most } else { rows.len() };
+        rows[..count].iter().for_each(|&(element, lead)| symbolic.add_row(element, lead));
         symbolic.finish()
     }
 
@@ -230,7 +281,7 @@ impl<'a, W: Word> Pool<'a, W> {
         if !stale.is_empty() {
             let (mut rows, leads): (Vec<Row>, Vec<Id>) =
                 stale.iter().rev().map(|old| ((old.element, None), old.lead)).unzip();
-            let (matrix, columns) = self.matrix(minimal, &mut rows, false)?;
+            let (matrix, columns) = self.matrix(minimal, &mut rows, usize::MAX)?;
             let tails = self.reduction(&matrix).remainders()?;
             basis.extend(self.store(matrix, None, &leads, &columns, tails));
             basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));

@@ -50,15 +50,18 @@ impl<W: Word> Reduction<'_, W> {
     /// The echelon form of the remainders, by random combinations of the rows if there are many.
     pub(crate) fn by_combinations(
         self,
+        known: Echelon<W>,
         forecast: Forecast,
         classes: &[Class],
         seed: u64,
     ) -> Result<Echelon<W>, Stopped> {
         let Self { engine, matrix, .. } = self;
-        if matrix.row_count() <= combinations::enough(engine.field().prime()).next_multiple_of(BAND) {
+        if matrix.row_count() <= combinations::enough(engine.field().prime()).next_multiple_of(BAND)
+            && known.rank() == 0
+        {
             return Ok(self.exactly(forecast.bound)?.0);
         }
-        self.with(|reducer| combinations::span(engine, matrix, reducer, forecast, classes, seed))
+        self.with(|reducer| combinations::span(engine, matrix, reducer, known, forecast, classes, seed))
     }
 
     fn with<T>(self, work: impl FnOnce(&mut Reducer<'_, W>) -> Result<T, Stopped>) -> Result<T, Stopped> {

@@ -7,7 +7,7 @@ use zerodim_poly::packed::{Block, Element, Table};
 
 use crate::hilbert::Hilbert;
 use crate::pairs::{Generator, Pairs};
-use crate::pool::Row;
+use crate::rows::Row;
 
 /// How many further degrees the last matrix of a run may take in.
 const LAST_DEGREES: u32 = 3;
@@ -46,15 +46,11 @@ impl Selection {
             self.hilbert = hilbert.advance(table, pairs.minimal(), degree)?;
         }
         let (bound, count) = (self.hilbert.as_ref().map(Hilbert::surplus), pairs.count(degree));
-        let is_new_degree = self.degree.replace(degree) != Some(degree);
-        // The pairs with a small lcm come first, and make a small matrix.
-        let most = match bound {
-            // They nearly always give a few last elements, and the bound then discards the other pairs.
-            Some(rank @ 1..=32) if is_new_degree && 8 * rank + 32 <= count => 2 * rank + 8,
-            // Elements of low degree make many of the other pairs useless, and one deep fall tends to follow another.
-            None if self.deep_fall.is_some_and(|from| degree <= from + 2) => (count / 8).max(512),
-            _ => count,
-        };
+        self.degree = Some(degree);
+        // Elements of low degree make many of the other pairs useless, and one deep fall tends to follow another. The pairs
+        // with a small lcm come first, and make a small matrix.
+        let may_fall = bound.is_none() && self.deep_fall.is_some_and(|from| degree <= from + 2);
+        let most = if may_fall { (count / 8).max(512) } else { count };
         let mut rows = self.inputs.remove(&degree).unwrap_or_default();
         let last = if most == count && self.is_fading(pairs, degree) { degree + LAST_DEGREES } else { degree };
         for pair in (degree..=last).flat_map(|degree| pairs.take(table, degree, most)) {

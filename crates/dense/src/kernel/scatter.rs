@@ -30,6 +30,21 @@ impl<'a, L: Lanes> Sums<'a, L> {
         let all = unsafe { std::slice::from_raw_parts_mut(lines.as_mut_ptr().cast(), length) };
         Self { all, parts: lanes.div_ceil(L::WIDTH).clamp(1, BAND / L::WIDTH) }
     }
+
+    /// Whether nothing has been added to a column since it was cleared.
+    #[inline(always)]
+    fn is_untouched(&self, column: u32) -> bool {
+        const { assert!(align_of::<L::Sum>() >= align_of::<u64>()) };
+        let sums = &self.all[column as usize * self.parts..][..self.parts];
+        // SAFETY: the size and the alignment fit, and sums are plain integers with no padding.
+        let words: &[u64] = unsafe { std::slice::from_raw_parts(sums.as_ptr().cast(), size_of_val(sums) / 8) };
+        words.chunks_exact(size_of::<L::Sum>() / 8).all(|sum| sum.iter().fold(0, |bits, word| bits | word) == 0)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, column: u32) {
+        prefetch_column::<L>(self.all.as_ptr().wrapping_add(column as usize * self.parts), self.parts);
+    }
 }
 
 /// Clears a column and gives its residues, negated for [`Update::Subtract`].
@@ -48,7 +63,7 @@ fn take<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, column: u32, sign: Update, o
 pub(super) fn drain<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, columns: &[u32], residues: &mut [[L::Word; BAND]]) {
     for (index, (&column, residues)) in columns.iter().zip(residues).enumerate() {
         if let Some(&later) = columns.get(index + AHEAD) {
-            prefetch_column::<L>(sums.all.as_ptr().wrapping_add(later as usize * sums.parts), sums.parts);
+            sums.prefetch(later);
         }
         take(lanes, sums, column, Update::Set, residues);
     }
@@ -96,16 +111,22 @@ pub(super) fn add<L: Lanes>(
 /// Fetches the starts of the runs to come. Most are short, and would wait for each of these in turn.
 #[inline(always)]
 fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>]) {
-    let Some([_, _, near, _, _, far]) = runs.first_chunk() else { return };
+    let Some([_, _, near, _, _, far, _, _, farthest]) = runs.first_chunk() else { return };
+    prefetch(farthest.leads.as_ptr());
     prefetch(far.rows.as_ptr());
-    prefetch(far.leads.as_ptr());
-    unrolled!(line < 3, prefetch(far.targets.as_ptr().wrapping_byte_add(line * size_of::<Line>())));
+    far.leads.iter().take(2).for_each(|&column| sums.prefetch(column));
+    prefetch(far.targets.as_ptr());
+    // A band of some of the rows needs only some of the reducers.
+    if let ([_], &[lead]) = (near.rows, near.leads)
+        && sums.is_untouched(lead)
+    {
+        return;
+    }
+    unrolled!(line < 2, prefetch(far.targets.as_ptr().wrapping_byte_add((line + 1) * size_of::<Line>())));
     for row in near.rows.iter().take(2) {
         prefetch(row.as_ptr().wrapping_add(near.offset));
     }
-    for &column in near.leads.iter().take(2).chain(near.targets.iter().take(AHEAD)) {
-        prefetch_column::<L>(sums.all.as_ptr().wrapping_add(column as usize * sums.parts), sums.parts);
-    }
+    near.targets.iter().take(AHEAD).for_each(|&column| sums.prefetch(column));
 }
 
 #[inline(always)]
@@ -136,8 +157,10 @@ fn scatter<L: Lanes>(
         let terms: &[Term<'_, L::Word>] = unsafe { std::slice::from_raw_parts(terms.as_ptr().cast(), count) };
         let mut done = match (terms, used) {
             ([], _) => targets.len(),
-            (&[a], 1) => add_few(lanes, sums, [a], targets),
-            (&[a, b], 1) => add_few(lanes, sums, [a, b], targets),
+            (&[a], 1) => add_few::<L, 1, 1>(lanes, sums, [a], targets),
+            (&[a, b], 1) => add_few::<L, 2, 1>(lanes, sums, [a, b], targets),
+            (&[a], 2) if L::WIDTH == BAND / 2 => add_few::<L, 1, 2>(lanes, sums, [a], targets),
+            (&[a, b], 2) if L::WIDTH == BAND / 2 => add_few::<L, 2, 2>(lanes, sums, [a, b], targets),
             _ => 0,
         };
         while done < targets.len() {
@@ -153,27 +176,32 @@ fn scatter<L: Lanes>(
     }
 }
 
-/// So few rows keep their multipliers in registers, and every prime allows a delay of two. Returns the targets done.
+/// Does the first `USED` vectors of all the targets, and returns how many those are. So few rows keep their multipliers in
+/// registers, and every prime allows a delay of two.
 #[inline(always)]
-fn add_few<L: Lanes, const N: usize>(
+fn add_few<L: Lanes, const N: usize, const USED: usize>(
     lanes: L,
     sums: &mut Sums<'_, L>,
     terms: [Term<'_, L::Word>; N],
     targets: &[u32],
 ) -> usize {
     let (parts, sums) = (sums.parts, &mut *sums.all);
-    let (mut rows, mut factors) = ([&[][..]; N], [lanes.splat(L::Word::ZERO); N]);
-    unrolled!(
-        row < N,
-        (rows[row], factors[row]) = (&terms[row].0[..targets.len()], lanes.factor(lanes.load(terms[row].1)))
-    );
+    let (mut rows, mut factors) = ([&[][..]; N], [[lanes.splat(L::Word::ZERO); USED]; N]);
+    unrolled!(row < N, {
+        rows[row] = &terms[row].0[..targets.len()];
+        unrolled!(part < USED, factors[row][part] = lanes.factor(lanes.load(&terms[row].1[part * L::WIDTH..])));
+    });
     for (index, &column) in targets.iter().enumerate() {
         if let Some(&later) = targets.get(index + AHEAD) {
-            prefetch_column::<L>(sums.as_ptr().wrapping_add(later as usize * parts), 1);
+            prefetch_column::<L>(sums.as_ptr().wrapping_add(later as usize * parts), USED);
         }
-        let mut sum = sums[column as usize * parts];
-        unrolled!(row < N, sum = lanes.mul_add(sum, lanes.splat(rows[row][index]), factors[row]));
-        sums[column as usize * parts] = lanes.fold(sum);
+        let (own, mut block) = (&mut sums[column as usize * parts..][..USED], [lanes.zero(); USED]);
+        block.copy_from_slice(own);
+        unrolled!(row < N, {
+            let scalar = lanes.splat(rows[row][index]);
+            unrolled!(part < USED, block[part] = lanes.mul_add(block[part], scalar, factors[row][part]));
+        });
+        unrolled!(part < USED, own[part] = lanes.fold(block[part]));
     }
     targets.len()
 }

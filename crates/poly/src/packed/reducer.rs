@@ -88,22 +88,9 @@ impl<W: Word> Reducer<'_, W> {
         })
     }
 
-    /// The remainders of `count` uniformly random combinations of the rows to reduce: of all if `share` is 1, and
-    /// otherwise of about one in `share` for each band.
-    pub fn reduce_combinations(&mut self, count: usize, share: usize, seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
-        let mut rng = Rng::new(seed);
-        let (seeds, keys) = (&self.filled.matrix.seeds, ranges(count, HALF).map(|_| rng.bits()).collect::<Vec<u64>>());
-        let pieces = |lanes: Range<usize>| {
-            let mut rng = Rng::new(keys[lanes.start / HALF]);
-            let all = seeds.chunk_by(Seed::shares_targets).flat_map(|seeds| seeds.chunks(PIECE));
-            let chosen: Vec<&[Seed]> = all.filter(|_| rng.below(share as u64) == 0).collect();
-            chosen.into_iter().map(|seeds| (seeds, 0..lanes.len(), rng.bits())).collect()
-        };
-        self.reduce(count, pieces, Vec::from, |filled, band, piece| filled.load_at_random(band, piece))
-    }
-
-    /// For each list of rows to reduce, the remainder of a random combination of them. Equal lists should be neighbours.
-    pub fn reduce_combinations_of(&mut self, lists: &[&[u32]], seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
+    /// For each list of rows to reduce, the remainder of a uniformly random combination of them. Equal lists should be
+    /// neighbours.
+    pub fn reduce_combinations(&mut self, lists: &[&[u32]], seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
         let (seeds, mut rng) = (&self.filled.matrix.seeds, Rng::new(seed));
         let keys: Vec<u64> = ranges(lists.len(), HALF).map(|_| rng.bits()).collect();
         let pieces = |lanes: Range<usize>| {

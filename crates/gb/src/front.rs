@@ -1,0 +1,59 @@
+//! Choosing the rows that a band combines. The first rows of a matrix need few of its reducers, and give most of its
+//! rank, so a window moves along the rows about as fast as they add to the span.
+
+use std::ops::Range;
+
+use zerodim_dense::BAND;
+
+/// The rows in a band's window while bands lose nothing: at first, and at most.
+const STRIDE: (usize, usize) = (18, 128);
+/// In between, it grows by one for so many rows passed, as useful ones get rarer.
+const ROWS_FOR_ONE_MORE: usize = 12;
+
+pub(crate) struct Front {
+    row_count: usize,
+    /// It starts over past the last row, for what the windows had beyond a band's worth.
+    passed: usize,
+    stride: usize,
+}
+
+/// Consecutive rows, of which some combinations are taken.
+pub(crate) struct Window {
+    pub(crate) rows: Range<usize>,
+    stride: usize,
+    has_seen_all: bool,
+}
+
+impl Front {
+    /// A front that begins at the row `first`.
+    pub(crate) fn new(row_count: usize, first: usize) -> Self {
+        Self { row_count, passed: first, stride: usual_stride(first) }
+    }
+
+    pub(crate) fn advance(&mut self, lanes: usize) -> Window {
+        let (start, stride) = (self.passed % self.row_count, self.stride);
+        let mut end = start + (stride * lanes).div_ceil(BAND);
+        // Too few rows would be left for a band.
+        if end + BAND > self.row_count {
+            end = self.row_count;
+        }
+        self.passed += end - start;
+        self.stride = usual_stride(self.passed).max(stride / 2);
+        Window { rows: start..end, stride, has_seen_all: self.passed >= self.row_count }
+    }
+
+    /// Learns which combinations of a window added to the span. `None` once windows no longer serve.
+    pub(crate) fn learn(mut self, window: &Window, kept: &[bool]) -> Option<Self> {
+        let lost = kept.iter().filter(|&&kept| !kept).count();
+        if lost > 0 {
+            // From 1.5 to 4 times as wide.
+            let wider = window.stride * (3 + 5 * lost / kept.len()) / 2;
+            self.stride = self.stride.max(wider).min(self.row_count);
+        }
+        (lost == 0 || !window.has_seen_all).then_some(self)
+    }
+}
+
+fn usual_stride(passed: usize) -> usize {
+    STRIDE.1.min(STRIDE.0 + passed / ROWS_FOR_ONE_MORE)
+}
