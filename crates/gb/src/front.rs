@@ -6,7 +6,7 @@ use std::ops::Range;
 use zerodim_dense::BAND;
 
 /// The rows in a band's window while bands lose nothing: at first, and at most.
-const STRIDE: (usize, usize) = (18, 128);
+const STRIDE: (usize, usize) = (18, 64);
 /// In between, it grows by one for so many rows passed, as useful ones get rarer.
 const ROWS_FOR_ONE_MORE: usize = 12;
 

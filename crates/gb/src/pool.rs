@@ -125,7 +125,7 @@ impl<'a, W: Word> Pool<'a, W> {
         Ok((matrix, free, echelon))
     }
 
-    /// Keeps the rows that are independent of those before them, and gives a matrix of those alone.
+    /// The matrix has only the rows that are independent of those before them.
     fn reduce_useful_rows(
         &mut self,
         minimal: &[Generator],
@@ -137,22 +137,22 @@ impl<'a, W: Word> Pool<'a, W> {
         if bound.is_none() && !self.options.exact && rows.len() > FEW_ROWS {
             bound = Some(self.span(&matrix, rows, &free, None)?.rank());
         }
-        let mut useful = self.reduction(&matrix).exactly(bound.unwrap_or(usize::MAX))?.1.into_iter();
-        rows.retain(|_| useful.next() == Some(true));
+        let is_useful = self.reduction(&matrix).exactly(bound.unwrap_or(usize::MAX))?.1;
+        let mut useful = rows.iter().zip(is_useful).filter_map(|(&row, is_useful)| is_useful.then_some(row)).collect();
         // While the first matrix lives, adding to the multiples would copy them.
         drop(matrix);
         // Which rows are useful depends on the reducers, and the columns keep theirs.
-        self.reduce_every_row(minimal, rows, bound)
+        self.reduce_every_row(minimal, &mut useful, bound)
     }
 
-    /// Under a bound, a smaller matrix of the first rows is tried first.
+    /// Under a bound, a smaller matrix of the first rows may reach it.
     fn reduce_combinations(
         &mut self,
         minimal: &[Generator],
         rows: &mut Vec<Row>,
         bound: Option<usize>,
     ) -> Result<Outcome<W>, Stopped> {
-        let most = bound.filter(|_| self.first_rows_suffice).map_or(usize::MAX, |rank| 5 * rank / 2 + BAND);
+        let most = bound.filter(|_| self.first_rows_suffice).map_or(usize::MAX, |rank| 3 * rank + BAND);
         let (matrix, free) = self.matrix(minimal, rows, most)?;
         let mut echelon = self.span(&matrix, rows, &free, bound)?;
         if matrix.row_count() == rows.len() || bound == Some(echelon.rank()) {

@@ -47,12 +47,14 @@ fn hash(block: u32, multiplier: Id) -> u32 {
 }
 
 impl Multiples {
-    /// Forgets everything if the latest matrices used little of it. Until then, a column keeps a reducer that may still
-    /// reduce.
+    /// Forgets the multiples if the latest matrices used few of them, and likewise the columns. Until then, a column keeps
+    /// a reducer that may still reduce.
     pub fn tidy(&mut self) {
         let (columns, targets) = std::mem::take(&mut self.demand);
-        if self.columns.count() > 4 * columns + (1 << 15) || self.targets.len() > 3 * targets + (1 << 22) {
+        if self.columns.count() > 4 * columns + (1 << 15) {
             *self = Self::default();
+        } else if self.targets.len() > 3 * targets + (1 << 22) {
+            *self = Self { columns: std::mem::take(&mut self.columns), ..Self::default() };
         }
     }
 
@@ -131,5 +133,35 @@ impl Multiples {
 impl Multiple {
     fn is(&self, block: u32, multiplier: Id) -> bool {
         (self.block, self.multiplier) == (block, multiplier)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::packed::Table;
+    use crate::{Control, Monomial, Order};
+
+    #[test]
+    fn multiples_are_right_after_either_kind_of_tidying() {
+        let mut table = Table::new(2, Order::DegRevLex);
+        let power = |table: &mut Table, x: u32, y: u32| table.insert(&Monomial::from_exponents(&[x, y]).unwrap());
+        let support: Vec<Id> = (0..2100).rev().map(|x| power(&mut table, x, 0)).collect();
+        let blocks = [Block::new(&table, Vec::new(), Vec::new(), support)];
+        // The first multiples have many targets on few columns, and the second a column for each target.
+        for (count, step, columns_left) in [(2100, (1, 0), 4199), (20, (0, 1), 0)] {
+            let mut multiples = Multiples::default();
+            for index in 0..count {
+                multiples.number(&blocks, 0, power(&mut table, index * step.0, index * step.1));
+            }
+            multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
+            multiples.tidy();
+            assert_eq!((multiples.list.len(), multiples.columns.count()), (0, columns_left));
+
+            let number = multiples.number(&blocks, 0, power(&mut table, 1, 0));
+            multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
+            let found = multiples.last(number, 2100).iter().map(|&column| multiples.columns.monomial(column));
+            assert!(found.eq((1..=2100).rev().map(|x| power(&mut table, x, 0))));
+        }
     }
 }

@@ -135,6 +135,8 @@ impl<W: Word> Reducer<'_, W> {
         let left = whole.len() % threads;
         let members = threads.checked_div(left).unwrap_or(0).min(matrix.team_size());
         let mut shared = whole.split_off(whole.len() - if 2 * left <= threads { left } else { 0 });
+        // Later rows tend to take longer, and threads finish together if those come first.
+        whole.reverse();
         if members < 2 {
             whole.extend(
                 shared.drain(..).flat_map(|band| band.step_by(HALF)).map(|start| start..count.min(start + HALF)),
