@@ -58,7 +58,12 @@ pub(crate) fn span<W: Word>(
     classes: &[Class],
     seed: u64,
 ) -> Result<Echelon<W>, Stopped> {
-    forecast.bound = forecast.bound.min(matrix.row_count()).min(matrix.free().len());
+    let size = matrix.row_count().min(matrix.free().len());
+    if forecast.bound == usize::MAX && matrix.row_count() >= ROWS_FOR_WINDOWS {
+        // A guess is too often wrong to do without a reserve.
+        forecast.expected = forecast.expected.min(size.saturating_sub(1));
+    }
+    forecast.bound = forecast.bound.min(size);
     let (enough, all) = (enough(engine.field().prime()), (0..matrix.row_count() as u32).collect::<Vec<u32>>());
     let mut rng = Rng::new(seed);
     // In a tiny field too many combinations are dependent by chance.
@@ -196,17 +201,18 @@ impl<W: Word> Search<'_, W> {
         if bands[0].window.is_none() && matches!(self.reserve, Reserve::Begun) {
             (self.reserve, held) = (Reserve::Kept(remainders.drain(..self.enough).collect()), self.enough);
         }
-        let (kept, mut fell_short) = (self.echelon.extend(remainders), false);
+        let (kept, mut fell_short, mut was_poor) = (self.echelon.extend(remainders), false, false);
         let mut kept = &kept[..];
         for Draw { lanes, window } in bands {
             let own = kept.split_off(..lanes - std::mem::take(&mut held)).unwrap_or_default();
-            fell_short |= own.contains(&false);
+            let gained = own.iter().filter(|&&kept| kept).count();
+            (fell_short, was_poor) = (fell_short || gained < own.len(), 2 * gained < own.len());
             match window {
-                Some(window) => self.front = self.front.take().and_then(|front| front.learn(window, own)),
+                Some(window) => self.front = self.front.take().and_then(|front| front.learn(window, gained)),
                 None => self.count(own),
             }
         }
-        let rank = self.echelon.rank();
+        let (rank, most, is_tight) = (self.echelon.rank(), self.most(), self.forecast.is_tight());
         match &mut self.reserve {
             Reserve::Kept(reserve) => {
                 // Where bands are few, one that was just enough is worth noticing.
@@ -217,7 +223,11 @@ impl<W: Word> Search<'_, W> {
                     self.count(&kept);
                 }
             }
-            Reserve::None if rank >= self.forecast.expected => self.front = None,
+            // The last few may lie anywhere, and one band of all the rows finds them.
+            Reserve::None if is_tight && was_poor && most <= BAND => self.front = None,
+            Reserve::None if !is_tight && self.front.is_some() && (was_poor || rank >= self.forecast.expected) => {
+                (self.front, self.forecast.expected) = (None, rank);
+            }
             _ => {}
         }
     }

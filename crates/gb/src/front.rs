@@ -20,6 +20,7 @@ pub(crate) struct Front {
 /// Consecutive rows, of which some combinations are taken.
 pub(crate) struct Window {
     pub(crate) rows: Range<usize>,
+    lanes: usize,
     stride: usize,
     has_seen_all: bool,
 }
@@ -39,15 +40,15 @@ impl Front {
         }
         self.passed += end - start;
         self.stride = usual_stride(self.passed).max(stride / 2);
-        Window { rows: start..end, stride, has_seen_all: self.passed >= self.row_count }
+        Window { rows: start..end, lanes, stride, has_seen_all: self.passed >= self.row_count }
     }
 
-    /// Learns which combinations of a window added to the span. `None` once windows no longer serve.
-    pub(crate) fn learn(mut self, window: &Window, kept: &[bool]) -> Option<Self> {
-        let lost = kept.iter().filter(|&&kept| !kept).count();
+    /// Learns how many combinations of a window added to the span. `None` once windows no longer serve.
+    pub(crate) fn learn(mut self, window: &Window, gained: usize) -> Option<Self> {
+        let lost = window.lanes - gained;
         if lost > 0 {
             // From 1.5 to 4 times as wide.
-            let wider = window.stride * (3 + 5 * lost / kept.len()) / 2;
+            let wider = window.stride * (3 + 5 * lost / window.lanes) / 2;
             self.stride = self.stride.max(wider).min(self.row_count);
         }
         (lost == 0 || !window.has_seen_all).then_some(self)
