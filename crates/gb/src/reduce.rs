@@ -47,7 +47,8 @@ impl<W: Word> Reduction<'_, W> {
         })
     }
 
-    /// The echelon form of the remainders, by random combinations of the rows if there are many.
+    /// The echelon form of the remainders, by random combinations of the rows if there are many. Those extend what is
+    /// `known` of it.
     pub(crate) fn by_combinations(
         self,
         known: Echelon<W>,
@@ -56,9 +57,7 @@ impl<W: Word> Reduction<'_, W> {
         seed: u64,
     ) -> Result<Echelon<W>, Stopped> {
         let Self { engine, matrix, .. } = self;
-        if matrix.row_count() <= combinations::enough(engine.field().prime()).next_multiple_of(BAND)
-            && known.rank() == 0
-        {
+        if matrix.row_count() <= combinations::enough(engine.field().prime()).next_multiple_of(BAND) {
             return Ok(self.exactly(forecast.bound)?.0);
         }
         self.with(|reducer| combinations::span(engine, matrix, reducer, known, forecast, classes, seed))

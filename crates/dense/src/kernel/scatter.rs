@@ -176,7 +176,7 @@ fn scatter<L: Lanes>(
     }
 }
 
-/// Does the first `USED` vectors of all the targets, and returns how many those are. So few rows keep their multipliers in
+/// Does the first `USED` vectors of each target, and returns the number of targets. So few rows keep their multipliers in
 /// registers, and every prime allows a delay of two.
 #[inline(always)]
 fn add_few<L: Lanes, const N: usize, const USED: usize>(
