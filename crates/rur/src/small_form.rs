@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use zerodim_poly::{Barrett, Control, Residues, Stopped, Univariate, Word};
 use zerodim_threads::{IsOver, at_most, join, map_all, thread_count, worth_threads};
@@ -84,28 +85,21 @@ impl<W: Word> FormSearch<'_, W> {
             let sizes = std::iter::successors(Some(1_i64), |size| Some(size + 1 + size / 4));
             let sizes = sizes.take_while(|&size| (size as u64) < field.prime().min(1 << 60));
             let mut coefficients = sizes.flat_map(|size| [size, -size]).filter(keeps_apart);
-            let values = |coefficient: i64| self.values(&with(field.reduce_signed(coefficient)));
-            let first = if keeps_apart(&0) { None } else { coefficients.next() };
-            let (random, settled) = (with(field.random(&mut rng)), OnceLock::new());
-            // If the sample shows that the variable is needed, the first try runs beside the goal, and may settle it.
-            let try_first = |coefficient: i64| {
-                let own = values(coefficient)?;
-                if own == count || element.is_empty() {
-                    settled.get_or_init(|| own);
-                }
-                Ok((coefficient, own))
+            let values = |coefficient: i64| match reached {
+                1 => self.alone(coordinates, variable),
+                _ => self.values(&with(field.reduce_signed(coefficient))),
             };
-            let goal = || settled.get().copied().map_or_else(|| self.values(&random), Ok);
-            let (first, goal) = join(self.nanoseconds(), || first.map(try_first).transpose(), goal);
-            let first = first?;
-            let goal = goal?.max(first.map_or(0, |first| first.1));
-            if goal <= reached {
+            let Some(first) = coefficients.next() else { continue };
+            // A random coefficient shows the goal. The first try runs beside that, and may make it needless.
+            let (random, is_settled) = (with(field.random(&mut rng)), AtomicBool::new(reached == 1));
+            let try_first = || values(first).inspect(|&own| _ = is_settled.fetch_or(own == count, Ordering::Relaxed));
+            let goal = || if is_settled.load(Ordering::Relaxed) { Ok(0) } else { self.values(&random) };
+            let (own, goal) = join(self.nanoseconds(), try_first, goal);
+            let (own, goal) = (own?, goal?);
+            if own.max(goal) <= reached {
                 continue;
             }
-            let found = match first.filter(|first| first.1 >= goal) {
-                None => self.first_to_reach(goal, coefficients, values)?,
-                first => first,
-            };
+            let found = if own >= goal { Some((first, own)) } else { self.first_to_reach(goal, coefficients, values)? };
             if let Some((coefficient, own)) = found {
                 (form[variable], element, reached) = (coefficient, with(field.reduce_signed(coefficient)), own);
             }
