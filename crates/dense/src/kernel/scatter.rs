@@ -81,7 +81,7 @@ pub(super) fn eliminate<L: Lanes>(
     multipliers: &mut [[L::Word; BAND]],
 ) {
     for (index, run) in runs.iter().enumerate() {
-        look_ahead(sums, &runs[index..]);
+        look_ahead(sums, &runs[index..], |run| run.leads.first().is_some_and(|&lead| sums.is_untouched(lead)));
         let multipliers = &mut multipliers[run.store..][..run.rows.len()];
         for (&lead, multiplier) in run.leads.iter().zip(&mut multipliers[run.rows.len() - run.leads.len()..]) {
             take(lanes, sums, lead, Update::Subtract, multiplier);
@@ -99,27 +99,25 @@ pub(super) fn add<L: Lanes>(
     multipliers: &[[L::Word; BAND]],
 ) {
     for (index, run) in runs.iter().enumerate() {
-        look_ahead(sums, &runs[index..]);
+        look_ahead(sums, &runs[index..], |run| multipliers[run.store] == [L::Word::ZERO; BAND]);
         // Another thread may have written them.
-        if let Some(later) = runs.get(index + 4) {
+        if let Some(later) = runs.get(index + 6) {
             multipliers[later.store..].iter().take(later.rows.len().min(8)).for_each(|own| prefetch(own));
         }
         scatter(lanes, delay, sums, run, &multipliers[run.store..]);
     }
 }
 
-/// Fetches the starts of the runs to come. Most are short, and would wait for each of these in turn.
+/// Fetches the starts of the runs to come. Most are short, and would wait for each of these in turn. A band of some of
+/// the rows needs only some of the reducers, so a single row whose multiplier `is_zero` is passed over.
 #[inline(always)]
-fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>]) {
+fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>], is_zero: impl Fn(&Run<'_, L::Word>) -> bool) {
     let Some([_, _, near, _, _, far, _, _, farthest]) = runs.first_chunk() else { return };
     prefetch(farthest.leads.as_ptr());
     prefetch(far.rows.as_ptr());
     far.leads.iter().take(2).for_each(|&column| sums.prefetch(column));
     prefetch(far.targets.as_ptr());
-    // A band of some of the rows needs only some of the reducers.
-    if let ([_], &[lead]) = (near.rows, near.leads)
-        && sums.is_untouched(lead)
-    {
+    if near.rows.len() == 1 && is_zero(near) {
         return;
     }
     unrolled!(line < 2, prefetch(far.targets.as_ptr().wrapping_byte_add((line + 1) * size_of::<Line>())));

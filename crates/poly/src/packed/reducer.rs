@@ -9,6 +9,7 @@ use zerodim_threads::{IsOver, at_most, map_all, share_out, thread_count, worth_t
 
 use super::macaulay::Seed;
 use super::schedule::Stretch;
+use super::team::Round;
 use super::{Element, Macaulay, Rows};
 use crate::{Control, Stopped};
 
@@ -24,6 +25,8 @@ pub struct Reducer<'a, W> {
     /// One for each thread.
     bands: &'a mut [Band<W>],
     is_over: IsOver<'a>,
+    /// The size of the last team, and its work.
+    team: (usize, Vec<Round<'a, W>>),
 }
 
 /// What the threads share.
@@ -52,7 +55,7 @@ impl Macaulay {
             map_all(self.schedules.iter().collect(), 4 * self.column_count, |own| own.pivots.iter().map(row).collect());
         let filled = Filled { matrix: self, engine, blocks, rows, control };
         bands.resize_with(bands.len().max(thread_count()), || Band::new(engine));
-        work(&mut Reducer { filled: &filled, bands, is_over: &|| false })
+        work(&mut Reducer { filled: &filled, bands, is_over: &|| false, team: (0, Vec::new()) })
     }
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
@@ -72,7 +75,9 @@ impl<W: Word> Reducer<'_, W> {
         is_over: IsOver<'_>,
         work: impl Fn(&mut Reducer<'_, W>) -> Result<(), Stopped> + Sync,
     ) -> Result<(), Stopped> {
-        let own = |bands: &mut [Band<W>]| at_most(1, || work(&mut Reducer { filled: self.filled, bands, is_over }));
+        let own = |bands: &mut [Band<W>]| {
+            at_most(1, || work(&mut Reducer { filled: self.filled, bands, is_over, team: (0, Vec::new()) }))
+        };
         map_all(self.bands.chunks_mut(1).take(threads).collect(), usize::MAX, own).into_iter().collect()
     }
 
@@ -129,7 +134,7 @@ impl<W: Word> Reducer<'_, W> {
         finish: impl Fn(Vec<W>) -> U + Sync,
         add: impl Fn(&Filled<'_, W>, &mut Band<W>, &P) + Sync,
     ) -> Result<Vec<U>, Stopped> {
-        let Self { filled, bands, is_over } = self;
+        let Self { filled, bands, is_over, team: plan } = self;
         let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).min(bands.len()));
         let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
         let left = whole.len() % threads;
@@ -165,9 +170,12 @@ impl<W: Word> Reducer<'_, W> {
         let mut done: Vec<Result<(usize, Vec<U>), Stopped>> = done.into_iter().flatten().collect();
         if !shared.is_empty() {
             filled.control.proceed()?;
+            if plan.0 != members {
+                *plan = (members, filled.rounds(members));
+            }
             let teams = shared.into_iter().zip(bands.chunks_mut(members)).collect();
             done.extend(map_all(teams, usize::MAX, |(lanes, team)| {
-                let rows = filled.reduce_in_team(team, lanes.len(), &pieces(lanes.clone()), &add);
+                let rows = filled.reduce_in_team(team, &plan.1, lanes.len(), &pieces(lanes.clone()), &add);
                 Ok((lanes.start, rows.into_iter().map(&finish).collect()))
             }));
         }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use zerodim_dense::{BAND, Band, Run, Update, prefetch_start};
 use zerodim_ff::Word;
-use zerodim_threads::share_out;
+use zerodim_threads::{map_all, share_out};
 
 use super::Macaulay;
 use super::reducer::{Filled, ranges, unit};
@@ -26,12 +26,16 @@ const FEWEST_SECTIONS: usize = 16;
 /// Consecutive stretches of one schedule, with the number of that.
 type Section<'a> = (usize, &'a [Stretch]);
 
-/// The far parts of a section's runs.
-#[derive(Default)]
-struct Far<'a, W> {
-    runs: Vec<Run<'a, W>>,
-    multipliers: Vec<[W; BAND]>,
-    /// Ranges of `runs`, which get shorter so that all members finish together.
+/// What a team does with one section, in any band.
+pub(super) struct Round<'a, W> {
+    /// The pivots, which the leader collects first.
+    columns: Vec<u32>,
+    near: Vec<Run<'a, W>>,
+    /// The multipliers that the leader needs room for, and those of them that it hands over.
+    stored: usize,
+    handed: Vec<Range<usize>>,
+    far: Vec<Run<'a, W>>,
+    /// Ranges of `far`, which get shorter so that all members finish together.
     tasks: Vec<Range<usize>>,
 }
 
@@ -66,95 +70,89 @@ impl Macaulay {
         }
         sections
     }
-
-    fn leads_of(&self, (schedule, stretches): Section<'_>) -> Vec<u32> {
-        stretches.iter().flat_map(|stretch| self.schedules[schedule].leads_of(stretch)).copied().collect()
-    }
 }
 
 impl<W: Word> Filled<'_, W> {
-    /// The remainders of the rows that are the sum of `pieces`.
-    pub(super) fn reduce_in_team<P: Sync>(
-        &self,
-        team: &mut [Band<W>],
-        lanes: usize,
-        pieces: &[P],
-        add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
-    ) -> Vec<Vec<W>> {
-        let (matrix, members) = (self.matrix, team.len());
-        let sections = matrix.sections(members);
-        let lone =
-            |section: &Section<'_>| section.1.iter().filter(|own| own.store == 0).map(|own| own.pivots.len()).sum();
-        let stored = matrix.stored + sections.iter().map(lone).max().unwrap_or(0);
-        let mut team: Vec<(bool, &mut Band<W>)> = (0..).zip(team).map(|(rank, band)| (rank == 0, band)).collect();
-        let due = |round: usize| sections.get(round).map_or(Vec::new(), |&section| matrix.leads_of(section));
-        let mut columns = due(0);
-        let mut shares = share_out(&mut team, pieces, usize::MAX, |(is_leader, band), queue| {
-            band.reshape(lanes, matrix.width(), if *is_leader { stored } else { 0 });
-            queue.for_each(|piece| add(self, band, piece));
-            (!*is_leader).then(|| band.drain(&columns))
-        });
-        let mut far = Far::default();
-        for round in 0..sections.len() {
-            let (values, next) = (self.sum(shares.into_iter().flatten()), due(round + 1));
-            let results = share_out(&mut team, &far.tasks, usize::MAX, |(is_leader, band), queue| {
-                let made = is_leader.then(|| {
-                    let rows: Vec<&[W]> = values.iter().map(Vec::as_slice).collect();
-                    band.add(&rows, 0, &columns, &std::array::from_fn::<_, BAND, _>(unit));
-                    self.lead(band, sections[round], *sections.get(round + 1).unwrap_or(&sections[round]), members)
-                });
-                queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
-                (made, (!*is_leader).then(|| band.drain(&next)))
-            });
-            let made: Vec<Option<Far<'_, W>>>;
-            (made, shares) = results.into_iter().unzip();
-            (far, columns) = (made.into_iter().flatten().next().unwrap_or_default(), next);
-        }
-        let shares = share_out(&mut team, &far.tasks, usize::MAX, |(_, band), queue| {
-            queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
-            band.drain(matrix.free())
-        });
-        self.sum(shares.into_iter())
+    /// The work of a team with so many `members`.
+    pub(super) fn rounds(&self, members: usize) -> Vec<Round<'_, W>> {
+        let sections = self.matrix.sections(members);
+        map_all((0..sections.len()).collect(), usize::MAX, |index| {
+            self.round(sections[index], sections[(index + 1).min(sections.len() - 1)], members)
+        })
     }
 
-    /// Clears the pivots of `section`, and applies them up to the last pivot of `next`.
-    fn lead(
-        &self,
-        band: &mut Band<W>,
-        (schedule, section): Section<'_>,
-        next: Section<'_>,
-        members: usize,
-    ) -> Far<'_, W> {
+    /// Cuts the runs of `section` after the last pivot of `next`.
+    fn round(&self, (schedule, section): Section<'_>, next: Section<'_>, members: usize) -> Round<'_, W> {
         const AHEAD: usize = 8;
-        let Macaulay { places, schedules, targets, stored, .. } = self.matrix;
+        let Macaulay { places, schedules, targets, .. } = self.matrix;
         let reach = places[schedules[next.0].leads[next.1[next.1.len() - 1].pivots.end as usize - 1] as usize];
-        let (mut near, mut spare) = (Vec::with_capacity(section.len()), *stored);
+        let (mut near, mut far) = (Vec::with_capacity(section.len()), Vec::with_capacity(section.len()));
+        let (mut stored, mut handed, mut store) = (self.matrix.stored, Vec::<Range<usize>>::new(), 0);
         for (index, stretch) in section.iter().enumerate() {
             if let Some(later) = section.get(index + AHEAD) {
                 prefetch_start(&targets[later.start..][..later.length.min(32) as usize]);
             }
-            let mut run = self.run(schedule, stretch);
-            run.targets = &run.targets[..leading_run(run.targets, |&target| places[target as usize] <= reach)];
+            let (mut run, rest);
+            run = self.run(schedule, stretch);
+            (run.targets, rest) =
+                run.targets.split_at(leading_run(run.targets, |&target| places[target as usize] <= reach));
             // The far part needs the multipliers later, so none are overwritten.
             if run.store == 0 {
-                (run.store, spare) = (spare, spare + run.rows.len());
+                (run.store, stored) = (stored, stored + run.rows.len());
             }
             near.push(run);
+            if rest.is_empty() {
+                continue;
+            }
+            for part in ranges(rest.len(), (8 * LEAST_TASK / run.rows.len()).max(256)) {
+                let offset = run.offset + run.targets.len() + part.start;
+                far.push(Run { leads: &[], store, targets: &rest[part], offset, ..run });
+            }
+            store += run.rows.len();
+            match handed.last_mut() {
+                Some(last) if last.end == run.store => last.end += run.rows.len(),
+                _ => handed.push(run.store..run.store + run.rows.len()),
+            }
         }
-        band.eliminate(&near);
+        let columns = near.iter().flat_map(|run| run.leads).copied().collect();
+        Round { columns, near, stored, handed, tasks: tasks(&far, members), far }
+    }
 
-        let (mut runs, mut multipliers) = (Vec::with_capacity(near.len()), Vec::with_capacity(2 * near.len()));
-        for (stretch, near) in section.iter().zip(near) {
-            let (rest, store) = (&targets[stretch.targets()][near.targets.len()..], multipliers.len());
-            for part in ranges(rest.len(), (8 * LEAST_TASK / near.rows.len()).max(256)) {
-                let offset = near.offset + near.targets.len() + part.start;
-                runs.push(Run { leads: &[], store, targets: &rest[part], offset, ..near });
-            }
-            if !rest.is_empty() {
-                multipliers.extend_from_slice(&band.multipliers()[near.store..][..near.rows.len()]);
-            }
+    /// The remainders of the rows that are the sum of `pieces`.
+    pub(super) fn reduce_in_team<P: Sync>(
+        &self,
+        team: &mut [Band<W>],
+        rounds: &[Round<'_, W>],
+        lanes: usize,
+        pieces: &[P],
+        add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
+    ) -> Vec<Vec<W>> {
+        let stored = rounds.iter().map(|round| round.stored).max().unwrap_or(0);
+        let mut team: Vec<(bool, &mut Band<W>)> = (0..).zip(team).map(|(rank, band)| (rank == 0, band)).collect();
+        let due = |index: usize| rounds.get(index).map_or(&[][..], |round| &round.columns);
+        let mut shares = share_out(&mut team, pieces, usize::MAX, |(is_leader, band), queue| {
+            band.reshape(lanes, self.matrix.width(), if *is_leader { stored } else { 0 });
+            queue.for_each(|piece| add(self, band, piece));
+            (!*is_leader).then(|| band.drain(due(0)))
+        });
+        let (mut far, mut tasks, mut multipliers) = (&[][..], &[][..], Vec::new());
+        for (index, round) in rounds.iter().enumerate() {
+            let values = self.sum(shares.into_iter().flatten());
+            let results = share_out(&mut team, tasks, usize::MAX, |(is_leader, band), queue| {
+                let made = is_leader.then(|| round.lead(band, &values));
+                queue.for_each(|task: &Range<usize>| band.add_runs(&far[task.clone()], &multipliers));
+                (made, (!*is_leader).then(|| band.drain(due(index + 1))))
+            });
+            let made: Vec<Option<Vec<[W; BAND]>>>;
+            (made, shares) = results.into_iter().unzip();
+            (far, tasks, multipliers) =
+                (&round.far, &round.tasks, made.into_iter().flatten().next().unwrap_or_default());
         }
-        Far { tasks: tasks(&runs, members), runs, multipliers }
+        let shares = share_out(&mut team, tasks, usize::MAX, |(_, band), queue| {
+            queue.for_each(|task| band.add_runs(&far[task.clone()], &multipliers));
+            band.drain(self.matrix.free())
+        });
+        self.sum(shares.into_iter())
     }
 
     fn sum(&self, shares: impl Iterator<Item = Vec<Vec<W>>>) -> Vec<Vec<W>> {
@@ -163,6 +161,16 @@ impl<W: Word> Filled<'_, W> {
             sum
         };
         shares.reduce(add).unwrap_or_default()
+    }
+}
+
+impl<W: Word> Round<'_, W> {
+    /// Clears the pivots, in which the other members had these `values`. Returns the multipliers of the far parts.
+    fn lead(&self, band: &mut Band<W>, values: &[Vec<W>]) -> Vec<[W; BAND]> {
+        let rows: Vec<&[W]> = values.iter().map(Vec::as_slice).collect();
+        band.add(&rows, 0, &self.columns, &std::array::from_fn::<_, BAND, _>(unit));
+        band.eliminate(&self.near);
+        self.handed.iter().map(|own| &band.multipliers()[own.clone()]).collect::<Vec<_>>().concat()
     }
 }
 
