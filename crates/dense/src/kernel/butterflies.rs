@@ -185,16 +185,32 @@ impl<L: Words> Ring<L> {
     fn blend(self, prime: u32, x: &mut [u32], own: u32, others: &[(u32, &[u32])], constant: u32) {
         let (lanes, own) = (self.lanes, self.multiplier(prime, own));
         let constant = lanes.broadcast(constant);
-        for x in x.chunks_mut(L::WIDTH) {
-            lanes.store(x, lanes.add(constant, lanes.lower(self.mul(lanes.load(x), own), self.prime)));
+        // Whole vectors have loops of their own, with no test of lengths.
+        let mut whole = x.chunks_exact_mut(L::WIDTH);
+        for x in &mut whole {
+            lanes.store(x, self.mul_add(constant, lanes.load(x), own));
+        }
+        let rest = whole.into_remainder();
+        if !rest.is_empty() {
+            lanes.store(rest, self.mul_add(constant, lanes.load(rest), own));
         }
         for &(scalar, row) in others {
-            let multiplier = self.multiplier(prime, scalar);
-            for (x, row) in x.chunks_mut(L::WIDTH).zip(row.chunks(L::WIDTH)) {
-                let product = lanes.lower(self.mul(lanes.load(row), multiplier), self.prime);
-                lanes.store(x, lanes.add(lanes.load(x), product));
+            let (multiplier, length) = (self.multiplier(prime, scalar), x.len().min(row.len()));
+            let (mut whole, rows) = (x[..length].chunks_exact_mut(L::WIDTH), row[..length].chunks_exact(L::WIDTH));
+            for (x, row) in (&mut whole).zip(rows.clone()) {
+                lanes.store(x, self.mul_add(lanes.load(x), lanes.load(row), multiplier));
+            }
+            let rest = whole.into_remainder();
+            if !rest.is_empty() {
+                lanes.store(rest, self.mul_add(lanes.load(rest), lanes.load(rows.remainder()), multiplier));
             }
         }
+    }
+
+    /// The residue of `residue` + x · `multiplier`.
+    #[inline(always)]
+    fn mul_add(self, residue: L::Vector, x: L::Vector, multiplier: Multiplier<L>) -> L::Vector {
+        self.lanes.add(residue, self.lanes.lower(self.mul(x, multiplier), self.prime))
     }
 
     #[inline(always)]

@@ -40,20 +40,30 @@ fn factor<L: Lanes<Word = u32>>(lanes: L, words: &[u32], lane: usize) -> L::Fact
 #[inline(always)]
 pub(super) fn convolve<L: Lanes<Word = u32>>(lanes: L, column: Column<'_>, sums: &[Sum]) {
     let Column { blocks, place, ahead, mut results, pairs } = column;
-    for lane in (0..POINTS).step_by(L::WIDTH) {
+    for lane in (0..POINTS).step_by(L::WIDTH).filter(|_| place == 0) {
         let mut upcoming = pairs.iter().skip(1);
-        for ((sum, ahead), result) in sums.iter().zip(&mut *ahead).zip(&mut results) {
-            prefetch((&raw const ahead[place]).wrapping_add(sums.len() * SPAN));
-            prefetch(result.as_ptr().wrapping_add(POINTS));
-            if place == 0 {
-                look_ahead(lanes, blocks, sum, &mut upcoming, lane, ahead);
-            }
-            let recent = lanes.reduce(recent_terms(lanes, blocks, place, sum, lane));
-            let known = lanes.add(lanes.load(&ahead[place][lane..]), recent);
-            let result = &mut result[lane..][..L::WIDTH];
-            lanes.store(result, lanes.add(lanes.load(result), known));
+        for (sum, ahead) in sums.iter().zip(&mut *ahead) {
+            look_ahead(lanes, blocks, sum, &mut upcoming, lane, ahead);
         }
     }
+    for ((sum, ahead), result) in sums.iter().zip(&*ahead).zip(&mut results) {
+        prefetch((&raw const ahead[place]).wrapping_add(sums.len() * SPAN));
+        prefetch(result.as_ptr().wrapping_add(POINTS));
+        for first in (0..POINTS).step_by(parts::<L>() * L::WIDTH) {
+            let recent = recent_terms(lanes, blocks, place, sum, first);
+            unrolled!(part < parts::<L>(), {
+                let lane = first + part * L::WIDTH;
+                let known = lanes.add(lanes.load(&ahead[place][lane..]), lanes.reduce(recent[part]));
+                let result = &mut result[lane..][..L::WIDTH];
+                lanes.store(result, lanes.add(lanes.load(result), known));
+            });
+        }
+    }
+}
+
+/// How many vectors of a column take their recent terms together, which spreads the cost of those short loops.
+const fn parts<L: Lanes>() -> usize {
+    if L::WIDTH < POINTS { 2 } else { 1 }
 }
 
 /// For each coefficient of the last block, the terms that the earlier blocks give. Doing them together is what spares
@@ -116,32 +126,44 @@ fn add_blocks<L: Lanes<Word = u32>, const START: usize>(
 
 /// The products with a factor in the last block, and the linear terms.
 #[inline(always)]
-fn recent_terms<L: Lanes<Word = u32>>(lanes: L, blocks: &[&[Octet]], place: usize, sum: &Sum, lane: usize) -> L::Sum {
+fn recent_terms<L: Lanes<Word = u32>>(
+    lanes: L,
+    blocks: &[&[Octet]],
+    place: usize,
+    sum: &Sum,
+    lane: usize,
+) -> [L::Sum; 2] {
     let (first, last, place) = (blocks[0], blocks[blocks.len() - 1], place % SPAN);
-    let mut total = lanes.zero();
-    for (weight, pairs) in &sum.products {
-        let mut products = lanes.zero();
+    let mut totals = [lanes.zero(); 2];
+    for (weight, pairs) in sum.products.iter().filter(|_| place > 0) {
+        let mut products = [lanes.zero(); 2];
         for &(a, b) in pairs {
             // Within the first block, one pass meets every pair.
             for (a, b) in [(a, b), (b, a)].into_iter().take(blocks.len()) {
-                let (recent, early) = (&last[a], &first[b]);
-                for step in 0..place {
+                for (recent, early) in last[a].iter().zip(first[b][1..=place].iter().rev()) {
                     // The same coefficients in the next column.
-                    prefetch((&raw const recent[step]).wrapping_add(last.len() * SPAN));
-                    prefetch((&raw const early[place - step]).wrapping_add(last.len() * SPAN));
-                    products = add_product(lanes, products, &recent[step], &early[place - step], lane);
+                    prefetch((&raw const *recent).wrapping_add(last.len() * SPAN));
+                    prefetch((&raw const *early).wrapping_add(last.len() * SPAN));
+                    unrolled!(part < parts::<L>(), {
+                        products[part] = add_product(lanes, products[part], recent, early, lane + part * L::WIDTH);
+                    });
                 }
-                products = lanes.fold(products);
+                unrolled!(part < parts::<L>(), products[part] = lanes.fold(products[part]));
             }
         }
-        total = lanes.fold(lanes.mul_add(total, lanes.splat(*weight), lanes.factor(lanes.reduce(products))));
+        unrolled!(part < parts::<L>(), {
+            let products = lanes.factor(lanes.reduce(products[part]));
+            totals[part] = lanes.fold(lanes.mul_add(totals[part], lanes.splat(*weight), products));
+        });
     }
     let next = (blocks.len() - 1) * SPAN + place;
     for (series, scalars) in &sum.linear {
         for (&scalar, index) in scalars.iter().zip((0..next).rev()) {
-            let earlier = factor(lanes, &blocks[index / SPAN][*series][index % SPAN], lane);
-            total = lanes.fold(lanes.mul_add(total, lanes.splat(scalar), earlier));
+            unrolled!(part < parts::<L>(), {
+                let earlier = factor(lanes, &blocks[index / SPAN][*series][index % SPAN], lane + part * L::WIDTH);
+                totals[part] = lanes.fold(lanes.mul_add(totals[part], lanes.splat(scalar), earlier));
+            });
         }
     }
-    total
+    totals
 }
