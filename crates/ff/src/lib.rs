@@ -6,6 +6,8 @@ mod rng;
 mod word;
 
 pub use field::Field;
+#[doc(hidden)]
+pub use prime::random_fourier_prime;
 pub use prime::{is_prime, random_prime};
 pub use rng::Rng;
 pub use word::Word;

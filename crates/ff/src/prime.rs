@@ -37,3 +37,20 @@ pub fn random_prime(bits: u32, rng: &mut Rng) -> u64 {
         }
     }
 }
+
+/// A uniformly random prime of `bits` bits that is 1 modulo 2^`twos`, and so has transforms of its own. There may be no
+/// such prime for a `twos` above `bits` - 12, which is therefore the most that is heeded.
+///
+/// # Panics
+/// If `bits` is not in `2..=64`.
+#[doc(hidden)]
+pub fn random_fourier_prime(bits: u32, twos: u32, rng: &mut Rng) -> u64 {
+    let twos @ 2.. = twos.min(bits.saturating_sub(12)) else { return random_prime(bits, rng) };
+    let least = 1 << (bits - twos - 1);
+    loop {
+        let candidate = (least + rng.below(least)) << twos | 1;
+        if is_prime(candidate) {
+            return candidate;
+        }
+    }
+}

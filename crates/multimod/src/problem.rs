@@ -21,6 +21,12 @@ pub trait Problem: Sync {
         Ok(Vec::new())
     }
 
+    /// Images are quicker for primes that are 1 modulo 2 to this power, which are then used while they last.
+    #[doc(hidden)]
+    fn twos(&self) -> u32 {
+        0
+    }
+
     /// The lengths of the consecutive groups that split a vector of `length` entries. By default there is one.
     ///
     /// Each group is put over one denominator, so entries with unrelated denominators belong in different groups.

@@ -145,7 +145,7 @@ impl<'a, P: Problem> Supply<'a, P> {
 
     fn images(&self) -> Result<Delivery<P>, Error<P::Error>> {
         let mut state = self.state();
-        let (forced, primes) = (state.primes.has_forced(), state.primes.batch()?);
+        let (forced, primes) = (state.primes.has_forced(), state.primes.batch(self.problem.twos())?);
         state.begun += primes.len();
         drop(state);
         let images = self.problem.images(&primes).map_err(Error::Problem)?;

@@ -79,7 +79,8 @@ fn planted_roots<W: Word>(p: u64) {
 
 #[test]
 fn narrow_fields() {
-    for p in [2, 3, 7, 65521, 2147483647] {
+    // 257 and 7681 have transforms of their own for the shorter polynomials, and 998244353 for all.
+    for p in [2, 3, 7, 257, 7681, 65521, 998244353, 2147483647] {
         arithmetic::<u32>(p);
         kept_transforms::<u32>(p);
         planted_roots::<u32>(p);

@@ -30,8 +30,8 @@ impl<W: Word> Barrett<W> {
     /// Arithmetic modulo `f`, which does not end in zero, for sums of up to `terms` products of residues.
     pub fn new(ring: Univariate<W>, f: &[W], terms: usize) -> Self {
         let degree = f.len() - 1;
-        let [whole, half] = [2 * degree - 1, degree.next_power_of_two()]
-            .map(|length| Plan::new(ring.engine, length, (terms + 1) * (degree + 1)));
+        let whole = Plan::new(ring.engine, 2 * degree - 1, (terms + 1) * (degree + 1));
+        let half = whole.shortened(degree.next_power_of_two());
         let mut reciprocal = ring.reciprocal(&f.iter().rev().copied().collect::<Vec<W>>(), degree);
         reciprocal.resize(degree, W::ZERO);
         reciprocal.reverse();

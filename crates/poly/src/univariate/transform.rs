@@ -1,7 +1,9 @@
 //! Polynomials as their values modulo a few fixed primes, from which Chinese remaindering recovers sums of products.
+//! A field with enough roots of unity needs no prime but its own.
 
+use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use zerodim_dense::{Aligned, Engine, LEAST_SIZE, Transform, Update};
 use zerodim_ff::{Field, Word};
@@ -17,7 +19,21 @@ fn transform(modulus: usize, size: usize) -> &'static Transform {
         .get_or_init(|| Transform::new(Engine::new(Field::new(MODULI[modulus]).expect("the moduli are prime")), size))
 }
 
-/// The values of a polynomial over the integers, modulo each modulus of a [`Plan`].
+/// The transform modulo the engine's own prime, if it has one of this size.
+fn own_transform(engine: &Engine<u32>, size: usize) -> Option<Arc<Transform>> {
+    thread_local! {
+        static LAST: RefCell<Option<(u64, usize, Arc<Transform>)>> = const { RefCell::new(None) };
+    }
+    let prime = engine.field().prime();
+    (prime % size as u64 == 1 && prime >> 30 == 0).then(|| {
+        LAST.with_borrow_mut(|last| {
+            last.take_if(|last| last.0 != prime || last.1 < size);
+            last.get_or_insert_with(|| (prime, size, Arc::new(Transform::new(*engine, size)))).2.clone()
+        })
+    })
+}
+
+/// The values of a polynomial, modulo each modulus of a [`Plan`].
 #[derive(Clone, Debug)]
 pub struct Spectrum {
     words: Aligned,
@@ -43,9 +59,12 @@ impl Spectrum {
 #[derive(Clone, Debug)]
 pub struct Plan<W> {
     engine: Engine<W>,
+    /// The field's own transform, or else the fixed moduli.
+    own: Option<Arc<Transform>>,
     moduli: Vec<Modulus<W>>,
     size: usize,
     count: usize,
+    products: usize,
     /// What cancels the shift that makes the integers positive.
     unshift: W,
 }
@@ -66,7 +85,16 @@ impl<W: Word> Plan<W> {
     /// For polynomials of `length` coefficients, each a signed sum of at most `products` products of residues. If the
     /// length is a power of two, longer ones wrap around.
     pub(super) fn new(engine: Engine<W>, length: usize, products: usize) -> Self {
-        let (field, size) = (engine.field(), length.next_power_of_two().max(LEAST_SIZE));
+        let (size, count) = shape(length);
+        match engine.narrow().and_then(|narrow| own_transform(narrow, size)) {
+            None => Self::exact(engine, length, products),
+            own => Self { engine, own, moduli: Vec::new(), size, count, products, unshift: W::ZERO },
+        }
+    }
+
+    /// The same with the fixed moduli, so that spectra determine sums over the integers.
+    fn exact(engine: Engine<W>, length: usize, products: usize) -> Self {
+        let (field, (size, count)) = (engine.field(), shape(length));
         let mut room = 2.01 * (field.prime() as f64).powi(2) * products as f64;
         let (mut moduli, mut radix, mut unshift) = (Vec::new(), W::ONE, W::ZERO);
         while room >= 1.0 {
@@ -83,7 +111,34 @@ impl<W: Word> Plan<W> {
             moduli.push(Modulus { transform, own, earlier, shift: shift as u32, radix });
             radix = field.mul(radix, field.reduce(MODULI[index]));
         }
-        Self { engine, moduli, size, count: length.next_multiple_of(LEAST_SIZE.max(size / 16)), unshift }
+        Self { engine, own: None, moduli, size, count, products, unshift }
+    }
+
+    /// A plan for a shorter `length`, which takes the spectra of this one.
+    pub(super) fn shortened(&self, length: usize) -> Self {
+        if self.is_exact() {
+            return Self::exact(self.engine, length, self.products);
+        }
+        let (size, count) = shape(length);
+        Self { size, count, ..self.clone() }
+    }
+
+    /// Whether spectra determine sums over the integers, and not only in the field.
+    pub fn is_exact(&self) -> bool {
+        self.own.is_none()
+    }
+
+    /// The plan like this one that [is exact](Self::is_exact).
+    pub fn to_exact(&self) -> Self {
+        Self::exact(self.engine, self.count, self.products)
+    }
+
+    fn transforms(&self) -> impl Iterator<Item = &Transform> {
+        self.own.as_deref().into_iter().chain(self.moduli.iter().map(|modulus| modulus.transform))
+    }
+
+    fn rows(&self) -> usize {
+        self.moduli.len().max(1)
     }
 
     /// The number of points.
@@ -93,17 +148,17 @@ impl<W: Word> Plan<W> {
 
     /// About what one transform takes.
     pub fn nanoseconds(&self) -> usize {
-        self.moduli.len() * self.count
+        self.rows() * self.count
     }
 
     /// The engine of each modulus.
-    pub fn engines(&self) -> impl ExactSizeIterator<Item = &'static Engine<u32>> {
-        self.moduli.iter().map(|modulus| modulus.transform.engine())
+    pub fn engines(&self) -> impl Iterator<Item = &Engine<u32>> {
+        self.transforms().map(Transform::engine)
     }
 
     /// The spectrum of 0.
     pub fn zero(&self) -> Spectrum {
-        Spectrum { words: Aligned::zeroed(self.moduli.len() * self.size), size: self.size, count: self.count }
+        Spectrum { words: Aligned::zeroed(self.rows() * self.size), size: self.size, count: self.count }
     }
 
     /// The spectrum of `a`, whose residues count as integers from 0 up.
@@ -114,7 +169,7 @@ impl<W: Word> Plan<W> {
         let mut spectrum = self.zero();
         let half = |shift: u32| a.iter().map(|c| (c.widen() >> shift) as u32).collect::<Vec<u32>>();
         let halves = self.engine.narrow().is_none().then(|| [half(0), half(32)]);
-        for (Modulus { transform, .. }, words) in self.moduli.iter().zip(spectrum.words.chunks_mut(self.size)) {
+        for (transform, words) in self.transforms().zip(spectrum.words.chunks_mut(self.size)) {
             if let Some([low, high]) = &halves {
                 words[..a.len()].copy_from_slice(low);
                 let radix = transform.engine().field().reduce(1 << 32);
@@ -153,12 +208,18 @@ impl<W: Word> Plan<W> {
     /// The coefficients in `range` of the polynomial with this spectrum, reduced into the field.
     pub fn backward(&self, spectrum: &Spectrum, range: Range<usize>) -> Vec<W> {
         let mut copy = self.zero();
-        (0..self.moduli.len())
-            .for_each(|index| copy.row_mut(index).copy_from_slice(&spectrum.row(index)[..self.count]));
+        (0..self.rows()).for_each(|index| copy.row_mut(index).copy_from_slice(&spectrum.row(index)[..self.count]));
         self.backward_in_place(copy, range)
     }
 
     fn backward_in_place(&self, mut spectrum: Spectrum, range: Range<usize>) -> Vec<W> {
+        if let Some(transform) = &self.own {
+            let (engine, words) = (transform.engine(), &mut spectrum.words[..]);
+            transform.backward(words, self.count);
+            let prime = engine.field().prime() as u32;
+            engine.blend(&mut words[range.clone()], prime - prime / self.size as u32, &[], 0);
+            return words[range].iter().map(|&word| W::truncate(word.into())).collect();
+        }
         let mut digits: Vec<&[u32]> = Vec::with_capacity(self.moduli.len());
         for (modulus, words) in self.moduli.iter().zip(spectrum.words.chunks_mut(self.size)) {
             modulus.transform.backward(words, self.count);
@@ -183,4 +244,10 @@ impl<W: Word> Plan<W> {
         }
         result
     }
+}
+
+/// The size of the transform for `length` coefficients, and the number of its values that are kept.
+fn shape(length: usize) -> (usize, usize) {
+    let size = length.next_power_of_two().max(LEAST_SIZE);
+    (size, length.next_multiple_of(LEAST_SIZE.max(size / 16)))
 }

@@ -62,7 +62,7 @@ impl Balance {
             linear: equation.linear.iter().map(|(c, series)| (c.digits(prime, digits), *series)).collect(),
             constant: equation.constant.digits(prime, digits),
             quotient,
-            value: algebra.barrett.plan().zero(),
+            value: algebra.plan.zero(),
             slopes: Vec::new(),
         }
     }
@@ -108,7 +108,7 @@ impl Balance {
     pub(super) fn gradient(&self, algebra: &Algebra) -> Terms {
         let residue = |slope: &Slope| match slope {
             Slope::Scalar(scalar) => vec![algebra.ring.field().reduce_signed(*scalar)],
-            Slope::Polynomial(spectrum) => algebra.barrett.half_plan().backward(spectrum, 0..algebra.barrett.degree()),
+            Slope::Polynomial(spectrum) => algebra.half_plan.backward(spectrum, 0..algebra.barrett.degree()),
         };
         let entries = self.slopes.iter().map(|(series, slope)| (*series, algebra.ring.add(&residue(slope), &[])));
         entries.filter(|entry| !entry.1.is_empty()).map(|(series, entry)| (series, entry.into())).collect()
@@ -139,20 +139,20 @@ impl Balance {
         let (mut multiples, mut products) = (Vec::new(), Vec::new());
         for (series, slope) in &self.slopes {
             match slope {
-                Slope::Scalar(scalar) => multiples.push((*scalar, digits[*series].spectrum(algebra))),
-                Slope::Polynomial(slope) => products.push((&**slope, digits[*series].spectrum(algebra))),
+                Slope::Scalar(scalar) => multiples.push((*scalar, digits[*series].exact(algebra))),
+                Slope::Polynomial(slope) => products.push((&**slope, digits[*series].exact(algebra))),
             }
         }
-        add_multiples(algebra.barrett.plan(), &mut self.value, &multiples, 0);
-        algebra.barrett.plan().add_products(&mut self.value, &products);
+        add_multiples(&algebra.plan, &mut self.value, &multiples, 0);
+        algebra.plan.add_products(&mut self.value, &products);
     }
 
     /// The value modulo p.
     pub(super) fn residual(&self, algebra: &Algebra) -> Vec<u32> {
-        let barrett = &algebra.barrett;
+        let degree = algebra.barrett.degree();
         match self.quotient {
-            Some(_) => barrett.plan().backward(&self.value, 0..2 * barrett.degree() - 1),
-            None => barrett.half_plan().backward(&self.value, 0..barrett.degree()),
+            Some(_) => algebra.plan.backward(&self.value, 0..2 * degree - 1),
+            None => algebra.half_plan.backward(&self.value, 0..degree),
         }
     }
 
@@ -163,15 +163,15 @@ impl Balance {
         algebra: &Algebra,
         minus_f: &Spectrum,
         wanted: bool,
-    ) -> (Option<Spectrum>, Vec<u32>) {
+    ) -> (Option<Element>, Vec<u32>) {
         let barrett = &algebra.barrett;
         if self.quotient.is_none() {
             return (None, if wanted { barrett.sum(&self.residual(algebra), &[]) } else { Vec::new() });
         }
         let residual = self.residual(algebra);
-        let quotient = barrett.plan().forward(&barrett.quotient(&residual));
-        barrett.plan().add_products(&mut self.value, &[(&quotient, minus_f)]);
-        let remainder = if wanted { barrett.remainder(&residual, &quotient) } else { Vec::new() };
+        let quotient = Element::from(barrett.quotient(&residual));
+        algebra.plan.add_products(&mut self.value, &[(quotient.exact(algebra), minus_f)]);
+        let remainder = if wanted { barrett.remainder(&residual, quotient.spectrum(algebra)) } else { Vec::new() };
         (Some(quotient), remainder)
     }
 

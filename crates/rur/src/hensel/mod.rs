@@ -18,7 +18,7 @@ mod solver;
 use std::time::{Duration, Instant};
 
 use zerodim_dense::Series;
-use zerodim_poly::{Barrett, Spectrum, Stopped, Univariate};
+use zerodim_poly::{Spectrum, Stopped, Univariate};
 
 use crate::Parametrization;
 use balance::{Balance, Slopes, multiple};
@@ -47,7 +47,7 @@ pub struct Lifting {
     derivative: Vec<u64>,
     place: usize,
     most_digits: usize,
-    convolution_time: Duration,
+    avoidable_time: Duration,
 }
 
 impl Lifting {
@@ -70,8 +70,8 @@ impl Lifting {
         let Some(coordinates) = points.coordinates() else { return Ok(None) };
 
         let ring = Univariate::new(points.engine);
-        let algebra = Algebra { ring, barrett: Barrett::new(ring, points.f(), terms), f: points.f().to_vec() };
-        let plan = algebra.barrett.plan();
+        let algebra = Algebra::new(ring, points.f(), terms);
+        let plan = &algebra.plan;
         let mut count = unknowns + 2;
         let balance = |equation: &Equation| {
             let quotient = (!equation.products.is_empty()).then_some((count, unknowns));
@@ -93,7 +93,7 @@ impl Lifting {
             }
             balance.start(plan, &firsts);
             let (quotient, remainder) = balance.divide(&algebra, &minus_f, true);
-            firsts.extend(quotient);
+            firsts.extend(quotient.map(|quotient| quotient.exact(&algebra).clone()));
             let defines = Some(variables + index).filter(|&unknown| unknown < unknowns);
             match defines {
                 Some(unknown) => firsts[unknown] = balance.subtract(plan, &remainder),
@@ -126,7 +126,7 @@ impl Lifting {
             derivative,
             place: 0,
             most_digits,
-            convolution_time: Duration::ZERO,
+            avoidable_time: Duration::ZERO,
         };
         store(&mut lifting.series, &firsts.iter().collect::<Vec<_>>());
         Ok(Some(lifting))
@@ -140,18 +140,22 @@ impl Lifting {
             return None;
         }
         let Self { algebra, balances, .. } = self;
-        let (plan, degree) = (algebra.barrett.plan(), algebra.barrett.degree());
+        let (plan, degree) = (&algebra.plan, algebra.barrett.degree());
         balances.iter_mut().for_each(|balance| balance.carry(plan, &self.inverses, self.place));
         let start = Instant::now();
         for (index, series) in self.series.iter_mut().enumerate() {
             series.add_known_terms(balances.iter_mut().map(|balance| balance.value.row_mut(index)).collect());
         }
         if self.series[0].starts_block() {
-            self.convolution_time += start.elapsed();
+            self.avoidable_time += start.elapsed();
         }
 
         let residuals = balances[..self.solved].iter().map(|balance| balance.residual(algebra).into()).collect();
+        let start = Instant::now();
         let mut digits = self.solver.solve(algebra, residuals);
+        if algebra.barrett.plan().is_exact() {
+            self.avoidable_time += start.elapsed();
+        }
         let mut vector = digits[digits.len() - 1].coefficients.clone();
         vector.resize(degree + 1, 0);
         digits.push(Element::from(derivative_digit(algebra, &mut self.derivative, &vector)));
@@ -170,16 +174,14 @@ impl Lifting {
                 return None;
             }
         }
-        store(
-            &mut self.series,
-            &digits.iter().map(|digit| digit.spectrum(algebra)).chain(&quotients).collect::<Vec<_>>(),
-        );
+        store(&mut self.series, &digits.iter().chain(&quotients).map(|digit| digit.exact(algebra)).collect::<Vec<_>>());
         Some(vector)
     }
 
-    /// The time spent on the products of known digits: the part that grows with the square of their number.
-    pub fn convolution_time(&self) -> Duration {
-        self.convolution_time
+    /// About the time spent that a new prime would spare: on the products of known digits, which grows with the square
+    /// of their number, and on solving if this prime has no transforms of its own.
+    pub fn avoidable_time(&self) -> Duration {
+        self.avoidable_time
     }
 }
 

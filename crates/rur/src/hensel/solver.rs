@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use zerodim_ff::Rng;
-use zerodim_poly::{Barrett, Multiplier, Spectrum, Stopped, Univariate};
+use zerodim_poly::{Barrett, Multiplier, Plan, Spectrum, Stopped, Univariate};
 
 use super::Budget;
 
@@ -13,6 +13,9 @@ pub(super) struct Algebra {
     pub(super) ring: Univariate<u32>,
     pub(super) barrett: Barrett<u32>,
     pub(super) f: Vec<u32>,
+    /// Barrett's plans, made exact over the integers.
+    pub(super) plan: Plan<u32>,
+    pub(super) half_plan: Plan<u32>,
 }
 
 /// A polynomial, with the transforms that it turns out to need.
@@ -20,6 +23,7 @@ pub(super) struct Algebra {
 pub(super) struct Element {
     pub(super) coefficients: Vec<u32>,
     spectrum: OnceCell<Spectrum>,
+    exact: OnceCell<Spectrum>,
     multiplier: OnceCell<Multiplier>,
 }
 
@@ -34,12 +38,35 @@ impl Element {
         (self.coefficients.len() <= 1).then(|| self.coefficients.first().copied().unwrap_or(0))
     }
 
+    /// For arithmetic modulo p.
     pub(super) fn spectrum(&self, algebra: &Algebra) -> &Spectrum {
-        self.spectrum.get_or_init(|| algebra.barrett.plan().forward(&self.coefficients))
+        let plan = algebra.barrett.plan();
+        if plan.is_exact() {
+            self.exact(algebra)
+        } else {
+            self.spectrum.get_or_init(|| plan.forward(&self.coefficients))
+        }
+    }
+
+    /// For sums over the integers.
+    pub(super) fn exact(&self, algebra: &Algebra) -> &Spectrum {
+        self.exact.get_or_init(|| algebra.plan.forward(&self.coefficients))
     }
 }
 
 impl Algebra {
+    /// For sums of up to `terms` products of residues.
+    pub(super) fn new(ring: Univariate<u32>, f: &[u32], terms: usize) -> Self {
+        let barrett = Barrett::new(ring, f, terms);
+        Self {
+            ring,
+            f: f.to_vec(),
+            plan: barrett.plan().to_exact(),
+            half_plan: barrett.half_plan().to_exact(),
+            barrett,
+        }
+    }
+
     /// The residue of Σ a · b. Each b is a residue, and so is each a unless its b is a scalar.
     fn sum<'a>(&self, terms: impl IntoIterator<Item = (&'a Element, &'a Element)>) -> Element {
         let (mut scalars, mut rows, mut products) = (Vec::new(), Vec::new(), Vec::new());
@@ -57,7 +84,7 @@ impl Algebra {
 
     /// What an entry of the matrix takes with its two transforms.
     pub(super) fn entry_bytes(&self) -> usize {
-        2 * self.barrett.plan().engines().len() * self.barrett.plan().count() * size_of::<u32>()
+        2 * self.plan.engines().count() * self.plan.count() * size_of::<u32>()
     }
 
     fn inverse(&self, a: &Element) -> Option<Element> {

@@ -117,6 +117,10 @@ impl Task for Deepening<'_, '_> {
         Some(30)
     }
 
+    fn twos(&self) -> u32 {
+        self.task.twos()
+    }
+
     fn groups(&self) -> Vec<usize> {
         self.task.groups()
     }

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rug::Integer;
+use zerodim_dense::LEAST_SIZE;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Lifted;
 use zerodim_poly::Polynomials;
@@ -164,6 +165,10 @@ impl Task for RurTask<'_> {
         let survey = Survey::new(&self.run.with_options(&quiet), field, system)?;
         let points = survey.map_or(Ok(None), |survey| survey.by_form(self.run, &self.form))?;
         Ok(points.and_then(|points| self.image_of(points)))
+    }
+
+    fn twos(&self) -> u32 {
+        (2 * self.first.degree).max(LEAST_SIZE).next_power_of_two().ilog2()
     }
 
     fn groups(&self) -> Vec<usize> {

@@ -23,7 +23,7 @@ use std::time::Instant;
 
 use rug::Integer;
 use zerodim_dense::Kernel;
-use zerodim_ff::{Field, Rng, Word, random_prime};
+use zerodim_ff::{Field, Rng, Word, random_fourier_prime, random_prime};
 use zerodim_multimod::{Image, Lifted, Problem};
 use zerodim_poly::Polynomials;
 use zerodim_threads::{at_most, join, map_all};
@@ -35,6 +35,8 @@ pub(crate) use parametrization::answer;
 
 /// The size of the primes in 32-bit words. Larger ones lose more to reductions than they gain in bits.
 const PRIME_BITS: u32 = 29;
+/// The first prime has transforms of its own for up to 2^14 solutions.
+const FIRST_TWOS: u32 = 15;
 const ROUNDS: usize = 32;
 
 /// The primes of the rounds.
@@ -44,6 +46,9 @@ struct Primes<'a> {
     /// Seeded by the system, so that the choices made at the recorded prime do not depend on the run's seed.
     recorded: Rng,
     random: Rng,
+    /// Whether to prefer primes with transforms of their own. They are so few that all could be unlucky, so the first
+    /// setback ends that.
+    is_choosy: bool,
 }
 
 impl<'a> Primes<'a> {
@@ -51,19 +56,26 @@ impl<'a> Primes<'a> {
         let polynomials = run.system.polynomials();
         let coefficients = (0..polynomials.len()).flat_map(|index| polynomials.row(index).1);
         let hash = coefficients.fold(0, |hash, c| Rng::new(hash ^ c.numer().to_u64_wrapping()).bits());
-        Self { run, forced: run.forced_primes.iter(), recorded: Rng::new(hash), random: Rng::new(run.seed) }
+        Self {
+            run,
+            forced: run.forced_primes.iter(),
+            recorded: Rng::new(hash),
+            is_choosy: true,
+            random: Rng::new(run.seed),
+        }
     }
 
     /// A prime to record at, with the system's image.
     fn recorded(&mut self) -> Result<(Field<u32>, Polynomials<u32>), Error> {
         loop {
             self.run.control.proceed()?;
-            let field = Field::new(
-                self.forced.next().copied().unwrap_or_else(|| random_prime(PRIME_BITS, &mut self.recorded)),
-            )?;
+            let draw =
+                || random_fourier_prime(PRIME_BITS, if self.is_choosy { FIRST_TWOS } else { 0 }, &mut self.recorded);
+            let field = Field::new(self.forced.next().copied().unwrap_or_else(draw))?;
             if let Some(system) = self.run.reduced(field) {
                 return Ok((field, system));
             }
+            self.is_choosy = false;
         }
     }
 
@@ -87,7 +99,7 @@ impl<'a> Primes<'a> {
         options.first_primes = self.forced.by_ref().copied().collect();
         run.report(|observer| observer.started(Stage::Images));
         let start = Instant::now();
-        let lift = Lift { run, task, witness };
+        let lift = Lift { run, task, witness, twos: if self.is_choosy { task.twos() } else { 0 } };
         let wide = Kernel::default().wide_prime_bits().filter(|_| options.first_primes.is_empty());
         options.prime_bits = match (task.prime_bits(), wide) {
             (Some(bits), _) => bits,
@@ -125,8 +137,13 @@ fn rounds<'a, T>(
     mut round: impl FnMut(&mut Primes<'a>) -> Result<Option<T>, Error>,
 ) -> Result<T, Error> {
     let mut primes = Primes::new(run);
-    let answer = (0..ROUNDS).find_map(|_| round(&mut primes).transpose());
-    answer.unwrap_or_else(|| Err(Error::Limit(format!("{ROUNDS} pairs of primes in a row were unlucky"))))
+    for _ in 0..ROUNDS {
+        if let Some(answer) = round(&mut primes)? {
+            return Ok(answer);
+        }
+        primes.is_choosy = false;
+    }
+    Err(Error::Limit(format!("{ROUNDS} pairs of primes in a row were unlucky")))
 }
 
 /// A vector to lift, with the records that its images replay.
@@ -144,6 +161,11 @@ trait Task: Sync {
         None
     }
 
+    /// See [`Problem::twos`].
+    fn twos(&self) -> u32 {
+        0
+    }
+
     /// The lengths of the runs of entries that share a denominator.
     fn groups(&self) -> Vec<usize>;
 
@@ -157,6 +179,7 @@ struct Lift<'a, T> {
     run: &'a Run<'a>,
     task: &'a T,
     witness: Image<()>,
+    twos: u32,
 }
 
 impl<T: Task> Lift<'_, T> {
@@ -201,6 +224,10 @@ impl<T: Task> Problem for Lift<'_, T> {
 
     fn deepen(&self, prime: u64) -> Result<Vec<Vec<u32>>, Error> {
         at_most(1, || self.task.deepen(prime))
+    }
+
+    fn twos(&self) -> u32 {
+        self.twos
     }
 
     fn groups(&self, (): &(), _length: usize) -> Vec<usize> {

@@ -88,7 +88,7 @@ impl Stream {
     /// Whether to go on when a new prime takes `image_time`. A digit costs least on average when the part that grows has
     /// added up to the cost of starting again. It may reach half as much more, since the end may come before a start pays.
     pub(super) fn should_go_on(&self, image_time: Duration) -> bool {
-        2 * self.lifting.convolution_time() < 3 * (image_time + self.start_time)
+        2 * self.lifting.avoidable_time() < 3 * (image_time + self.start_time)
     }
 
     /// Whether digits are cheaper than further primes, when a full run takes `solve_time`. A replay is timed only if
@@ -115,10 +115,13 @@ mod tests {
 
     const PRIME: u64 = 1073741789;
 
-    /// The image modulo `PRIME` and its lift.
-    fn start(system: &System, form: &[Integer]) -> (Vec<u32>, Option<Stream>) {
+    /// It has transforms of its own.
+    const FOURIER_PRIME: u64 = 1073479681;
+
+    /// The image modulo `prime` and its lift.
+    fn start(system: &System, form: &[Integer], prime: u64) -> (Vec<u32>, Option<Stream>) {
         let options = Options { form: Some(form.to_vec()), ..Options::default() };
-        let (run, field) = (Run::new(system, &options).unwrap(), Field::new(PRIME).unwrap());
+        let (run, field) = (Run::new(system, &options).unwrap(), Field::new(prime).unwrap());
         let points =
             Survey::new(&run, field, &run.reduced(field).unwrap()).unwrap().unwrap().points.unwrap().parametrization;
         let budget = budget(&run, points.count(), Duration::from_secs(100));
@@ -152,21 +155,23 @@ mod tests {
                 list.iter().map(move |entry| (entry, Integer::from(denominator * lead)))
             });
 
-            let ((first, stream), modulus) = (start(&system, &form), Integer::from(PRIME).pow(30));
-            let mut stream = stream.unwrap();
-            stream.peek(29).unwrap();
-            assert_eq!(fractions.clone().count(), first.len());
-            for (index, (numerator, denominator)) in fractions.enumerate() {
-                let digits = stream.ahead.iter().rev().chain([&first]);
-                let lifted = digits.fold(Integer::new(), |sum, digit| sum * PRIME + digit[index]);
-                assert!((lifted * denominator).is_congruent(numerator, &modulus), "{text}");
+            for prime in [PRIME, FOURIER_PRIME] {
+                let ((first, stream), modulus) = (start(&system, &form, prime), Integer::from(prime).pow(30));
+                let mut stream = stream.unwrap();
+                stream.peek(29).unwrap();
+                assert_eq!(fractions.clone().count(), first.len());
+                for (index, (numerator, denominator)) in fractions.clone().enumerate() {
+                    let digits = stream.ahead.iter().rev().chain([&first]);
+                    let lifted = digits.fold(Integer::new(), |sum, digit| sum * prime + digit[index]);
+                    assert!((lifted * denominator).is_congruent(numerator, &modulus), "{text}");
+                }
             }
         }
     }
 
     #[test]
     fn points_that_are_not_simple_or_not_true_are_not_lifted() {
-        let start = |text: &str| start(&System::parse(text).unwrap(), &[Integer::from(1)]).1;
+        let start = |text: &str| start(&System::parse(text).unwrap(), &[Integer::from(1)], PRIME).1;
         assert!(start("(x^2 - 2)^2*(x - 1)").is_none());
         let mut stream = start(&format!("x^2 - 2, x^2 - 2 + {PRIME}^3")).unwrap();
         assert!(stream.peek(2).is_some() && stream.peek(3).is_none());

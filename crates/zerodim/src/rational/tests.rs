@@ -46,6 +46,18 @@ fn finite_answers_survive_every_kind_of_unlucky_prime() {
 }
 
 #[test]
+fn all_the_first_choices_of_prime_may_be_unlucky() {
+    let primes = (1 << (PRIME_BITS - 1) | 1..1 << PRIME_BITS).step_by(1 << FIRST_TWOS);
+    let product: Integer = primes.filter(|&number| zerodim_ff::is_prime(number)).map(Integer::from).product();
+    for text in ["N*x^2 + x - 1", "x^2/N - 1", "x*(x - N)"] {
+        let (system, options) = (System::parse(&text.replace('N', &product.to_string())).unwrap(), Options::default());
+        let run = Run::new(&system, &options).unwrap();
+        let answer = answer(&run, Goal::Parametrization).unwrap();
+        assert!(answer.count() == 2 && is_verified(&run, &answer), "{text}");
+    }
+}
+
+#[test]
 fn other_answers_survive_unlucky_primes() {
     for (text, status) in [("x^2 - x, x - 1 - N", Status::Empty), ("N*x*y - 1", Status::PositiveDimensional)] {
         for_each_role(text, |run| assert_eq!(answer(run, Goal::Parametrization).unwrap().status(), status));
