@@ -13,6 +13,7 @@ mod record;
 mod reduce;
 mod rows;
 mod selection;
+mod sifting;
 
 pub use record::Record;
 pub use zerodim_poly::{Basis, Control, Field, Monomial, Order, Polynomials, Stopped, Word};

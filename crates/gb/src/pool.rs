@@ -125,7 +125,7 @@ impl<'a, W: Word> Pool<'a, W> {
         Ok((matrix, free, echelon))
     }
 
-    /// The matrix has only the rows that are independent of those before them.
+    /// The matrix has only independent rows, and early ones where there is a choice.
     fn reduce_useful_rows(
         &mut self,
         minimal: &[Generator],
@@ -134,11 +134,18 @@ impl<'a, W: Word> Pool<'a, W> {
     ) -> Result<Outcome<W>, Stopped> {
         let (matrix, free) = self.matrix(minimal, rows, usize::MAX)?;
         // With the rank known, the rows after the last useful one need no reducing.
-        if bound.is_none() && !self.options.exact && rows.len() > FEW_ROWS {
-            bound = Some(self.span(&matrix, rows, &free, None)?.rank());
+        let mut sifted = None;
+        if !self.options.exact && rows.len() > FEW_ROWS {
+            let rank = bound.map_or_else(|| self.span(&matrix, rows, &free, None).map(|span| span.rank()), Ok)?;
+            let seed = self.rng.bits();
+            (bound, sifted) = (Some(rank), self.reduction(&matrix).by_sifting(rank, seed)?);
         }
-        let is_useful = self.reduction(&matrix).exactly(bound.unwrap_or(usize::MAX))?.1;
-        let mut useful = rows.iter().zip(is_useful).filter_map(|(&row, is_useful)| is_useful.then_some(row)).collect();
+        let mut useful = if let Some(sifted) = sifted {
+            sifted.into_iter().map(|index| rows[index as usize]).collect()
+        } else {
+            let is_useful = self.reduction(&matrix).exactly(bound.unwrap_or(usize::MAX))?.1;
+            rows.iter().zip(is_useful).filter_map(|(&row, is_useful)| is_useful.then_some(row)).collect()
+        };
         // While the first matrix lives, adding to the multiples would copy them.
         drop(matrix);
         // Which rows are useful depends on the reducers, and the columns keep theirs.

@@ -6,6 +6,7 @@ use zerodim_poly::{Control, Stopped, Word};
 
 use crate::combinations::{self, Forecast, PANEL};
 use crate::grading::Class;
+use crate::sifting::sift;
 
 /// A matrix with the coefficients of its blocks.
 pub(crate) struct Reduction<'a, W> {
@@ -45,6 +46,13 @@ impl<W: Word> Reduction<'_, W> {
             }
             Ok((echelon, useful))
         })
+    }
+
+    /// Rows whose remainders have this `rank`, if they are found.
+    pub(crate) fn by_sifting(self, rank: usize, seed: u64) -> Result<Option<Vec<u32>>, Stopped> {
+        let (count, empty) = (self.matrix.row_count(), Echelon::new(self.engine, self.matrix.free().len()));
+        let lanes = PANEL.max(BAND * self.matrix.threads_for(count));
+        self.with(|reducer| sift(reducer, empty, (count, rank), lanes, seed))
     }
 
     /// The echelon form of the remainders, by random combinations of the rows if there are many. Those extend what is

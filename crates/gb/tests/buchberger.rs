@@ -134,6 +134,35 @@ fn random_combinations_and_replays_agree_with_the_exact_mode_on_large_matrices()
     }
 }
 
+/// Morgan's economics system with random coefficients. Its useful rows lie far apart.
+fn economics(field: &Field<u32>, rng: &mut Rng, variables: usize) -> Polynomials<u32> {
+    let last = variables - 1;
+    let chain = |step: usize| {
+        let products = (0..last - step - 1).map(|first| vec![first, first + step + 1, last]);
+        products.chain([vec![step, last], vec![]]).collect::<Vec<_>>()
+    };
+    let sum = (0..last).map(|variable| vec![variable]).chain([vec![]]).collect();
+    let mut term = |factors: Vec<usize>| {
+        let monomial = Monomial::from_powers(factors.into_iter().map(|variable| (variable, 1))).unwrap();
+        (monomial, 1 + rng.below(field.prime() - 1) as u32)
+    };
+    let equations = (0..last).map(chain).chain([sum]);
+    Polynomials::new(variables, equations.map(|terms| terms.into_iter().map(&mut term).collect::<Vec<_>>()))
+}
+
+#[test]
+fn records_find_the_rare_useful_rows() {
+    // In the small fields, chance hides some.
+    for prime in [3, 251, 268435399] {
+        let (field, control) = (Field::<u32>::new(prime).unwrap(), Control::default());
+        let system = economics(&field, &mut Rng::new(prime), 10);
+        let exact = groebner_basis(field, &system, &options(Order::DegRevLex, true)).unwrap().polynomials();
+        let (basis, record) = record(field, &system, &Options::default()).unwrap();
+        assert_eq!(basis.polynomials(), exact);
+        assert_eq!(record.replay(field, &system, &control).unwrap().unwrap().polynomials(), exact);
+    }
+}
+
 #[test]
 fn teams_of_threads_agree_with_one_thread() {
     fn agree<W: Word>(prime: u64) {

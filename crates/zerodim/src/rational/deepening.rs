@@ -16,7 +16,7 @@ use super::stream::{Stream, budget};
 use crate::Error;
 
 /// Recording costs about this many full runs, so it waits until as many further primes have been needed.
-const UNRECORDED_PRIMES: usize = 6;
+const UNRECORDED_PRIMES: usize = 4;
 
 enum Progress {
     Waiting(Vec<u32>),
