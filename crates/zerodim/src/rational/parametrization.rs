@@ -1,13 +1,11 @@
 //! Parametrizations and points over Q.
 
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use rug::Integer;
 use zerodim_ff::{Field, Word};
 use zerodim_multimod::Image;
 use zerodim_text::{Answer, Guarantee};
-use zerodim_threads::{IsOver, at_most, beside, join, lock};
+use zerodim_threads::{at_most, beside, join};
 
 use super::deepening::Deepening;
 use super::exact::Points;
@@ -21,6 +19,9 @@ use crate::modular::{Counted, Part};
 use crate::run::{Goal, Run, in_field};
 use crate::{Error, Stage, certify, modular, points};
 
+/// A start that ends this soon had its lift already, and would wait for a whole digit of the witness.
+const BRIEF: Duration = Duration::from_micros(300);
+
 pub(crate) fn answer<'a>(run: &'a Run<'a>, goal: Goal) -> Result<Answer, Error> {
     rounds(run, |primes| round(run, goal, primes))
 }
@@ -28,25 +29,18 @@ pub(crate) fn answer<'a>(run: &'a Run<'a>, goal: Goal) -> Result<Answer, Error> 
 /// The answer, unless a prime turns out to be unlucky.
 fn round<'a>(run: &'a Run<'a>, goal: Goal, primes: &mut Primes<'_>) -> Result<Option<Answer>, Error> {
     let ((field, system), [narrow, wide]) = (primes.recorded()?, primes.witnesses());
-    let witness = Mutex::new(Witness::new(run, Field::new(narrow)?));
-    // Waiting for the witness could be waiting for this very thread, which may have taken this job within its run.
-    let ahead = |form: &[Integer], is_over: IsOver<'_>| {
-        if let Ok(mut witness) = witness.try_lock() {
-            witness.run_ahead(form, is_over);
-        }
-    };
+    let witness = Witness::new(run, Field::new(narrow)?);
     let begin = || -> Result<_, Error> {
-        FullRun::new(run, field, system)?.map(|first| Ok((first.choose(primes, &ahead)?, first))).transpose()
+        FullRun::new(run, field, system)?.map(|first| Ok((first.choose(primes, &witness)?, first))).transpose()
     };
-    let Some((choice, first)) = beside(begin, CHEAP, |is_over| lock(&witness).begin(is_over))? else { return Ok(None) };
-    let mut witness = witness.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let Some((choice, first)) = beside(begin, CHEAP, |is_over| witness.begin(is_over))? else { return Ok(None) };
     let form = choice.as_ref().map(|choice| choice.form.clone());
     let start = || choice.map_or(Ok(None), |choice| first.start(goal, choice));
     if first.is_cheap() {
         let start = start()?;
         return in_field!(wide, |field| first.conclude(goal, primes, start, full_run(run, field)?, None));
     }
-    let start = beside(start, Duration::ZERO, |is_over| form.iter().for_each(|form| witness.run_ahead(form, is_over)))?;
+    let start = beside(start, BRIEF, |is_over| form.iter().for_each(|form| witness.run_ahead(form, is_over)))?;
     let (second, stream) = witness.finish(form.as_deref());
     first.conclude(goal, primes, start, second?, stream)
 }
@@ -195,7 +189,8 @@ mod tests {
                 let run = Run::new(&system, &options).unwrap();
                 let (first, witness, primes) =
                     (slow_run(&run, 268435537), slow_run(&run, 268435561), &mut Primes::new(&run));
-                let task = first.start(goal, first.choose(primes, &|_, _| ()).unwrap().unwrap()).unwrap().unwrap().task;
+                let choice = first.choose(primes, &Witness::new(&run, witness.field)).unwrap().unwrap();
+                let task = first.start(goal, choice).unwrap().unwrap().task;
                 let witness = witness.survey.by_form(&run, &task.form).unwrap().unwrap();
                 let found = first.lift_in_parts(primes, &task, &witness).unwrap();
                 let expected = answer(&Run::new(&system, &replaying).unwrap(), goal).unwrap();

@@ -7,11 +7,12 @@ use zerodim_ff::{Field, Word};
 use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_rur::hensel::{Budget, Circuit};
-use zerodim_threads::{IsOver, at_most, beside, thread_count};
+use zerodim_threads::{at_most, beside, thread_count};
 
 use super::images::{RurTask, Survey};
 use super::replay::Shape;
 use super::stream::{self, Stream};
+use super::witness::Witness;
 use super::{Primes, form};
 use crate::modular::Counted;
 use crate::run::{Goal, Run};
@@ -41,9 +42,6 @@ struct Begun {
     points: Counted<u32>,
     stream: Stream,
 }
-
-/// Spare work for a form that is likely to be chosen.
-pub(super) type Ahead<'a> = &'a (dyn Fn(&[Integer], IsOver<'_>) + Sync);
 
 /// What to lift, and the Hensel lift of its first image if that pays.
 pub(super) struct Start<'a> {
@@ -82,11 +80,11 @@ impl<'a, W: Word> FullRun<'a, W> {
 
 impl FullRun<'_, u32> {
     /// `None` if there are no points, or no form was found.
-    pub(super) fn choose(&self, primes: &mut Primes<'_>, ahead: Ahead<'_>) -> Result<Option<Choice>, Error> {
+    pub(super) fn choose(&self, primes: &mut Primes<'_>, witness: &Witness<'_>) -> Result<Option<Choice>, Error> {
         let (Some(any), circuit) = (self.survey.parametrization(), self.circuit()) else { return Ok(None) };
         match &self.run.options.form {
             Some(form) => Ok(Some(Choice { form: form.clone(), circuit, begun: None })),
-            None => self.run.timed(Stage::Form, || self.choose_form(primes, any, circuit, ahead)),
+            None => self.run.timed(Stage::Form, || self.choose_form(primes, any, circuit, witness)),
         }
     }
 
@@ -95,7 +93,7 @@ impl FullRun<'_, u32> {
         primes: &mut Primes<'_>,
         any: &Parametrization<u32>,
         circuit: Option<Circuit>,
-        ahead: Ahead<'_>,
+        witness: &Witness<'_>,
     ) -> Result<Option<Choice>, Error> {
         let (search, usual) = (any.form_search(&self.run.control), form::preference(any.form().len(), None));
         let (mut likely, mut begun, mut heights) = (None, None, None);
@@ -106,10 +104,12 @@ impl FullRun<'_, u32> {
                 let measure = || {
                     begun = self.begin(circuit, likely)?;
                     begun.as_mut().map_or(Ok(None), |Begun { points, stream }| {
-                        form::lifted_heights(self.field.prime(), &points.parametrization, stream)
+                        let heights = form::lifted_heights(self.field.prime(), &points.parametrization, stream);
+                        stream.run_ahead(&|| !witness.is_preparing());
+                        heights
                     })
                 };
-                heights = beside(measure, Duration::ZERO, |is_over| ahead(likely, is_over))?;
+                heights = beside(measure, Duration::ZERO, |is_over| witness.run_ahead(likely, is_over))?;
             }
             if heights.is_none() {
                 let measure = || form::replayed_heights(self.run, primes, (self.field, &self.system), any);
