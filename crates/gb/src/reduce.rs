@@ -34,9 +34,9 @@ impl<W: Word> Reduction<'_, W> {
     /// The echelon form of the remainders, and which rows were independent of those before. Once the rank is at its
     /// `bound`, the other rows are left out.
     pub(crate) fn exactly(self, bound: usize) -> Result<(Echelon<W>, Vec<bool>), Stopped> {
-        let (count, mut echelon) = (self.matrix.row_count(), Echelon::new(self.engine, self.matrix.free().len()));
+        let (count, mut echelon) = (self.matrix.row_count(), self.empty_echelon());
         let (mut useful, threads) = (Vec::with_capacity(count), self.matrix.threads_for(count));
-        let (mut unit, most) = (self.matrix.least_rows(threads), PANEL.max(BAND * threads));
+        let (mut unit, most) = (self.matrix.least_rows(threads), self.largest_panel());
         self.with(|reducer| {
             while useful.len() < count && echelon.rank() < bound {
                 let panel = most.min(bound - echelon.rank()).next_multiple_of(unit);
@@ -48,10 +48,18 @@ impl<W: Word> Reduction<'_, W> {
         })
     }
 
+    fn empty_echelon(&self) -> Echelon<W> {
+        Echelon::new(self.engine, self.matrix.free().len())
+    }
+
+    /// The most rows to reduce at once, which gives every thread a band.
+    fn largest_panel(&self) -> usize {
+        PANEL.max(BAND * self.matrix.threads_for(self.matrix.row_count()))
+    }
+
     /// Rows whose remainders have this `rank`, if they are found.
     pub(crate) fn by_sifting(self, rank: usize, seed: u64) -> Result<Option<Vec<u32>>, Stopped> {
-        let (count, empty) = (self.matrix.row_count(), Echelon::new(self.engine, self.matrix.free().len()));
-        let lanes = PANEL.max(BAND * self.matrix.threads_for(count));
+        let (count, empty, lanes) = (self.matrix.row_count(), self.empty_echelon(), self.largest_panel());
         self.with(|reducer| sift(reducer, empty, (count, rank), lanes, seed))
     }
 
