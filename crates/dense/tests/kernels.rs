@@ -5,6 +5,22 @@ use zerodim_ff::Rng;
 
 type Matrix<W> = Vec<Vec<W>>;
 
+/// On both sides of each size where a kernel changes its arithmetic, and with halves that are nearly empty or full.
+const WIDE_PRIMES: [u64; 12] = [
+    2,
+    65537,
+    (1 << 31) + 11,
+    (1 << 32) - 5,
+    (1 << 32) + 15,
+    (1 << 48) - 59,
+    (1 << 48) + 21,
+    (1 << 50) - 27,
+    (1 << 50) + 55,
+    (1 << 63) - 25,
+    u64::MAX - (1 << 32) + 2,
+    u64::MAX - 58,
+];
+
 /// Runs a generic test for each kernel and prime.
 macro_rules! on_every_engine {
     ($($test:ident),*) => {
@@ -16,7 +32,7 @@ macro_rules! on_every_engine {
                     for p in [2, 3, 251, 65521, 1048583, 268435399, 536870909, 759250111, 1073741789, 1073741827, 2147483647] {
                         super::$test(Engine::<u32>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
                     }
-                    for p in [2, 65537, 2147483659, (1 << 50) - 27, (1 << 50) + 55, (1 << 63) - 25, u64::MAX - 58] {
+                    for p in WIDE_PRIMES {
                         super::$test(Engine::<u64>::with_kernel(Field::new(p).unwrap(), kernel), &mut Rng::new(p));
                     }
                 }

@@ -19,6 +19,9 @@ pub(super) trait Lanes: Copy {
     const WIDTH: usize;
     /// How many sums the registers hold beside five factors: 8, 4 or 1.
     const TILE: usize;
+    /// How many [limbs](super::limbs) a scalar is cut into. With more than one, every product has the splat of a limb as
+    /// its first factor, and a vector as its second.
+    const LIMBS: usize = 1;
 
     /// The first `WIDTH` words, with zeros past the end of `words`.
     fn load(self, words: &[Self::Word]) -> Self::Vector;

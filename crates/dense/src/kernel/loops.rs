@@ -6,6 +6,7 @@
 use zerodim_ff::Word;
 
 use super::lanes::{Lanes, unrolled};
+use super::limbs::{limb, raise_all};
 use super::scatter::Sums;
 use super::{Modulus, minors, scatter, tile};
 use crate::Update;
@@ -141,19 +142,24 @@ fn combine_block<L: Lanes, const N: usize>(
     rows: impl Rows<L::Word>,
 ) {
     let mut sums = [lanes.zero(); N];
-    let mut room = delay;
-    for (index, &scalar) in scalars.iter().enumerate() {
-        if room == 0 {
-            fold_all(lanes, &mut sums);
-            room = delay;
+    for place in (0..L::LIMBS).rev() {
+        let mut room = delay;
+        for (index, &scalar) in scalars.iter().enumerate() {
+            if room == 0 {
+                fold_all(lanes, &mut sums);
+                room = delay;
+            }
+            room -= 1;
+            let (scalar, row) = (limb::<L>(scalar, place), rows.suffix(index, start));
+            // Two copies of one loop: the first knows that every load is whole.
+            if let Some(row) = row.get(..N * L::WIDTH) {
+                add_multiple(lanes, &mut sums, scalar, row);
+            } else {
+                add_multiple(lanes, &mut sums, scalar, row);
+            }
         }
-        room -= 1;
-        let row = rows.suffix(index, start);
-        // Two copies of one loop: the first knows that every load is whole.
-        if let Some(row) = row.get(..N * L::WIDTH) {
-            add_multiple(lanes, &mut sums, scalar, row);
-        } else {
-            add_multiple(lanes, &mut sums, scalar, row);
+        if place > 0 {
+            raise_all(lanes, &mut sums);
         }
     }
     unrolled!(part < N, apply(lanes, &mut c[start + part * L::WIDTH..], update, sums[part]));
@@ -195,7 +201,7 @@ fn spin<L: Lanes>(lanes: L, count: usize) {
     // Unknown to the compiler, and in L1 like the operands of a product.
     let words = std::hint::black_box([[L::Word::ONE; 16]; 64]);
     let mut sums = [lanes.zero(); 8];
-    for _ in 0..count / (words.len() * L::TILE * L::WIDTH) {
+    for _ in 0..count * L::LIMBS / (words.len() * L::TILE * L::WIDTH) {
         for words in std::hint::black_box(&words) {
             let factor = lanes.factor(lanes.load(words));
             unrolled!(row < L::TILE, sums[row] = lanes.mul_add(sums[row], lanes.splat(words[row]), factor));

@@ -5,6 +5,7 @@ mod convolution;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod lanes;
+mod limbs;
 mod loops;
 mod minors;
 mod modulus;

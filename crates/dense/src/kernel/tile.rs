@@ -10,6 +10,7 @@ use zerodim_ff::Word;
 
 use super::Modulus;
 use super::lanes::{Lanes, unrolled};
+use super::limbs::{MOST_LIMBS, limb, raise_all};
 use super::loops::{apply, fold_all};
 use super::prefetch::prefetch;
 use crate::Update;
@@ -127,14 +128,16 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
     ) -> usize {
         let Self { lanes, update, b, .. } = self;
         // Transposed, so that the innermost loop follows one pointer.
-        let mut buffer = [MaybeUninit::<[L::Word; N]>::uninit(); DEPTH];
-        for (step, slot) in buffer[..b.rows(0).len()].iter_mut().enumerate() {
-            let mut column = [L::Word::ZERO; N];
-            unrolled!(row < N, column[row] = a[row][step]);
-            slot.write(column);
+        let (mut buffer, depth) = ([MaybeUninit::<[L::Word; N]>::uninit(); MOST_LIMBS * DEPTH], b.rows(0).len());
+        for place in 0..L::LIMBS {
+            for (step, slot) in buffer[place * depth..][..depth].iter_mut().enumerate() {
+                let mut column = [L::Word::ZERO; N];
+                unrolled!(row < N, column[row] = limb::<L>(a[row][step], place));
+                slot.write(column);
+            }
         }
-        // SAFETY: the loop above wrote the first `depth` entries.
-        let scalars: &[[L::Word; N]] = unsafe { std::slice::from_raw_parts(buffer.as_ptr().cast(), b.rows(0).len()) };
+        // SAFETY: the loop above wrote `depth` entries for each limb.
+        let scalars: &[[L::Word; N]] = unsafe { std::slice::from_raw_parts(buffer.as_ptr().cast(), L::LIMBS * depth) };
         let mut row_terms = [L::Word::ZERO; N];
         for first in (0..if PAIRS { N } else { 0 }).step_by(L::WIDTH) {
             let mut sum = lanes.zero();
@@ -150,7 +153,14 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
             let sums = if PAIRS {
                 self.in_pairs(scalars, start, &row_terms, lanes.load(&column_terms[start..][..L::WIDTH]))
             } else {
-                self.singly(scalars, start)
+                let mut sums = [lanes.zero(); N];
+                for place in (0..L::LIMBS).rev() {
+                    sums = self.singly(sums, &scalars[place * depth..][..depth], start);
+                    if place > 0 {
+                        raise_all(lanes, &mut sums);
+                    }
+                }
+                sums
             };
             unrolled!(row < N, apply(lanes, &mut c[row][start..], update, sums[row]));
         }
@@ -158,9 +168,8 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
     }
 
     #[inline(always)]
-    fn singly<const N: usize>(self, mut scalars: &[[L::Word; N]], start: usize) -> [L::Sum; N] {
-        let lanes = self.lanes;
-        let (mut sums, mut rows) = ([lanes.zero(); N], self.b.rows(start));
+    fn singly<const N: usize>(self, mut sums: [L::Sum; N], mut scalars: &[[L::Word; N]], start: usize) -> [L::Sum; N] {
+        let (lanes, mut rows) = (self.lanes, self.b.rows(start));
         loop {
             let (now, later) = scalars.split_at(self.delay.min(scalars.len()));
             for (scalars, source) in now.iter().zip(rows) {

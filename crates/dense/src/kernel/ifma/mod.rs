@@ -5,7 +5,7 @@ mod limbs;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
-use super::{Job, Modulus, loops, wide};
+use super::{Job, Modulus, avx2, loops};
 
 /// The size of the largest primes for which one multiplication of 52-bit limbs suffices.
 pub(super) const BITS: u32 = 50;
@@ -14,14 +14,14 @@ pub(super) fn supported() -> bool {
     is_x86_feature_detected!("avx512ifma")
 }
 
-/// Runs the job here if the CPU and the prime allow it, and with scalar code otherwise.
+/// Runs the job here if the CPU and the prime allow it, and with AVX2 otherwise.
 #[target_feature(enable = "avx512f,avx512dq")]
 pub(super) fn run(modulus: &Modulus<u64>, job: Job<'_, u64>) {
     if modulus.field.prime() >= 1 << 16 && supported() {
         // SAFETY: the one feature that this function lacks was just detected.
         unsafe { run_vectors(modulus, job) }
     } else {
-        wide::run(modulus, job);
+        avx2::wide::run(modulus, job);
     }
 }
 

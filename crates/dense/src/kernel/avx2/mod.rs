@@ -1,11 +1,13 @@
 //! Eight residues a vector, with AVX2 and FMA.
 
+pub(super) mod wide;
+
 use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::lanes::Lanes;
 use super::words::Words;
-use super::{Definition, Job, Modulus, NarrowJob, butterflies, loops, wide};
+use super::{Definition, Job, Modulus, NarrowJob, butterflies, loops};
 
 pub(super) const KERNEL: Definition = Definition {
     name: "avx2",

@@ -1,5 +1,7 @@
 //! The inner loops of sparse elimination: rows that share their columns are added to a band as one small product.
 
+mod limbs;
+
 use std::mem::MaybeUninit;
 
 use zerodim_ff::Word;
@@ -155,6 +157,7 @@ fn scatter<L: Lanes>(
         let terms: &[Term<'_, L::Word>] = unsafe { std::slice::from_raw_parts(terms.as_ptr().cast(), count) };
         let mut done = match (terms, used) {
             ([], _) => targets.len(),
+            _ if L::LIMBS > 1 => limbs::add(lanes, delay, sums, (terms, used), targets),
             (&[a], 1) => add_few::<L, 1, 1>(lanes, sums, [a], targets),
             (&[a, b], 1) => add_few::<L, 2, 1>(lanes, sums, [a, b], targets),
             (&[a], 2) if L::WIDTH == BAND / 2 => add_few::<L, 1, 2>(lanes, sums, [a], targets),
@@ -207,8 +210,10 @@ fn add_few<L: Lanes, const N: usize, const USED: usize>(
 #[inline(always)]
 fn prefetch_column<L: Lanes>(first: *const L::Sum, parts: usize) {
     prefetch(first);
-    if parts * size_of::<L::Sum>() > size_of::<Line>() {
-        prefetch(first.wrapping_byte_add(size_of::<Line>()));
+    for line in 1..if L::LIMBS > 1 { 4 } else { 2 } {
+        if parts * size_of::<L::Sum>() > line * size_of::<Line>() {
+            prefetch(first.wrapping_byte_add(line * size_of::<Line>()));
+        }
     }
 }
 
