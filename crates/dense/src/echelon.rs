@@ -97,6 +97,19 @@ impl<W: Word> Echelon<W> {
         Some(row)
     }
 
+    /// The matrix X with V · X = `goals`, if V is square.
+    ///
+    /// # Panics
+    /// Unless the rank is the width, and there are as many goals of one length.
+    #[doc(hidden)]
+    pub fn solve(&self, mut goals: Vec<Vec<W>>) -> Vec<Vec<W>> {
+        assert!(self.rank() == self.columns.len() && self.rank() == goals.len(), "the system is not square");
+        self.engine.solve_factored(&self.packed, &mut goals);
+        let mut solution = vec![Vec::new(); goals.len()];
+        self.pivots().zip(goals).for_each(|(pivot, row)| solution[pivot] = row);
+        solution
+    }
+
     /// The pivot column of each row kept: its first nonzero one after reduction by the rows before it.
     pub fn pivots(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
         self.columns[..self.rank()].iter().map(|&column| column as usize)

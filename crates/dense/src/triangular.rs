@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use zerodim_ff::Word;
-use zerodim_threads::map_all;
+use zerodim_threads::{at_most, map_all, thread_count, worth_threads};
 
 use crate::{Engine, Update};
 
@@ -19,11 +19,16 @@ impl<W: Word> Engine<W> {
     /// Unless the rows of `x` have one length, and `upper` has at least as many rows and columns as `x` has rows.
     pub fn solve_left<U: AsRef<[W]>, X: AsMut<[W]>>(&self, upper: &[U], x: &mut [X]) {
         let upper: Vec<&[W]> = upper[..x.len()].iter().map(AsRef::as_ref).collect();
-        let rows: Vec<&mut [W]> = x.iter_mut().map(AsMut::as_mut).collect();
-        let (height, width) = (rows.len(), rows.first().map_or(0, |row| row.len()));
-        assert!(rows.iter().all(|row| row.len() == width), "the rows differ in length");
-        let strips = column_strips(rows, STRIP);
-        map_all(strips, height * height * width / 16, |(_, mut strip)| self.solve_rows(&upper, 0, &mut strip));
+        in_strips(x, |strip| self.solve_rows(&upper, 0, strip));
+    }
+
+    /// Replaces `x` with (L · U)⁻¹ · `x`, for factors that are `packed` as in [`crate::Echelon`].
+    pub(crate) fn solve_factored(&self, packed: &[Vec<W>], x: &mut [Vec<W>]) {
+        let packed: Vec<&[W]> = packed.iter().map(Vec::as_slice).collect();
+        in_strips(x, |strip| {
+            self.solve_lower_rows(&packed, 0, strip);
+            self.solve_rows(&packed, 0, strip);
+        });
     }
 
     /// Replaces `x` with `x` · U⁻¹, where U has ones on its diagonal and the entries of `upper` above it.
@@ -53,6 +58,25 @@ impl<W: Word> Engine<W> {
         let known: Vec<&[W]> = bottom.iter().map(|row| &**row).collect();
         self.subtract_product(top.iter_mut().map(|row| &mut **row).collect(), &corner, &known);
         self.solve_rows(&upper[..half], first, top);
+    }
+
+    /// The same for the entries below the diagonal, which holds the inverses of its own.
+    fn solve_lower_rows(&self, lower: &[&[W]], first: usize, x: &mut [&mut [W]]) {
+        if x.len() <= SMALL / 2 {
+            for (index, row) in lower[..x.len()].iter().enumerate() {
+                let (known, unknown) = x.split_at_mut(index);
+                self.combine(unknown[0], Update::Subtract, &row[first..], known);
+                self.scale(unknown[0], row[first + index]);
+            }
+            return;
+        }
+        let half = (x.len() / 2).next_multiple_of(SMALL / 2);
+        let (top, bottom) = x.split_at_mut(half);
+        self.solve_lower_rows(lower, first, top);
+        let corner: Vec<&[W]> = lower[half..][..bottom.len()].iter().map(|row| &row[first..][..half]).collect();
+        let known: Vec<&[W]> = top.iter().map(|row| &**row).collect();
+        self.subtract_product(bottom.iter_mut().map(|row| &mut **row).collect(), &corner, &known);
+        self.solve_lower_rows(&lower[half..], first + half, bottom);
     }
 
     /// [`Self::solve_right`] within the rows and columns `range` of `upper`.
@@ -118,6 +142,18 @@ impl<W: Word> Engine<W> {
             }
         }
     }
+}
+
+/// Shares a triangular solve for the columns of `x` among threads.
+fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]]) + Sync) {
+    let rows: Vec<&mut [W]> = x.iter_mut().map(AsMut::as_mut).collect();
+    let (height, width) = (rows.len(), rows.first().map_or(0, |row| row.len()));
+    assert!(rows.iter().all(|row| row.len() == width), "the rows differ in length");
+    let time = height * height * width / 16;
+    let count = width.div_ceil(STRIP).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
+    let strips = column_strips(rows, width.div_ceil(count).max(1).next_multiple_of(SMALL));
+    let threads = thread_count() / strips.len().max(1);
+    map_all(strips, time, |(_, mut strip)| at_most(threads, || solve(&mut strip)));
 }
 
 /// Cuts equally long rows into strips of `width` columns, each after the number of its first column.

@@ -47,7 +47,7 @@ impl<W: Word> Chains<W> {
     }
 
     /// Chains in consecutive slots, each given by its length and its dense row.
-    fn laid_out(&self, chains: impl Iterator<Item = (usize, Vec<W>)>, tracked: Vec<Vec<W>>) -> Self {
+    pub(super) fn laid_out(&self, chains: impl Iterator<Item = (usize, Vec<W>)>, tracked: Vec<Vec<W>>) -> Self {
         let (mut next, mut rows) = (Vec::new(), Vec::new());
         for (length, row) in chains {
             next.extend((rows.len() as u32 + 1..).take(length - 1).chain([DENSE]));

@@ -7,6 +7,10 @@ use super::{Chains, Rest};
 use crate::matrix::Matrix;
 use crate::separation::Coordinate;
 
+/// Condensing beats exchanges from this size on, and Cramer's rule down to this many chains.
+const CONDENSED_SIZE: usize = 1024;
+const CONDENSED_WIDTH: usize = 32;
+
 /// The quotient as a few long chains.
 pub(crate) struct Merged<W> {
     chains: Chains<W>,
@@ -38,6 +42,9 @@ impl<W: Word> Merged<W> {
         // Wider steps run closer to the speed of a product, but leave more chains. This was the quickest on Zen 4.
         let (size, prime) = (chains.matrix.size(), chains.matrix.engine.field().prime());
         let width = (size.isqrt() / 2).next_multiple_of(8).min(64);
+        if size >= CONDENSED_SIZE && chains.matrix.dense.len() > 2 * width.min(CONDENSED_WIDTH) {
+            chains.condense(width.min(CONDENSED_WIDTH))?;
+        }
         let widths: Option<&[usize]> = Some(if size < 1500 { &[32] } else { &[48, 16] });
         let mut merged = Self { chains, rest, cofactors: None, fibres: None, widths, minimal: Vec::new() };
         if width > 8 && prime >= 8 * (width * size) as u64 {

@@ -4,8 +4,11 @@
 //! row a basis element lengthens its chain, at the expense of a slot of another. With t chains this costs 2·t·D, many
 //! chains grow at once by matrix products, and t falls as chains are used up. So the whole costs about t·D², where
 //! elimination on Krylov vectors costs D³/3. Every step is an exact change of basis: nothing is random.
+//!
+//! Large matrices are first [condensed](condense), which is quicker still, but stops where the relations are special.
 
 mod cofactors;
+mod condense;
 mod evaluation;
 mod exchange;
 mod fibres;

@@ -1,0 +1,128 @@
+//! Taking the short chains out by polynomial matrices, which lengthens all the others together.
+//!
+//! The relations that end the t chains are the rows of a matrix P over k\[T\], with a column for each chain. If the rows
+//! of K span the left kernel of some columns, K · P presents the same quotient without those chains. A [step](step) finds
+//! such a K of degree one. Steps are composed by halves, each needing only the columns that it takes out, so that the
+//! other columns are multiplied once, by evaluation. This is a kernel basis in the manner of Zhou, Labahn and Storjohann.
+
+mod column;
+mod points;
+mod product;
+mod step;
+
+use zerodim_poly::{Stopped, Word};
+use zerodim_threads::map_all;
+
+use super::Chains;
+use column::Column;
+use product::Multiplier;
+use step::cuts;
+
+impl<W: Word> Chains<W> {
+    /// Goes down to `width` chains, at least two, or until the relations are too special for a step.
+    pub(super) fn condense(&mut self, width: usize) -> Result<(), Stopped> {
+        let (control, size) = (self.control.clone(), self.matrix.size());
+        // Exchanges need no second copy.
+        if control.allow("the dense linear algebra", 2 * self.matrix.dense.len() * size * size_of::<W>()).is_err() {
+            return control.proceed();
+        }
+        let mut chains = self.chains_up_to(&self.matrix.dense);
+        // The chain of 1 comes last, and so it stays.
+        chains.sort_by_key(|chain| (chain[0] == 0, chain.len()));
+        let mut columns = self.take_columns(&chains);
+        let mut condenser = Condenser { multiplier: Multiplier::new(self.matrix.engine, &control), is_stuck: false };
+        while columns.len() > width && !condenser.is_stuck {
+            // More steps at once make fewer products by the other columns, but a dearer kernel.
+            let (chains, most) = (columns.len(), (2 * size / 3 / columns.len()).max(1));
+            let count = 1 + cuts(&columns, chains).take(most - 1).take_while(|&(cut, _)| chains - cut > width).count();
+            condenser.advance(&mut columns, chains, count)?;
+        }
+        *self = self.with_columns(columns);
+        Ok(())
+    }
+
+    /// The columns of P, with the tracked vectors as further rows.
+    fn take_columns(&mut self, chains: &[Vec<u32>]) -> Vec<Column<W>> {
+        const SLOTS: usize = 32;
+        let (field, size) = (*self.matrix.engine.field(), self.matrix.size());
+        let tops = chains.iter().map(|chain| std::mem::take(&mut self.matrix.rows[chain[chain.len() - 1] as usize]));
+        let rows: Vec<Vec<W>> = tops.chain(std::mem::take(&mut self.tracked)).collect();
+        let (height, time) = (rows.len(), rows.len() * size);
+        let mut columns =
+            map_all((0..chains.len()).collect(), time, |own| Column::zero(chains[own].len(), height, Some(own)));
+        let mut vectors: Vec<&mut [W]> = (0..size).map(|_| Default::default()).collect();
+        for (&slot, vector) in chains.iter().flatten().zip(columns.iter_mut().flat_map(Column::coefficients_mut)) {
+            vectors[slot as usize] = vector;
+        }
+        map_all(vectors.chunks_mut(SLOTS).enumerate().collect(), time, |(part, vectors)| {
+            for (index, row) in rows.iter().enumerate() {
+                let entries = row.get(part * SLOTS..).unwrap_or(&[]);
+                vectors.iter_mut().zip(entries).for_each(|(vector, &entry)| vector[index] = field.neg(entry));
+            }
+        });
+        columns
+    }
+
+    /// The inverse of [`Self::take_columns`], in new slots.
+    fn with_columns(&self, columns: Vec<Column<W>>) -> Self {
+        let field = self.matrix.engine.field();
+        let vectors: Vec<&[W]> = columns.iter().rev().flat_map(Column::coefficients).collect();
+        let row = |index: usize| vectors.iter().map(|vector| field.neg(vector[index])).collect();
+        let mut rows: Vec<Vec<W>> = map_all((0..vectors[0].len()).collect(), vectors[0].len() * vectors.len(), row);
+        let tracked = rows.split_off(columns.len());
+        let chains = columns.iter().map(Column::length).zip(rows).rev();
+        self.laid_out(chains.filter(|chain| chain.0 > 0), tracked)
+    }
+}
+
+/// The product of some steps, unless there was none.
+type Kernel<W> = Option<Vec<Column<W>>>;
+
+struct Condenser<'a, W> {
+    multiplier: Multiplier<'a, W>,
+    /// Whether a step has failed.
+    is_stuck: bool,
+}
+
+impl<W: Word> Condenser<'_, W> {
+    /// Takes up to `count` steps on `columns`, which are the first of so many `chains`.
+    fn advance(&mut self, columns: &mut Vec<Column<W>>, chains: usize, count: usize) -> Result<Kernel<W>, Stopped> {
+        let (cut, length) = cuts(columns, chains).nth(count - 1).expect("the steps need no other columns");
+        let mut others = columns.split_off(cut + 1);
+        let kernel =
+            if count == 1 { self.step(columns, chains, length)? } else { self.by_halves(columns, chains, count)? };
+        if let Some(kernel) = &kernel {
+            self.multiplier.multiply(kernel, &mut others)?;
+        }
+        columns.append(&mut others);
+        Ok(kernel)
+    }
+
+    fn by_halves(&mut self, columns: &mut Vec<Column<W>>, chains: usize, count: usize) -> Result<Kernel<W>, Stopped> {
+        let elsewhere = chains - columns.len();
+        let mut kernel = self.advance(columns, chains, count / 2)?;
+        if let Some(first) = kernel.as_mut().filter(|_| !self.is_stuck)
+            && let Some(second) = self.advance(columns, elsewhere + columns.len(), count - count / 2)?
+        {
+            self.multiplier.multiply(&second, first)?;
+        }
+        Ok(kernel)
+    }
+
+    /// Leaves only the last of `columns`, with this `length`.
+    fn step(&mut self, columns: &mut Vec<Column<W>>, chains: usize, length: usize) -> Result<Kernel<W>, Stopped> {
+        let Some(kernel) = step::kernel(self.multiplier.engine, columns, chains, length) else {
+            self.is_stuck = true;
+            return Ok(None);
+        };
+        columns.drain(..columns.len() - 1);
+        // The higher coefficients of the product are known.
+        columns[0].cut(length, None);
+        self.multiplier.multiply(&kernel, columns)?;
+        columns[0].cut(length, Some(0));
+        Ok(Some(kernel))
+    }
+}
+
+#[cfg(test)]
+mod tests;
