@@ -78,7 +78,7 @@ impl<W: Word> Merged<W> {
     /// Does the next of the merges that are still wide, and says whether there was one.
     fn merge_further(&mut self) -> Result<bool, Stopped> {
         let Some(&width) = self.widths.as_mut().and_then(|widths| widths.split_off_first()) else { return Ok(false) };
-        if self.chains.matrix.dense.len() > 2 * width {
+        if self.chains.matrix.dense.len() > width {
             self.merge(width)?;
         }
         Ok(true)
