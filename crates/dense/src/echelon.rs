@@ -1,7 +1,7 @@
 //! The incremental row echelon form.
 
 use zerodim_ff::Word;
-use zerodim_threads::{map_all, worth_threads};
+use zerodim_threads::{at_most, map_all, thread_count, worth_threads};
 
 use crate::kernel::Job;
 use crate::triangular::column_strips;
@@ -146,7 +146,13 @@ impl<W: Word> Echelon<W> {
             rows.iter_mut().for_each(|row| self.reduce_one(first, row));
         } else {
             let rows = &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>();
-            self.engine.solve_columns(&self.packed, first..self.rank(), rows);
+            // The products within the triangle are too small to share, but the rows are independent.
+            let time = rows.len() * (self.rank() - first) * (self.rank() - first + 64) / 16;
+            let parts = if worth_threads(time) { thread_count().min(rows.len() / FEW) } else { 1 };
+            let (height, threads) = (rows.len().div_ceil(parts), thread_count() / parts);
+            map_all(rows.chunks_mut(height).collect(), time, |rows| {
+                at_most(threads, || self.engine.solve_columns(&self.packed, first..self.rank(), rows));
+            });
             self.engine.subtract_solved(&self.packed, first..self.rank(), self.columns.len(), rows);
         }
     }

@@ -47,6 +47,13 @@ impl<W: Word> Engine<W> {
         self.run(Job::Combine { c: &mut y[..length], update: Update::Add, scalars: &[a], rows: &[x] });
     }
 
+    /// `y += x`, over the common length.
+    #[doc(hidden)]
+    pub fn add(&self, y: &mut [W], x: &[W]) {
+        let length = y.len().min(x.len());
+        self.run(Job::Add { c: &mut y[..length], x: &x[..length] });
+    }
+
     /// `x *= a`.
     pub fn scale(&self, x: &mut [W], a: W) {
         let mut buffer = [W::ZERO; 256];

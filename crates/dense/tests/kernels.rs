@@ -98,6 +98,9 @@ fn vector_operations<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         engine.scale(&mut results[1], m[1]);
         assert_eq!(results.to_vec(), naive_product(field, &scalars, &rows, n));
 
+        engine.add(&mut results[1], &rows[1]);
+        assert_eq!(results[1], naive_product(field, &[vec![m[1], W::ONE]], &rows, n)[0]);
+
         let column: Matrix<W> = rows[1].iter().map(|&entry| vec![entry]).collect();
         assert_eq!(engine.apply(&rows, &rows[1]), naive_product(field, &rows, &column, 1).concat());
 

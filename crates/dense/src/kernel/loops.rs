@@ -14,6 +14,8 @@ use crate::band::{BAND, Run, Storage};
 use crate::minors::Entry;
 
 pub(crate) enum Job<'a, W> {
+    /// Adds `x` to `c`, which is as long.
+    Add { c: &'a mut [W], x: &'a [W] },
     /// Updates `c` with Σ `scalars[i] · rows[i]`. Short rows count as padded with zeros.
     Combine { c: &'a mut [W], update: Update, scalars: &'a [W], rows: &'a [&'a [W]] },
     /// `c[i] = Σ scalars[j] · window[i + j]`, where the window has at least `c.len() + scalars.len() - 1` words.
@@ -48,6 +50,7 @@ pub(crate) enum Job<'a, W> {
 pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L::Word>) {
     let delay = modulus.delay;
     match job {
+        Job::Add { c, x } => add(lanes, c, x),
         Job::Combine { c, update, scalars, rows } => combine(lanes, delay, c, update, scalars, rows),
         Job::Slide { c, scalars, window } => combine(lanes, delay, c, Update::Set, scalars, Shifts(window)),
         Job::Dot { result, x, y } => *result = dot(lanes, modulus, x, y),
@@ -80,6 +83,13 @@ pub(super) fn apply<L: Lanes>(lanes: L, c: &mut [L::Word], update: Update, sum: 
         Update::Subtract => lanes.sub(lanes.load(c), residues),
     };
     lanes.store(c, updated);
+}
+
+#[inline(always)]
+fn add<L: Lanes>(lanes: L, c: &mut [L::Word], x: &[L::Word]) {
+    for (c, x) in c.chunks_mut(L::WIDTH).zip(x.chunks(L::WIDTH)) {
+        lanes.store(c, lanes.add(lanes.load(c), lanes.load(x)));
+    }
 }
 
 /// Where [`combine`] finds its rows.

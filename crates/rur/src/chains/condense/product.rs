@@ -1,14 +1,16 @@
 //! Products of polynomial matrices, term by term or by evaluation.
 
+use std::sync::Mutex;
+
 use zerodim_dense::{Engine, Update};
 use zerodim_poly::{Control, Stopped, Word};
-use zerodim_threads::map_all;
+use zerodim_threads::{at_most, lock, map_all, thread_count};
 
 use super::column::{Column, Factor};
 use super::points::Points;
 
-/// The coefficients that are multiplied term by term at once, while both they and their products take memory.
-const COEFFICIENTS: usize = 4096;
+/// About how many products of two coefficients are kept at once.
+const TERMS: usize = 4096;
 /// A small left factor is evaluated at as many points at once as fit this.
 const VALUE_BYTES: usize = 1 << 20;
 
@@ -30,7 +32,7 @@ impl<'a, W: Word> Multiplier<'a, W> {
         let (evaluated, mut others): (_, Vec<_>) =
             columns.iter_mut().partition(|column| (2..=longest).contains(&column.length()));
         self.by_evaluation(&left, evaluated)?;
-        let parts = 1 + others.iter().map(|column| column.length()).sum::<usize>() / COEFFICIENTS;
+        let parts = 1 + others.iter().map(|column| column.length()).sum::<usize>() * left.degree / TERMS;
         let together = others.len().div_ceil(parts).max(1);
         others
             .chunks_mut(together)
@@ -58,34 +60,30 @@ impl<'a, W: Word> Multiplier<'a, W> {
     }
 
     fn by_terms(&self, left: &Factor<'_, W>, columns: &mut [&mut Column<W>]) {
-        let time = columns.iter().map(|column| column.words.len()).sum();
-        let olds = map_all(columns.iter_mut().collect(), time, |column| {
-            let new = Column::zero(column.length() + left.degree, left.height, None);
-            let old = std::mem::replace(*column, new);
-            column.coefficients_mut().zip(old.coefficients()).for_each(|(sum, own)| _ = left.pass(sum, own));
-            column
-                .coefficients_mut()
-                .skip(left.degree)
-                .zip(old.coefficients())
-                .for_each(|(sum, own)| left.raise(sum, own));
-            self.add_lead(left, column, old.lead);
-            old
+        let coefficients = columns.iter().flat_map(|column| column.coefficients());
+        let heads: Vec<&[W]> = coefficients.map(|own| &own[..left.columns.len()]).collect();
+        let terms = self.engine.product(&heads, &left.columns.iter().map(|own| &own.words).collect::<Vec<_>>());
+        let (time, mut terms) = (terms.len() * left.columns[0].words.len(), terms.into_iter());
+        let tasks = columns.iter_mut().map(|column| (terms.by_ref().take(column.length()).collect::<Vec<_>>(), column));
+        map_all(tasks.collect(), time, |(terms, column)| {
+            let mut product = Column::zero(column.length() + left.degree, left.height, None);
+            for (power, own) in column.coefficients().enumerate() {
+                left.pass(&mut product.words[power * left.height..][..left.height], own);
+                left.raise(&mut product.words[(power + left.degree) * left.height..], own);
+            }
+            for (power, term) in terms.iter().enumerate() {
+                self.engine.add(&mut product.words[power * left.height..], term);
+            }
+            self.add_lead(left, &mut product, column.lead);
+            **column = product;
         });
-        let heads: Vec<&[W]> =
-            olds.iter().flat_map(Column::coefficients).map(|own| &own[..left.columns.len()]).collect();
-        for power in 0..left.degree {
-            let pairs = columns.iter_mut().zip(&olds);
-            let sums = pairs.flat_map(|(new, old)| new.coefficients_mut().skip(power).take(old.length()));
-            let terms: Vec<&[W]> = left.columns.iter().flat_map(|column| column.coefficients().nth(power)).collect();
-            self.engine.multiply(&mut sums.collect::<Vec<_>>(), Update::Add, &heads, &terms);
-        }
     }
 
     /// Adds what the `lead` of the old column gives to its product.
     fn add_lead(&self, left: &Factor<'_, W>, product: &mut Column<W>, lead: Option<usize>) {
         if let Some(own) = lead.map(|lead| &left.columns[lead]) {
             let start = product.words.len() - own.words.len();
-            self.engine.axpy(&mut product.words[start..], W::ONE, &own.words);
+            self.engine.add(&mut product.words[start..], &own.words);
             product.lead = own.lead;
         }
     }
@@ -122,39 +120,51 @@ impl<'a, W: Word> Multiplier<'a, W> {
     /// Multiplies each of the values in `columns` by the value of `left` at its point, and leaves that at its start.
     fn multiply_values(&self, left: &Factor<'_, W>, columns: &mut [&mut Column<W>]) -> Result<(), Stopped> {
         let Some(count) = columns.iter().map(|column| column.length()).max() else { return Ok(()) };
-        let (size, column_count) = (left.columns.len() * left.height, columns.len());
-        let together = (VALUE_BYTES / size_of::<W>() / size).clamp(1, count);
+        let (size, threads) = (left.columns.len() * left.height, thread_count());
+        let time = columns.iter().map(|column| column.length()).sum::<usize>() * size / 16;
         let terms = map_all((0..left.degree).collect(), left.degree * size / 4, |power| {
             left.columns.iter().flat_map(|column| column.coefficients().nth(power)).collect::<Vec<_>>().concat()
         });
         let mut values: Vec<_> = columns.iter_mut().map(|column| column.coefficients_mut()).collect();
-        let mut factors = vec![vec![W::ZERO; size]; together];
-        for powers in self.points.powers[..count].chunks(together) {
-            self.control.proceed()?;
-            let lower: Vec<&[W]> = powers.iter().map(|own| &own[..left.degree]).collect();
-            self.engine.multiply(&mut factors[..powers.len()], Update::Set, &lower, &terms);
-            let at_point = |(factor, powers)| (factor, powers, values.iter_mut().flat_map(Iterator::next).collect());
-            let tasks: Vec<(&mut Vec<W>, &Vec<W>, Vec<&mut [W]>)> =
-                factors.iter_mut().zip(powers).map(at_point).collect();
-            map_all(tasks, powers.len() * column_count * size / 16, |(factor, powers, values)| {
-                self.multiply_at_point(left, factor, powers[left.degree], values);
-            });
-        }
-        Ok(())
+        let at_point = |powers| (powers, values.iter_mut().flat_map(Iterator::next).collect());
+        let mut points: Vec<(&Vec<W>, Vec<&mut [W]>)> = self.points.powers[..count].iter().map(at_point).collect();
+        // The first points have the most columns, so threads that take batches in order finish together.
+        let together = (VALUE_BYTES / size_of::<W>() / size).min(count.div_ceil(3 * threads - 2)).max(1);
+        let batches = Mutex::new(points.chunks_mut(together));
+        let work = |()| {
+            let mut factors = Vec::new();
+            while let (Some(batch), later) = take_counting(&batches) {
+                self.control.proceed()?;
+                factors.resize_with(batch.len(), || vec![W::ZERO; size]);
+                at_most(threads.div_ceil(later + 1), || {
+                    let lower: Vec<&[W]> = batch.iter().map(|(powers, _)| &powers[..left.degree]).collect();
+                    self.engine.multiply(&mut factors, Update::Set, &lower, &terms);
+                    for (factor, (powers, values)) in factors.iter_mut().zip(batch) {
+                        self.multiply_at_point(left, factor, powers[left.degree], values);
+                    }
+                });
+            }
+            Ok(())
+        };
+        map_all(vec![(); threads.min(count)], time, work).into_iter().collect()
     }
 
     /// The same at one point, where `left` has the value `factor` without its leads, which have the value `lead_value`.
-    fn multiply_at_point(&self, left: &Factor<'_, W>, factor: &mut [W], lead_value: W, values: Vec<&mut [W]>) {
+    fn multiply_at_point(&self, left: &Factor<'_, W>, factor: &mut [W], lead_value: W, values: &mut [&mut [W]]) {
         let mut factor: Vec<&mut [W]> = factor.chunks_exact_mut(left.height).collect();
         for (own, lead) in factor.iter_mut().zip(left.columns).filter_map(|(own, column)| Some((own, column.lead?))) {
             own[lead] = self.engine.field().add(own[lead], lead_value);
         }
         let mut products = Column::zero(values.len(), left.height, None);
-        let heads: Vec<&[W]> = products.coefficients_mut().zip(&values).map(|(sum, own)| left.pass(sum, own)).collect();
+        let heads: Vec<&[W]> =
+            products.coefficients_mut().zip(&*values).map(|(sum, own)| left.pass(sum, own)).collect();
         self.engine.multiply(&mut products.coefficients_mut().collect::<Vec<_>>(), Update::Add, &heads, &factor);
-        values
-            .into_iter()
-            .zip(products.coefficients())
-            .for_each(|(value, own)| value[..own.len()].copy_from_slice(own));
+        values.iter_mut().zip(products.coefficients()).for_each(|(value, own)| value[..own.len()].copy_from_slice(own));
     }
+}
+
+/// The next item, and how many come after it.
+fn take_counting<I: ExactSizeIterator>(items: &Mutex<I>) -> (Option<I::Item>, usize) {
+    let mut items = lock(items);
+    (items.next(), items.len())
 }
