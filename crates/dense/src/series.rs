@@ -1,9 +1,10 @@
 //! Power series whose coefficients are vectors of values, multiplied while their coefficients are still arriving.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::kernel::NarrowJob;
-use crate::{Aligned, Engine};
+use crate::{Aligned, Engine, Update};
 
 /// The values that are stored together.
 pub(crate) const POINTS: usize = 16;
@@ -42,7 +43,12 @@ pub(crate) struct Column<'a> {
 /// Some power series in z, and sums of their products.
 pub struct Series {
     engine: Engine<u32>,
+    /// The sums without the products that several share, and then each of those alone.
     sums: Vec<Sum>,
+    /// For each sum that was asked for, its weights of shared products, and their numbers.
+    shares: Vec<(Vec<u32>, Vec<usize>)>,
+    /// The next coefficient of each shared product.
+    shared: Aligned,
     pairs: Vec<(usize, usize)>,
     count: usize,
     width: usize,
@@ -58,16 +64,19 @@ impl Series {
     ///
     /// # Panics
     /// Unless the prime is below 2^30 and the width is a multiple of 16.
-    pub fn new(engine: Engine<u32>, count: usize, width: usize, sums: Vec<Sum>) -> Self {
+    pub fn new(engine: Engine<u32>, count: usize, width: usize, mut sums: Vec<Sum>) -> Self {
         assert!(
             engine.field().prime() >> 30 == 0 && width.is_multiple_of(POINTS),
             "the prime or the width does not fit"
         );
         let block_bytes = count * width * SPAN * size_of::<u32>();
         let slab_blocks = if block_bytes < SMALL_BLOCK_BYTES { 1 } else { SLAB_BYTES.div_ceil(block_bytes) };
+        let shares = set_shared_products_apart(&mut sums);
+        let shared = Aligned::zeroed((sums.len() - shares.len()) * width);
         let (ahead, slabs) = (Aligned::zeroed(sums.len() * width * SPAN), Vec::new());
         let pairs = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).copied().collect();
-        let mut series = Self { engine, sums, pairs, count, width, length: 0, slabs, slab_blocks, ahead };
+        let mut series =
+            Self { engine, sums, shares, shared, pairs, count, width, length: 0, slabs, slab_blocks, ahead };
         series.add_block();
         series
     }
@@ -107,17 +116,45 @@ impl Series {
 
     /// Adds to each result the next coefficient of its sum, as if the next coefficient of each series were zero. It
     /// must be called after every [`Self::push`].
-    pub fn add_known_terms(&mut self, results: Vec<&mut [u32]>) {
-        let mut results: Vec<_> = results.into_iter().map(|result| result.chunks_exact_mut(POINTS)).collect();
-        let all = (0..=self.length / SPAN).map(|block| self.place(block));
-        let all: Vec<&[Octet]> = all.map(|(slab, places)| octets(&self.slabs[slab][places])).collect();
+    pub fn add_known_terms(&mut self, mut results: Vec<&mut [u32]>) {
+        let all: Vec<_> = (0..=self.length / SPAN).map(|block| self.place(block)).collect();
+        self.shared.fill(0);
+        let rows = results.iter_mut().map(|result| &mut **result).chain(self.shared.chunks_exact_mut(self.width));
+        let mut rows: Vec<_> = rows.map(|row| row.chunks_exact_mut(POINTS)).collect();
+        let all: Vec<&[Octet]> = all.into_iter().map(|(slab, places)| octets(&self.slabs[slab][places])).collect();
         for (index, ahead) in octets_mut(&mut self.ahead).chunks_exact_mut(self.sums.len()).enumerate() {
             let blocks: Vec<&[Octet]> = all.iter().map(|block| &block[index * self.count..][..self.count]).collect();
-            let results = results.iter_mut().flat_map(Iterator::next).collect();
+            let results = rows.iter_mut().flat_map(Iterator::next).collect();
             let column = Column { blocks: &blocks, place: self.length % SPAN, ahead, results, pairs: &self.pairs };
             self.engine.run_narrow(NarrowJob::Convolve { column, sums: &self.sums });
         }
+        for (result, (weights, numbers)) in results.into_iter().zip(&self.shares) {
+            let products: Vec<&[u32]> =
+                numbers.iter().map(|own| &self.shared[own * self.width..][..self.width]).collect();
+            self.engine.combine(result, Update::Add, weights, &products);
+        }
     }
+}
+
+/// Moves each product that occurs more than once to a new sum of its own, at the end. Returns the weights of those in
+/// each old sum, and their numbers among the new ones.
+fn set_shared_products_apart(sums: &mut Vec<Sum>) -> Vec<(Vec<u32>, Vec<usize>)> {
+    let sorted = |&(a, b): &(usize, usize)| (a.min(b), a.max(b));
+    let mut pairs: Vec<_> = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).map(sorted).collect();
+    pairs.sort_unstable();
+    let shared: Vec<_> = pairs.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).map(|same| same[0]).collect();
+    let numbers: HashMap<_, usize> = shared.iter().zip(0..).collect();
+    let take_shared = |sum: &mut Sum| {
+        let mut shares = (Vec::new(), Vec::new());
+        sum.products.retain_mut(|(weight, pairs)| {
+            pairs.retain(|pair| numbers.get(&sorted(pair)).inspect(|&&own| shares.extend([(*weight, own)])).is_none());
+            !pairs.is_empty()
+        });
+        shares
+    };
+    let shares = sums.iter_mut().map(take_shared).collect();
+    sums.extend(shared.iter().map(|&pair| Sum { products: vec![(1, vec![pair])], linear: Vec::new() }));
+    shares
 }
 
 fn octets(words: &[u32]) -> &[Octet] {

@@ -63,23 +63,30 @@ fn series_give_the_terms_that_are_known() {
     // The blocks of the wide series share a slab.
     for (engine, width) in engines().map(|engine| (engine, 32)).chain(engines().take(1).map(|engine| (engine, 1024))) {
         let (field, rng) = (engine.field(), &mut Rng::new(2));
-        let products = vec![(field.neg(1), vec![(0, 1), (2, 2), (1, 2)]), (5, vec![(0, 0)])];
-        let sums = vec![Sum { products, linear: vec![(1, random(field, rng, 11))] }, Sum::default()];
+        // Two sums share the product of the first two series.
+        let products = vec![(field.neg(1), vec![(0, 1), (2, 2), (1, 2)]), (1, vec![(0, 0)])];
+        let sharing = Sum { products: vec![(5, vec![(1, 0)]), (1, vec![(0, 1), (0, 2)])], linear: Vec::new() };
+        let sums = vec![Sum { products, linear: vec![(1, random(field, rng, 11))] }, Sum::default(), sharing];
         let (mut series, mut known) = (Series::new(engine, 3, width, sums.clone()), Vec::<[Vec<u32>; 3]>::new());
         for next in 1..35 {
             known.push([(); 3].map(|()| random(field, rng, width)));
             series.push(&known[next - 1].each_ref().map(Vec::as_slice));
-            let start = [(); 2].map(|()| random(field, rng, width));
+            let start = [(); 3].map(|()| random(field, rng, width));
             let (mut results, mut expected) = (start.clone(), start);
             series.add_known_terms(results.iter_mut().map(Vec::as_mut_slice).collect());
-            for (point, total) in expected[0].iter_mut().enumerate() {
-                let mut add = |a: u32, b: u32| *total = field.add(*total, field.mul(a, b));
-                for (weight, pairs) in &sums[0].products {
-                    for (&(a, b), index) in pairs.iter().flat_map(|pair| (1..next).map(move |index| (pair, index))) {
-                        add(*weight, field.mul(known[index][a][point], known[next - index][b][point]));
+            for (sum, expected) in sums.iter().zip(&mut expected) {
+                for (point, total) in expected.iter_mut().enumerate() {
+                    let mut add = |a: u32, b: u32| *total = field.add(*total, field.mul(a, b));
+                    for (weight, pairs) in &sum.products {
+                        for (&(a, b), index) in pairs.iter().flat_map(|pair| (1..next).map(move |index| (pair, index)))
+                        {
+                            add(*weight, field.mul(known[index][a][point], known[next - index][b][point]));
+                        }
+                    }
+                    for (own, scalars) in &sum.linear {
+                        scalars.iter().zip(known.iter().rev()).for_each(|(&c, earlier)| add(c, earlier[*own][point]));
                     }
                 }
-                sums[0].linear[0].1.iter().zip(known.iter().rev()).for_each(|(&c, earlier)| add(c, earlier[1][point]));
             }
             assert_eq!(results, expected);
         }

@@ -40,10 +40,12 @@ fn factor<L: Lanes<Word = u32>>(lanes: L, words: &[u32], lane: usize) -> L::Fact
 #[inline(always)]
 pub(super) fn convolve<L: Lanes<Word = u32>>(lanes: L, column: Column<'_>, sums: &[Sum]) {
     let Column { blocks, place, ahead, mut results, pairs } = column;
-    for lane in (0..POINTS).step_by(L::WIDTH).filter(|_| place == 0) {
-        let mut upcoming = pairs.iter().skip(1);
-        for (sum, ahead) in sums.iter().zip(&mut *ahead) {
-            look_ahead(lanes, blocks, sum, &mut upcoming, lane, ahead);
+    if place == 0 {
+        for lane in (0..POINTS).step_by(L::WIDTH) {
+            let mut upcoming = pairs.iter().skip(1);
+            for (sum, ahead) in sums.iter().zip(&mut *ahead) {
+                look_ahead(lanes, blocks, sum, &mut upcoming, lane, ahead);
+            }
         }
     }
     for ((sum, ahead), result) in sums.iter().zip(&*ahead).zip(&mut results) {
@@ -86,15 +88,15 @@ fn look_ahead<'a, L: Lanes<Word = u32>>(
             add_blocks::<L, HALF>(lanes, blocks, *pair, next.1, lane, &mut sums[1]);
         }
         unrolled!(index < SPAN, {
-            let products = lanes.factor(lanes.reduce(sums[index / HALF][index % HALF]));
-            apply(
-                lanes,
-                &mut ahead[index][lane..],
-                Update::Add,
-                lanes.mul_add(lanes.zero(), lanes.splat(*weight), products),
-            );
+            let products = weighted(lanes, *weight, sums[index / HALF][index % HALF]);
+            apply(lanes, &mut ahead[index][lane..], Update::Add, products);
         });
     }
+}
+
+#[inline(always)]
+fn weighted<L: Lanes<Word = u32>>(lanes: L, weight: u32, sum: L::Sum) -> L::Sum {
+    if weight == 1 { sum } else { lanes.mul_add(lanes.zero(), lanes.splat(weight), lanes.factor(lanes.reduce(sum))) }
 }
 
 /// A whole block of sums would not fit the registers beside its factors.
@@ -135,8 +137,9 @@ fn recent_terms<L: Lanes<Word = u32>>(
 ) -> [L::Sum; 2] {
     let (first, last, place) = (blocks[0], blocks[blocks.len() - 1], place % SPAN);
     let mut totals = [lanes.zero(); 2];
-    for (weight, pairs) in sum.products.iter().filter(|_| place > 0) {
-        let mut products = [lanes.zero(); 2];
+    let groups = if place > 0 { &sum.products[..] } else { &[] };
+    for (weight, pairs) in groups {
+        let mut products = if *weight == 1 { totals } else { [lanes.zero(); 2] };
         for &(a, b) in pairs {
             // Within the first block, one pass meets every pair.
             for (a, b) in [(a, b), (b, a)].into_iter().take(blocks.len()) {
@@ -150,6 +153,10 @@ fn recent_terms<L: Lanes<Word = u32>>(
                 }
                 unrolled!(part < parts::<L>(), products[part] = lanes.fold(products[part]));
             }
+        }
+        if *weight == 1 {
+            totals = products;
+            continue;
         }
         unrolled!(part < parts::<L>(), {
             let products = lanes.factor(lanes.reduce(products[part]));
