@@ -30,7 +30,7 @@ pub struct Sum {
 
 /// What a kernel needs for some points.
 pub(crate) struct Column<'a> {
-    /// Each block of each series. The last block has `place` coefficients, and zeros.
+    /// Each block of each series. The last block has `place` coefficients, and then zeros if it is empty or the first.
     pub(crate) blocks: &'a [&'a [Octet]],
     pub(crate) place: usize,
     /// For each sum, what the earlier blocks give to the last.
@@ -56,6 +56,9 @@ pub struct Series {
     /// By block, then by column of points, then by series.
     slabs: Vec<Aligned>,
     slab_blocks: usize,
+    /// How many blocks have their pages, and one column of an empty block.
+    touched: usize,
+    empty: Aligned,
     ahead: Aligned,
 }
 
@@ -75,10 +78,33 @@ impl Series {
         let shared = Aligned::zeroed((sums.len() - shares.len()) * width);
         let (ahead, slabs) = (Aligned::zeroed(sums.len() * width * SPAN), Vec::new());
         let pairs = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).copied().collect();
-        let mut series =
-            Self { engine, sums, shares, shared, pairs, count, width, length: 0, slabs, slab_blocks, ahead };
+        let (touched, empty) = (0, Aligned::zeroed(count * POINTS * SPAN));
+        let mut series = Self {
+            engine,
+            sums,
+            shares,
+            shared,
+            pairs,
+            count,
+            width,
+            length: 0,
+            slabs,
+            slab_blocks,
+            touched,
+            empty,
+            ahead,
+        };
         series.add_block();
         series
+    }
+
+    /// Takes over the memory of `old` if the sizes fit and the first block is not yet full. Fresh pages are dear.
+    pub fn reuse(&mut self, mut old: Self) {
+        if (old.count, old.width) == (self.count, self.width) && self.length < SPAN {
+            let first = self.place(0).1;
+            old.slabs[0][first.clone()].copy_from_slice(&self.slabs[0][first]);
+            (self.slabs, self.touched) = (old.slabs, old.touched);
+        }
     }
 
     /// The slab of a block, and where the block lies in that.
@@ -88,10 +114,13 @@ impl Series {
     }
 
     fn add_block(&mut self) {
-        let (slab, places) = self.place(self.length / SPAN);
-        let words = self.slab_blocks * places.len();
-        self.slabs.resize_with(slab + 1, || Aligned::untouched(words));
-        self.slabs[slab].touch(places);
+        if self.length / SPAN == self.touched {
+            let (slab, places) = self.place(self.touched);
+            let words = self.slab_blocks * places.len();
+            self.slabs.resize_with(slab + 1, || Aligned::untouched(words));
+            self.slabs[slab].touch(places);
+            self.touched += 1;
+        }
     }
 
     /// Appends a coefficient to each series.
@@ -117,13 +146,15 @@ impl Series {
     /// Adds to each result the next coefficient of its sum, as if the next coefficient of each series were zero. It
     /// must be called after every [`Self::push`].
     pub fn add_known_terms(&mut self, mut results: Vec<&mut [u32]>) {
-        let all: Vec<_> = (0..=self.length / SPAN).map(|block| self.place(block)).collect();
+        let all: Vec<_> = (0..self.length.div_ceil(SPAN)).map(|block| self.place(block)).collect();
+        let empty = self.starts_block().then(|| octets(&self.empty));
         self.shared.fill(0);
         let rows = results.iter_mut().map(|result| &mut **result).chain(self.shared.chunks_exact_mut(self.width));
         let mut rows: Vec<_> = rows.map(|row| row.chunks_exact_mut(POINTS)).collect();
         let all: Vec<&[Octet]> = all.into_iter().map(|(slab, places)| octets(&self.slabs[slab][places])).collect();
         for (index, ahead) in octets_mut(&mut self.ahead).chunks_exact_mut(self.sums.len()).enumerate() {
-            let blocks: Vec<&[Octet]> = all.iter().map(|block| &block[index * self.count..][..self.count]).collect();
+            let blocks: Vec<&[Octet]> =
+                all.iter().map(|block| &block[index * self.count..][..self.count]).chain(empty).collect();
             let results = rows.iter_mut().flat_map(Iterator::next).collect();
             let column = Column { blocks: &blocks, place: self.length % SPAN, ahead, results, pairs: &self.pairs };
             self.engine.run_narrow(NarrowJob::Convolve { column, sums: &self.sums });

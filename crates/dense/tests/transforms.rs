@@ -68,6 +68,9 @@ fn series_give_the_terms_that_are_known() {
         let sharing = Sum { products: vec![(5, vec![(1, 0)]), (1, vec![(0, 1), (0, 2)])], linear: Vec::new() };
         let sums = vec![Sum { products, linear: vec![(1, random(field, rng, 11))] }, Sum::default(), sharing];
         let (mut series, mut known) = (Series::new(engine, 3, width, sums.clone()), Vec::<[Vec<u32>; 3]>::new());
+        let (mut old, stale) = (Series::new(engine, 3, width, Vec::new()), random(field, rng, width));
+        (0..19).for_each(|_| old.push(&[&stale[..]; 3]));
+        series.reuse(old);
         for next in 1..35 {
             known.push([(); 3].map(|()| random(field, rng, width)));
             series.push(&known[next - 1].each_ref().map(Vec::as_slice));

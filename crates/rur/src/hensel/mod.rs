@@ -132,6 +132,11 @@ impl Lifting {
         Ok(Some(lifting))
     }
 
+    /// Takes over the memory of a lift that has ended, before the first digit is asked for.
+    pub fn reuse(&mut self, ended: Self) {
+        self.series.iter_mut().zip(ended.series).for_each(|(series, old)| series.reuse(old));
+    }
+
     /// The next digit of f, and then of each numerator. `None` if the lift is at its capacity, or if the points do not
     /// solve the system modulo the next power of p, which takes more equations than variables.
     pub fn next_digit(&mut self) -> Option<Vec<u32>> {

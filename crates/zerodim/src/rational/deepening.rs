@@ -33,6 +33,8 @@ pub(super) struct Deepening<'a, 'r> {
 
 struct State {
     images: HashMap<u64, Progress>,
+    /// The lifts that gave way, at most one for each thread, whose memory serves the next.
+    ended: Vec<Stream>,
     further_primes: usize,
     digits: usize,
     /// What the last new prime took.
@@ -41,7 +43,13 @@ struct State {
 
 impl<'a, 'r> Deepening<'a, 'r> {
     pub(super) fn new(task: &'a RurTask<'r>, circuit: Circuit, solve_time: Duration) -> Self {
-        let state = Mutex::new(State { images: HashMap::new(), further_primes: 0, digits: 0, image_time: solve_time });
+        let state = Mutex::new(State {
+            images: HashMap::new(),
+            ended: Vec::new(),
+            further_primes: 0,
+            digits: 0,
+            image_time: solve_time,
+        });
         Self { task, circuit, solve_time, state }
     }
 
@@ -63,9 +71,9 @@ impl<'a, 'r> Deepening<'a, 'r> {
     /// The digits handed over, beyond the first of each prime. Freeing the lifts takes long enough to leave to
     /// another thread.
     pub(super) fn finish(self) -> usize {
-        let State { images, digits, .. } = self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let State { images, ended, digits, .. } = self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
         if thread_count() > 1 {
-            rayon::spawn(move || drop(images));
+            rayon::spawn(move || drop((images, ended)));
         }
         digits
     }
@@ -77,7 +85,10 @@ impl<'a, 'r> Deepening<'a, 'r> {
             Some(Progress::Waiting(vector)) => {
                 let Some(points) = self.task.points(Field::new(prime)?, &vector) else { return Ok(None) };
                 let budget = budget(self.task.run, points.count(), self.solve_time);
-                Stream::new(&self.circuit, &self.task.form, &points, budget)
+                let mut stream = Stream::new(&self.circuit, &self.task.form, &points, budget)?;
+                let ended = self.state().ended.pop();
+                stream.iter_mut().zip(ended).for_each(|(stream, ended)| stream.reuse(ended));
+                Ok(stream)
             }
             None => Ok(None),
         }
@@ -109,6 +120,8 @@ impl Task for Deepening<'_, '_> {
         self.state().digits += digits.len();
         if !digits.is_empty() && stream.should_go_on(image_time) {
             self.resume(prime, stream);
+        } else if self.state().ended.len() < rayon::current_num_threads() {
+            self.state().ended.push(stream);
         }
         Ok(digits)
     }

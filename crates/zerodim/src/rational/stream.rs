@@ -63,6 +63,10 @@ impl Stream {
         Ok(lifting.map(|lifting| Self { lifting, ahead: Vec::new(), digit_time: Duration::MAX, start_time }))
     }
 
+    pub(super) fn reuse(&mut self, ended: Self) {
+        self.lifting.reuse(ended.lifting);
+    }
+
     /// The digit at `place`, which is not 0, without handing it over.
     pub(super) fn peek(&mut self, place: usize) -> Option<&[u32]> {
         while self.ahead.len() < place {
