@@ -29,24 +29,28 @@ impl<W: Word> Chains<W> {
         let mut chains = self.chains_up_to(&self.matrix.dense);
         // The chain of 1 comes last, and so it stays.
         chains.sort_by_key(|chain| (chain[0] == 0, chain.len()));
-        let mut columns = self.take_columns(&chains);
-        let mut condenser = Condenser { multiplier: Multiplier::new(self.matrix.engine, &control), is_stuck: false };
+        let (mut columns, multiplier) = (self.columns(&chains), Multiplier::new(self.matrix.engine, &control));
+        let mut condenser =
+            Condenser { multiplier, rows: Some(std::mem::take(&mut self.matrix.rows)), is_stuck: false };
         while columns.len() > width && !condenser.is_stuck {
             // More steps at once make fewer products by the other columns, but a dearer kernel.
             let (chains, most) = (columns.len(), (2 * size / 3 / columns.len()).max(1));
             let count = 1 + cuts(&columns, chains).take(most - 1).take_while(|&(cut, _)| chains - cut > width).count();
             condenser.advance(&mut columns, chains, count)?;
         }
-        *self = self.with_columns(columns);
+        match condenser.rows {
+            Some(rows) => self.matrix.rows = rows,
+            None => *self = self.with_columns(columns),
+        }
         Ok(())
     }
 
     /// The columns of P, with the tracked vectors as further rows.
-    fn take_columns(&mut self, chains: &[Vec<u32>]) -> Vec<Column<W>> {
+    fn columns(&self, chains: &[Vec<u32>]) -> Vec<Column<W>> {
         const SLOTS: usize = 32;
         let (field, size) = (*self.matrix.engine.field(), self.matrix.size());
-        let tops = chains.iter().map(|chain| std::mem::take(&mut self.matrix.rows[chain[chain.len() - 1] as usize]));
-        let rows: Vec<Vec<W>> = tops.chain(std::mem::take(&mut self.tracked)).collect();
+        let tops = chains.iter().map(|chain| &self.matrix.rows[chain[chain.len() - 1] as usize]);
+        let rows: Vec<&Vec<W>> = tops.chain(&self.tracked).collect();
         let (height, time) = (rows.len(), rows.len() * size);
         let mut columns =
             map_all((0..chains.len()).collect(), time, |own| Column::zero(chains[own].len(), height, Some(own)));
@@ -63,7 +67,7 @@ impl<W: Word> Chains<W> {
         columns
     }
 
-    /// The inverse of [`Self::take_columns`], in new slots.
+    /// The inverse of [`Self::columns`], in new slots.
     fn with_columns(&self, columns: Vec<Column<W>>) -> Self {
         let field = self.matrix.engine.field();
         let vectors: Vec<&[W]> = columns.iter().rev().flat_map(Column::coefficients).collect();
@@ -80,6 +84,8 @@ type Kernel<W> = Option<Vec<Column<W>>>;
 
 struct Condenser<'a, W> {
     multiplier: Multiplier<'a, W>,
+    /// The matrix as it was, until a step succeeds. Special relations are often short in those slots.
+    rows: Option<Vec<Vec<W>>>,
     /// Whether a step has failed.
     is_stuck: bool,
 }
@@ -115,6 +121,7 @@ impl<W: Word> Condenser<'_, W> {
             self.is_stuck = true;
             return Ok(None);
         };
+        self.rows = None;
         columns.drain(..columns.len() - 1);
         // The higher coefficients of the product are known.
         columns[0].cut(length, None);
