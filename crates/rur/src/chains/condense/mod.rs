@@ -18,6 +18,9 @@ use column::Column;
 use product::Multiplier;
 use step::cuts;
 
+/// A column that is multiplied term by term takes its memory once for each step of the kernel.
+const MOST_STEPS: usize = 128;
+
 impl<W: Word> Chains<W> {
     /// Goes down to `width` chains, at least two, or until the relations are too special for a step.
     pub(super) fn condense(&mut self, width: usize) -> Result<(), Stopped> {
@@ -34,7 +37,7 @@ impl<W: Word> Chains<W> {
             Condenser { multiplier, rows: Some(std::mem::take(&mut self.matrix.rows)), is_stuck: false };
         while columns.len() > width && !condenser.is_stuck {
             // More steps at once make fewer products by the other columns, but a dearer kernel.
-            let (chains, most) = (columns.len(), (2 * size / 3 / columns.len()).max(1));
+            let (chains, most) = (columns.len(), (2 * size / 3 / columns.len()).clamp(1, MOST_STEPS));
             let count = 1 + cuts(&columns, chains).take(most - 1).take_while(|&(cut, _)| chains - cut > width).count();
             condenser.advance(&mut columns, chains, count)?;
         }

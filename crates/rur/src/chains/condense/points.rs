@@ -4,6 +4,14 @@ use std::collections::HashMap;
 
 use zerodim_poly::{Field, Word};
 
+/// The matrices grow with the square of the number of points.
+pub(super) const MOST_POINTS: usize = 1024;
+
+/// At least `needed` points. Larger counts are rounded up by an eighth at most, so that few matrices serve all.
+pub(super) fn rounded(needed: usize) -> usize {
+    if needed <= 32 { needed } else { needed.next_multiple_of(1 << (needed.ilog2() - 3)) }
+}
+
 #[derive(Default)]
 pub(super) struct Points<W> {
     /// The powers of each point, up to the number of points.

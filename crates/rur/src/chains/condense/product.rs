@@ -7,7 +7,7 @@ use zerodim_poly::{Control, Stopped, Word};
 use zerodim_threads::{at_most, lock, map_all, thread_count};
 
 use super::column::{Column, Factor};
-use super::points::Points;
+use super::points::{MOST_POINTS, Points, rounded};
 
 /// About how many products of two coefficients are kept at once.
 const TERMS: usize = 4096;
@@ -48,11 +48,11 @@ impl<'a, W: Word> Multiplier<'a, W> {
         // The costs count products of a coefficient of the left factor by a vector.
         let (mut saved, mut best) = (0.0, (0.0, 0));
         for length in lengths {
-            let points = length + left.degree - 1;
+            let points = rounded(length + left.degree - 1);
             let transforms = (points * (length + points + 2 * REDUCTION)) as f64 / left.columns.len() as f64;
-            saved += (length * left.degree - points) as f64 - transforms;
+            saved += (length * left.degree) as f64 - points as f64 - transforms;
             let gain = saved - (points * (left.degree + REDUCTION)) as f64;
-            if gain > best.0 && points as u64 <= self.engine.field().prime() {
+            if gain > best.0 && points as u64 <= self.engine.field().prime().min(MOST_POINTS as u64) {
                 best = (gain, length);
             }
         }
@@ -89,22 +89,25 @@ impl<'a, W: Word> Multiplier<'a, W> {
     }
 
     fn by_evaluation(&mut self, left: &Factor<'_, W>, mut columns: Vec<&mut Column<W>>) -> Result<(), Stopped> {
-        let points = |column: &Column<W>| column.length() + left.degree - 1;
+        let points = |column: &Column<W>| rounded(column.length() + left.degree - 1);
         columns.iter().for_each(|column| self.points.prepare(self.engine.field(), points(column)));
         let time = columns.iter().map(|column| column.height * points(column) * (points(column) + 16) / 16).sum();
-        // The highest coefficient of a product comes from the leads alone, and spares a point.
         let tops = map_all(columns.iter_mut().collect(), time, |column| {
             let (old, mut top) = (column.coefficients().collect::<Vec<_>>(), vec![W::ZERO; left.height]);
-            left.raise(&mut top, old[old.len() - 1]);
+            // The coefficient after those that the points determine comes from the leads alone, or is zero.
+            let length = old.len() + left.degree;
+            if length > points(column) {
+                left.raise(&mut top, old[old.len() - 1]);
+            }
             let powers: Vec<&[W]> = self.points.powers[..points(column)].iter().map(|own| &own[..old.len()]).collect();
             **column = self.transform(&powers, &old, column.lead);
-            top
+            (top, length)
         });
         self.multiply_values(left, &mut columns)?;
-        map_all(columns.into_iter().zip(tops).collect(), time, |(column, top)| {
+        map_all(columns.into_iter().zip(tops).collect(), time, |(column, (top, length))| {
             let values: Vec<&[W]> =
                 column.coefficients().map(|value| &value[..left.height]).chain([&top[..]]).collect();
-            let mut product = self.transform(&self.points.interpolations[&column.length()], &values, None);
+            let mut product = self.transform(&self.points.interpolations[&column.length()][..length], &values, None);
             self.add_lead(left, &mut product, column.lead);
             *column = product;
         });

@@ -48,7 +48,7 @@ fn check_product<W: Word>(prime: u64, degree: usize, lengths: &[usize]) {
 #[test]
 fn products_are_those_of_the_entries() {
     let lengths: Vec<usize> = (0..60).map(|index| index % 13).chain([150]).collect();
-    for degree in [1, 2, 9] {
+    for degree in [1, 2, 9, 30] {
         // 13 has just enough points for some of the columns.
         [2, 13, 2147483647].into_iter().for_each(|prime| check_product::<u32>(prime, degree, &lengths));
         check_product::<u64>(u64::MAX - 58, degree, &lengths);
