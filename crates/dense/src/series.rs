@@ -1,6 +1,5 @@
 //! Power series whose coefficients are vectors of values, multiplied while their coefficients are still arriving.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::kernel::NarrowJob;
@@ -77,7 +76,7 @@ impl Series {
         let shares = set_shared_products_apart(&mut sums);
         let shared = Aligned::zeroed((sums.len() - shares.len()) * width);
         let (ahead, slabs) = (Aligned::zeroed(sums.len() * width * SPAN), Vec::new());
-        let pairs = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).copied().collect();
+        let pairs = all_pairs(&sums).copied().collect();
         let (touched, empty) = (0, Aligned::zeroed(count * POINTS * SPAN));
         let mut series = Self {
             engine,
@@ -146,12 +145,12 @@ impl Series {
     /// Adds to each result the next coefficient of its sum, as if the next coefficient of each series were zero. It
     /// must be called after every [`Self::push`].
     pub fn add_known_terms(&mut self, mut results: Vec<&mut [u32]>) {
-        let all: Vec<_> = (0..self.length.div_ceil(SPAN)).map(|block| self.place(block)).collect();
+        let all = (0..self.length.div_ceil(SPAN)).map(|block| self.place(block));
+        let all: Vec<&[Octet]> = all.map(|(slab, places)| octets(&self.slabs[slab][places])).collect();
         let empty = self.starts_block().then(|| octets(&self.empty));
         self.shared.fill(0);
         let rows = results.iter_mut().map(|result| &mut **result).chain(self.shared.chunks_exact_mut(self.width));
         let mut rows: Vec<_> = rows.map(|row| row.chunks_exact_mut(POINTS)).collect();
-        let all: Vec<&[Octet]> = all.into_iter().map(|(slab, places)| octets(&self.slabs[slab][places])).collect();
         for (index, ahead) in octets_mut(&mut self.ahead).chunks_exact_mut(self.sums.len()).enumerate() {
             let blocks: Vec<&[Octet]> =
                 all.iter().map(|block| &block[index * self.count..][..self.count]).chain(empty).collect();
@@ -167,18 +166,25 @@ impl Series {
     }
 }
 
+fn all_pairs(sums: &[Sum]) -> impl Iterator<Item = &(usize, usize)> {
+    sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1)
+}
+
 /// Moves each product that occurs more than once to a new sum of its own, at the end. Returns the weights of those in
 /// each old sum, and their numbers among the new ones.
 fn set_shared_products_apart(sums: &mut Vec<Sum>) -> Vec<(Vec<u32>, Vec<usize>)> {
     let sorted = |&(a, b): &(usize, usize)| (a.min(b), a.max(b));
-    let mut pairs: Vec<_> = sums.iter().flat_map(|sum| &sum.products).flat_map(|group| &group.1).map(sorted).collect();
+    let mut pairs: Vec<_> = all_pairs(sums).map(sorted).collect();
     pairs.sort_unstable();
     let shared: Vec<_> = pairs.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).map(|same| same[0]).collect();
-    let numbers: HashMap<_, usize> = shared.iter().zip(0..).collect();
     let take_shared = |sum: &mut Sum| {
         let mut shares = (Vec::new(), Vec::new());
         sum.products.retain_mut(|(weight, pairs)| {
-            pairs.retain(|pair| numbers.get(&sorted(pair)).inspect(|&&own| shares.extend([(*weight, own)])).is_none());
+            pairs.retain(|pair| {
+                let Ok(number) = shared.binary_search(&sorted(pair)) else { return true };
+                shares.extend([(*weight, number)]);
+                false
+            });
             !pairs.is_empty()
         });
         shares

@@ -125,7 +125,7 @@ fn triangular_solves<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         engine.solve_right(&stored, &mut right);
         assert_eq!((&left, &right), (&x, &x));
 
-        // Transposed and upside down, U needs both factors and a permutation.
+        // A regular matrix that needs both factors, and in small fields a permutation.
         let mixed: Matrix<W> = (0..n).rev().map(|column| upper.iter().map(|row| row[column]).collect()).collect();
         let square = naive_product(field, &upper, &mixed, n);
         let mut echelon = Echelon::new(engine, n);

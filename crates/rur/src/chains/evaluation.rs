@@ -45,12 +45,12 @@ pub(super) fn bordered_minors<W: Word>(engine: Engine<W>, rows: &[Vec<Vec<W>>], 
     Some(map_all((0..values[0].len()).collect(), 50 * length * values[0].len(), interpolate))
 }
 
-fn geometric<W: Word>(field: &Field<W>, first: W, ratio: W, count: usize) -> Vec<W> {
+pub(super) fn geometric<W: Word>(field: &Field<W>, first: W, ratio: W, count: usize) -> Vec<W> {
     std::iter::successors(Some(first), |&term| Some(field.mul(term, ratio))).take(count).collect()
 }
 
 /// 1, then the products of the first factors.
-fn running_products<W: Word>(field: &Field<W>, factors: impl Iterator<Item = W>) -> Vec<W> {
+pub(super) fn running_products<W: Word>(field: &Field<W>, factors: impl Iterator<Item = W>) -> Vec<W> {
     factors.fold(vec![W::ONE], |mut products, factor| {
         products.push(field.mul(products[products.len() - 1], factor));
         products

@@ -9,7 +9,6 @@ use zerodim_threads::map_all;
 use super::cofactors::split;
 use super::exchange::Front;
 use super::{Chains, NONE};
-use crate::matrix::{DENSE, Matrix};
 
 impl<W: Word> Chains<W> {
     /// The quotient modulo `f`, with the chain of 1 closed. `None` unless that is sure to be smaller.
@@ -44,16 +43,5 @@ impl<W: Word> Chains<W> {
         fibres.extend(self.tracked.len())?;
         fibres.tracked.pop();
         Ok(Some(fibres))
-    }
-
-    /// Chains in consecutive slots, each given by its length and its dense row.
-    pub(super) fn laid_out(&self, chains: impl Iterator<Item = (usize, Vec<W>)>, tracked: Vec<Vec<W>>) -> Self {
-        let (mut next, mut rows) = (Vec::new(), Vec::new());
-        for (length, row) in chains {
-            next.extend((rows.len() as u32 + 1..).take(length - 1).chain([DENSE]));
-            rows.resize(next.len() - 1, Vec::new());
-            rows.push(row);
-        }
-        Self::new(Matrix::new(self.matrix.engine, next, rows), tracked, self.powers, &self.control)
     }
 }

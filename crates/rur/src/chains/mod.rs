@@ -65,6 +65,17 @@ impl<W: Word> Chains<W> {
         Self::new(matrix, tracked.into_iter().flatten().collect(), powers, control)
     }
 
+    /// Chains in consecutive slots, each given by its length and its dense row.
+    fn laid_out(&self, chains: impl Iterator<Item = (usize, Vec<W>)>, tracked: Vec<Vec<W>>) -> Self {
+        let (mut next, mut rows) = (Vec::new(), Vec::new());
+        for (length, row) in chains {
+            next.extend((rows.len() as u32 + 1..).take(length - 1).chain([DENSE]));
+            rows.resize(next.len() - 1, Vec::new());
+            rows.push(row);
+        }
+        Self::new(Matrix::new(self.matrix.engine, next, rows), tracked, self.powers, &self.control)
+    }
+
     fn variables(&self) -> impl Iterator<Item = &[W]> {
         self.tracked.iter().step_by(self.powers).map(Vec::as_slice)
     }

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use zerodim_poly::{Field, Word};
 
+use crate::chains::evaluation::{geometric, running_products};
+
 /// The matrices grow with the square of the number of points.
 pub(super) const MOST_POINTS: usize = 1024;
 
@@ -24,12 +26,7 @@ impl<W: Word> Points<W> {
     /// Makes ready for `count` points, which the field must have.
     pub(super) fn prepare(&mut self, field: &Field<W>, count: usize) {
         if count > self.powers.len() {
-            self.powers.resize(count, vec![W::ONE]);
-            for (point, powers) in points(count).zip(&mut self.powers) {
-                while powers.len() <= count {
-                    powers.push(field.mul(powers[powers.len() - 1], point));
-                }
-            }
+            self.powers = points(count).map(|point| geometric(field, W::ONE, point, count + 1)).collect();
         }
         self.interpolations.entry(count).or_insert_with(|| interpolation(field, count));
     }
@@ -41,11 +38,10 @@ fn points<W: Word>(count: usize) -> impl Iterator<Item = W> {
 
 /// Column i has Lagrange's polynomial for the point i, and the last the monic polynomial with all points as its roots.
 fn interpolation<W: Word>(field: &Field<W>, count: usize) -> Vec<Vec<W>> {
-    let (mut master, mut factorials) = (vec![W::ONE], vec![W::ONE]);
+    let (mut master, factorials) = (vec![W::ONE], running_products(field, points(count).skip(1)));
     for (index, point) in points(count).enumerate() {
         master.insert(0, W::ZERO);
         (0..=index).for_each(|power| master[power] = field.sub(master[power], field.mul(point, master[power + 1])));
-        factorials.push(field.mul(factorials[index], field.add(point, W::ONE)));
     }
     let weight = |below: usize| {
         let above = count - 1 - below;
