@@ -101,7 +101,7 @@ impl<W: Word> Barrett<W> {
     /// a plus the products of `pairs`, which is known to be a residue, so wrapping around does not change it.
     fn finish(&self, a: &[W], pairs: &[(&Spectrum, &Spectrum)]) -> Vec<W> {
         let mut sum = self.half.sum_of_products(pairs, 0..self.degree);
-        self.ring.engine.axpy(&mut sum, W::ONE, &self.half.wrapped(a));
+        self.ring.engine.add(&mut sum, &self.half.wrapped(a));
         trim(sum)
     }
 }

@@ -186,7 +186,7 @@ impl<W: Word> Plan<W> {
     pub(super) fn wrapped(&self, a: &[W]) -> Vec<W> {
         let (first, rest) = a.split_at(self.size.min(a.len()));
         let mut sum = first.to_vec();
-        rest.chunks(self.size).for_each(|chunk| self.engine.axpy(&mut sum, W::ONE, chunk));
+        rest.chunks(self.size).for_each(|chunk| self.engine.add(&mut sum, chunk));
         sum
     }
 
