@@ -6,7 +6,7 @@
 
 use std::mem::MaybeUninit;
 
-use zerodim_ff::Word;
+use zerodim_ff::{Field, Word};
 
 use super::Modulus;
 use super::lanes::{Lanes, unrolled};
@@ -85,7 +85,7 @@ pub(super) fn multiply<L: Lanes>(
     a: &[&[L::Word]],
     b: impl Factor<L>,
 ) {
-    let product = Product { lanes, delay: modulus.delay, update, b };
+    let product = Product { lanes, field: &modulus.field, delay: modulus.delay, update, b };
     // Fewer rows or steps would not repay the shared terms.
     let in_pairs = modulus.pairs && c.len() >= 8 && b.rows(0).len() >= 8;
     let terms = if in_pairs { product.column_terms(c[0].len()) } else { Vec::new() };
@@ -110,14 +110,15 @@ pub(super) fn multiply<L: Lanes>(
 }
 
 #[derive(Clone, Copy)]
-struct Product<L, B> {
+struct Product<'a, L: Lanes, B> {
     lanes: L,
+    field: &'a Field<L::Word>,
     delay: usize,
     update: Update,
     b: B,
 }
 
-impl<L: Lanes, B: Factor<L>> Product<L, B> {
+impl<L: Lanes, B: Factor<L>> Product<'_, L, B> {
     /// Does the first `N` rows and returns `N`.
     #[inline(always)]
     fn strip<const N: usize, const PAIRS: bool>(
@@ -127,35 +128,31 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
         column_terms: &[L::Word],
     ) -> usize {
         let Self { lanes, update, b, .. } = self;
-        // Transposed, so that the innermost loop follows one pointer.
-        let (mut buffer, depth) = ([MaybeUninit::<[L::Word; N]>::uninit(); MOST_LIMBS * DEPTH], b.rows(0).len());
-        for place in 0..L::LIMBS {
-            for (step, slot) in buffer[place * depth..][..depth].iter_mut().enumerate() {
-                let mut column = [L::Word::ZERO; N];
-                unrolled!(row < N, column[row] = limb::<L>(a[row][step], place));
-                slot.write(column);
-            }
+        // Copied to fixed distances, so that the innermost loop follows one pointer.
+        let (mut buffer, depth) = ([[[MaybeUninit::<L::Word>::uninit(); DEPTH]; N]; MOST_LIMBS], b.rows(0).len());
+        let (mut scalars, mut row_terms) = ([[&[][..]; N]; MOST_LIMBS], [L::Word::ZERO; N]);
+        for (place, (buffer, scalars)) in buffer.iter_mut().zip(&mut scalars).enumerate().take(L::LIMBS) {
+            unrolled!(row < N, {
+                for (slot, &scalar) in buffer[row][..depth].iter_mut().zip(&a[row][..depth]) {
+                    slot.write(limb::<L>(scalar, place));
+                }
+                // SAFETY: the loop above wrote `depth` entries.
+                scalars[row] = unsafe { std::slice::from_raw_parts(buffer[row].as_ptr().cast(), depth) };
+            });
         }
-        // SAFETY: the loop above wrote `depth` entries for each limb.
-        let scalars: &[[L::Word; N]] = unsafe { std::slice::from_raw_parts(buffer.as_ptr().cast(), L::LIMBS * depth) };
-        let mut row_terms = [L::Word::ZERO; N];
-        for first in (0..if PAIRS { N } else { 0 }).step_by(L::WIDTH) {
-            let mut sum = lanes.zero();
-            for [a0, a1] in scalars.as_chunks().0 {
-                sum = self.add_product(sum, lanes.load(&a0[first..]), lanes.load(&a1[first..]));
-            }
-            self.store_negated(&mut row_terms[first..], sum);
+        if PAIRS {
+            row_terms = self.row_terms(a, depth);
         }
 
         let (width, c) = (c[0].len(), &mut c[..N]);
         for start in (0..width).step_by(L::WIDTH) {
             unrolled!(row < N, prefetch(c[row].as_ptr().wrapping_add(start + 2 * PANEL)));
             let sums = if PAIRS {
-                self.in_pairs(scalars, start, &row_terms, lanes.load(&column_terms[start..][..L::WIDTH]))
+                self.in_pairs(scalars[0], start, &row_terms, lanes.load(&column_terms[start..][..L::WIDTH]))
             } else {
                 let mut sums = [lanes.zero(); N];
                 for place in (0..L::LIMBS).rev() {
-                    sums = self.singly(sums, &scalars[place * depth..][..depth], start);
+                    sums = self.singly(sums, scalars[place], start);
                     if place > 0 {
                         raise_all(lanes, &mut sums);
                     }
@@ -168,62 +165,89 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
     }
 
     #[inline(always)]
-    fn singly<const N: usize>(self, mut sums: [L::Sum; N], mut scalars: &[[L::Word; N]], start: usize) -> [L::Sum; N] {
-        let (lanes, mut rows) = (self.lanes, self.b.rows(start));
+    fn singly<const N: usize>(self, mut sums: [L::Sum; N], scalars: [&[L::Word]; N], start: usize) -> [L::Sum; N] {
+        let (lanes, rows, mut done) = (self.lanes, &self.b.rows(start)[..scalars[0].len()], 0);
         loop {
-            let (now, later) = scalars.split_at(self.delay.min(scalars.len()));
-            for (scalars, source) in now.iter().zip(rows) {
-                let factor = lanes.factor(self.b.load(lanes, source, start));
-                unrolled!(row < N, sums[row] = lanes.mul_add(sums[row], lanes.splat(scalars[row]), factor));
+            let end = rows.len().min(done + self.delay);
+            for step in done..end {
+                let factor = lanes.factor(self.b.load(lanes, &rows[step], start));
+                unrolled!(row < N, sums[row] = lanes.mul_add(sums[row], lanes.splat(scalars[row][step]), factor));
             }
-            if later.is_empty() {
+            if end == rows.len() {
                 return sums;
             }
             fold_all(lanes, &mut sums);
-            (scalars, rows) = (later, &rows[now.len()..]);
+            done = end;
         }
     }
 
     #[inline(always)]
     fn in_pairs<const N: usize>(
         self,
-        scalars: &[[L::Word; N]],
+        scalars: [&[L::Word]; N],
         start: usize,
         row_terms: &[L::Word; N],
         column_terms: L::Vector,
     ) -> [L::Sum; N] {
         let lanes = self.lanes;
-        let (mut pairs, odd) = scalars.as_chunks::<2>();
-        let (mut sums, (mut rows, odd_row)) = ([lanes.zero(); N], self.b.rows(start).as_chunks::<2>());
+        let (mut sums, (rows, odd_row)) = ([lanes.zero(); N], self.b.rows(start)[..scalars[0].len()].as_chunks::<2>());
         // These are below 2p, so the sums count as folded.
         let (one, column_terms) = (lanes.splat(L::Word::ONE), lanes.factor(column_terms));
         unrolled!(
             row < N,
             sums[row] = lanes.mul_add(sums[row], lanes.add_factors(lanes.splat(row_terms[row]), column_terms), one)
         );
+        let mut done = 0;
         loop {
-            let (now, later) = pairs.split_at((self.delay / 4).min(pairs.len()));
-            for ([a0, a1], [b0, b1]) in now.iter().zip(rows) {
+            let end = rows.len().min(done + self.delay / 4);
+            for step in done..end {
+                let [b0, b1] = &rows[step];
                 let (b0, b1) =
                     (lanes.factor(self.b.load(lanes, b0, start)), lanes.factor(self.b.load(lanes, b1, start)));
                 unrolled!(row < N, {
+                    let [a0, a1] = scalars[row].as_chunks().0[step];
                     let (left, right) =
-                        (lanes.add_factors(lanes.splat(a0[row]), b1), lanes.add_factors(lanes.splat(a1[row]), b0));
+                        (lanes.add_factors(lanes.splat(a0), b1), lanes.add_factors(lanes.splat(a1), b0));
                     sums[row] = lanes.mul_add(sums[row], left, right);
                 });
             }
-            if later.is_empty() {
+            if end == rows.len() {
                 break;
             }
             fold_all(lanes, &mut sums);
-            (pairs, rows) = (later, &rows[now.len()..]);
+            done = end;
         }
-        if let ([scalars], [source]) = (odd, odd_row) {
-            let vector = self.b.load(lanes, source, start);
+        if let [source] = odd_row {
+            let factor = lanes.factor(self.b.load(lanes, source, start));
             fold_all(lanes, &mut sums);
-            unrolled!(row < N, sums[row] = lanes.mul_add(sums[row], lanes.splat(scalars[row]), lanes.factor(vector)));
+            unrolled!(row < N, sums[row] = lanes.mul_add(sums[row], lanes.splat(scalars[row][2 * rows.len()]), factor));
         }
         sums
+    }
+
+    /// The shared term of each of the first `N` rows. A row times itself from its second entry on has the products of the
+    /// pairs in its even lanes.
+    #[inline(always)]
+    fn row_terms<const N: usize>(self, a: &[&[L::Word]], depth: usize) -> [L::Word; N] {
+        let (lanes, width, mut sums) = (self.lanes, L::WIDTH.max(2), [self.lanes.zero(); N]);
+        for first in (0..depth - 1).step_by(width) {
+            if first + width < depth {
+                unrolled!(row < N, sums[row] = self.add_neighbours(sums[row], &a[row][first..][..=width]));
+            } else {
+                unrolled!(row < N, sums[row] = self.add_neighbours(sums[row], &a[row][first..depth]));
+            }
+        }
+        let (mut terms, mut parts) = ([L::Word::ZERO; N], [L::Word::ZERO; PANEL]);
+        unrolled!(row < N, {
+            lanes.store(&mut parts, lanes.reduce(sums[row]));
+            unrolled!(pair < L::WIDTH.div_ceil(2), terms[row] = self.field.sub(terms[row], parts[2 * pair]));
+        });
+        terms
+    }
+
+    #[inline(always)]
+    fn add_neighbours(self, sum: L::Sum, words: &[L::Word]) -> L::Sum {
+        self.lanes.fold(self.add_product(sum, self.lanes.load(words), self.lanes.load(&words[1..])))
     }
 
     /// The shared term of each column.
@@ -232,8 +256,11 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
         let mut terms = vec![L::Word::ZERO; width.next_multiple_of(L::WIDTH)];
         for start in (0..width).step_by(L::WIDTH) {
             let mut sum = self.lanes.zero();
-            for [b0, b1] in self.b.rows(start).as_chunks().0 {
-                sum = self.add_product(sum, self.b.load(self.lanes, b0, start), self.b.load(self.lanes, b1, start));
+            for pairs in self.b.rows(start).as_chunks().0.chunks(self.delay) {
+                for [b0, b1] in pairs {
+                    sum = self.add_product(sum, self.b.load(self.lanes, b0, start), self.b.load(self.lanes, b1, start));
+                }
+                sum = self.lanes.fold(sum);
             }
             self.store_negated(&mut terms[start..], sum);
         }
@@ -242,7 +269,7 @@ impl<L: Lanes, B: Factor<L>> Product<L, B> {
 
     #[inline(always)]
     fn add_product(self, sum: L::Sum, a: L::Vector, b: L::Vector) -> L::Sum {
-        self.lanes.fold(self.lanes.mul_add(sum, self.lanes.factor(a), self.lanes.factor(b)))
+        self.lanes.mul_add(sum, self.lanes.factor(a), self.lanes.factor(b))
     }
 
     #[inline(always)]
