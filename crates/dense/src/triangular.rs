@@ -150,9 +150,9 @@ fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]])
     let (height, width) = (rows.len(), rows.first().map_or(0, |row| row.len()));
     assert!(rows.iter().all(|row| row.len() == width), "the rows differ in length");
     let time = height * height * width / 16;
-    // Threads seldom run at one speed, so each has several strips.
-    let count = width.div_ceil(STRIP).max(if worth_threads(time) { 4 * thread_count() } else { 1 });
-    let strips = column_strips(rows, width.div_ceil(count).max(1).next_multiple_of(2 * SMALL));
+    // Each strip prepares the triangle again, so they are as few as will go round.
+    let count = width.div_ceil(STRIP).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
+    let strips = column_strips(rows, width.div_ceil(count).max(1).next_multiple_of(SMALL / 2));
     let threads = thread_count() / strips.len().max(1);
     map_all(strips, time, |(_, mut strip)| at_most(threads, || solve(&mut strip)));
 }

@@ -53,7 +53,7 @@ fn take<T>(share: &Mutex<VecDeque<T>>, is_own: bool) -> Option<Vec<T>> {
 /// thread's parts get shorter, so that all finish together.
 pub fn cuts(length: usize, unit: usize, nanoseconds: usize) -> impl Iterator<Item = Range<usize>> {
     /// The least length and time that repay a part's preparation.
-    const LEAST: (usize, usize) = (64, 1 << 16);
+    const LEAST: (usize, usize) = (160, 1 << 16);
     let threads = if worth_threads(nanoseconds) { thread_count() } else { 1 };
     let most = if threads == 1 { 1 } else { (length / LEAST.0).min(nanoseconds / LEAST.1) / threads };
     let own = move |thread: usize| {
