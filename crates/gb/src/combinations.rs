@@ -79,7 +79,7 @@ pub(crate) fn span<W: Word>(
     let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, rng };
     let threads = matrix.threads_for(BAND * thread_count());
     while let rows @ 1.. = search.outlook(threads) {
-        if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads && !forecast.is_tight() {
+        if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
         } else {
             // Further rows serve in case the rank is higher than it seems.
