@@ -21,6 +21,7 @@ pub(crate) struct Generator {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pair {
     pub(crate) lcm: Id,
+    /// The older, then the newer.
     pub(crate) generators: [Generator; 2],
 }
 
@@ -58,6 +59,16 @@ impl Pairs {
             self.by_degree.insert(degree, pairs.split_off(most));
         }
         pairs
+    }
+
+    /// Removes the pairs of `degree` that multiply their newer generator by the last variable alone, if they are `least` or
+    /// more.
+    pub(crate) fn take_by_last_variable(&mut self, table: &Table, degree: u32, least: usize) -> Option<Vec<Pair>> {
+        let (last, pairs) = (table.variable_count().checked_sub(1)?, self.by_degree.get_mut(&degree)?);
+        let others = |id: Id| table.degree(id) - table.exponent(id, last);
+        let is_by_last = |pair: &Pair| others(pair.lcm) == others(pair.generators[1].lead);
+        let count = pairs.iter().filter(|pair| is_by_last(pair)).count();
+        (count >= least).then(|| pairs.extract_if(.., |pair| is_by_last(pair)).collect())
     }
 
     /// Adds generators, as if in turn. No minimal or earlier one divides their leading monomials.

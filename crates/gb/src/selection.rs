@@ -6,11 +6,13 @@ use zerodim_poly::Stopped;
 use zerodim_poly::packed::{Block, Element, Table};
 
 use crate::hilbert::Hilbert;
-use crate::pairs::{Generator, Pairs};
+use crate::pairs::{Generator, Pair, Pairs};
 use crate::rows::Row;
 
 /// How many further degrees the last matrix of a run may take in.
 const LAST_DEGREES: u32 = 3;
+/// With fewer fallen elements, or fewer of their pairs by the last variable, a matrix of those alone does not pay.
+const CASCADE: usize = 128;
 
 /// Rows, and the most new elements that they can give if that is known.
 type Batch = (Vec<Row>, Option<usize>);
@@ -23,8 +25,9 @@ pub(crate) struct Selection {
     degree: Option<u32>,
     /// The degree from which the last fall was, if it was by more than a quarter.
     deep_fall: Option<u32>,
-    /// How many elements the last two matrices gave.
+    /// How many elements the last two matrices gave, and how many of the last were below their matrix's degree.
     yields: [usize; 2],
+    fallen: usize,
 }
 
 impl Selection {
@@ -34,7 +37,8 @@ impl Selection {
             inputs.entry(input.degree).or_default().push((Element { block, row: 0 }, None));
             degrees.push(input.degree);
         }
-        Self { inputs, hilbert: Hilbert::new(table, degrees), degree: None, deep_fall: None, yields: [0; 2] }
+        let hilbert = Hilbert::new(table, degrees);
+        Self { inputs, hilbert, degree: None, deep_fall: None, yields: [0; 2], fallen: 0 }
     }
 
     /// Takes inputs and pairs of the lowest degree, while there are any.
@@ -45,18 +49,27 @@ impl Selection {
         if let Some(hilbert) = self.hilbert.take() {
             self.hilbert = hilbert.advance(table, pairs.minimal(), degree)?;
         }
-        let (bound, count) = (self.hilbert.as_ref().map(Hilbert::surplus), pairs.count(degree));
         self.degree = Some(degree);
-        // Elements of low degree make many of the other pairs useless, and one deep fall tends to follow another. The pairs
-        // with a small lcm come first, and make a small matrix.
-        let may_fall = bound.is_none() && self.deep_fall.is_some_and(|from| degree <= from + 2);
-        let most = if may_fall { (count / 8).max(512) } else { count };
         let mut rows = self.inputs.remove(&degree).unwrap_or_default();
-        let last = if most == count && self.is_fading(pairs, degree) { degree + LAST_DEGREES } else { degree };
-        for pair in (degree..=last).flat_map(|degree| pairs.take(table, degree, most)) {
+        for pair in self.take(table, pairs, degree) {
             rows.extend(pair.generators.map(|generator| (generator.element, Some(pair.lcm))));
         }
-        Ok(Some((rows, bound)))
+        Ok(Some((rows, self.hilbert.as_ref().map(Hilbert::surplus))))
+    }
+
+    /// Elements of low degree make many of the other pairs useless, so after a fall the cheap pairs go first.
+    fn take(&self, table: &Table, pairs: &mut Pairs, degree: u32) -> Vec<Pair> {
+        // The fallen elements' multiples by the last variable stay near the staircase, and tend to fall in turn.
+        let cascade = (self.fallen >= CASCADE).then(|| pairs.take_by_last_variable(table, degree, CASCADE));
+        if let Some(taken) = cascade.flatten() {
+            return taken;
+        }
+        // One deep fall tends to follow another, and the pairs with a small lcm make a small matrix.
+        let may_fall = self.hilbert.is_none() && self.deep_fall.is_some_and(|from| degree <= from + 2);
+        let count = pairs.count(degree);
+        let most = if may_fall { (count / 8).max(512) } else { count };
+        let last = if most == count && self.is_fading(pairs, degree) { degree + LAST_DEGREES } else { degree };
+        (degree..=last).flat_map(|degree| pairs.take(table, degree, most)).collect()
     }
 
     /// Whether the pairs left are likely to give nothing. The matrix of their highest degree then holds most of the
@@ -73,6 +86,7 @@ impl Selection {
     /// Learns from the elements that the last rows gave.
     pub(crate) fn observe(&mut self, table: &Table, new: &[Generator]) {
         self.yields = [self.yields[1], new.len()];
+        self.fallen = new.iter().filter(|own| Some(table.degree(own.lead)) < self.degree).count();
         self.hilbert = self.hilbert.take().and_then(|hilbert| hilbert.absorb(table, new));
         let degrees = new.last().map(|lowest| table.degree(lowest.lead)).zip(self.degree);
         if let Some((lowest, degree)) = degrees.filter(|(lowest, degree)| lowest < degree) {

@@ -164,6 +164,30 @@ fn records_find_the_rare_useful_rows() {
 }
 
 #[test]
+fn a_cascade_of_falls_ends_at_the_planted_point() {
+    // With one equation too many, hundreds of elements fall at once, and then their multiples by the last variable.
+    let (field, rng, variables) = (Field::<u32>::new(65521).unwrap(), &mut Rng::new(3), 11);
+    let point: Vec<u32> = (0..variables).map(|_| field.random(rng)).collect();
+    let value = |monomial: &Monomial| {
+        monomial.powers().fold(1, |value, (variable, e)| field.mul(value, field.pow(point[variable], e.into())))
+    };
+    let through_point = |system: &Polynomials<u32>, index: usize| {
+        let terms = system.terms(index).filter(|term| term.0.degree() > 0).map(|(m, &c)| (m.clone(), c));
+        let constant = terms.clone().fold(0, |sum, (m, c)| field.sub(sum, field.mul(c, value(&m))));
+        terms.chain([(Monomial::one(), constant)]).collect::<Vec<_>>()
+    };
+    let squares = [(); 2].map(|()| quadrics(&field, rng, variables));
+    let equations = (0..=variables).map(|index| through_point(&squares[index / variables], index % variables));
+    let system = Polynomials::new(variables, equations);
+    let linear = |variable: usize| [(Monomial::variable(variable), 1), (Monomial::one(), field.neg(point[variable]))];
+    let (basis, record) = record(field, &system, &Options::default()).unwrap();
+    let replayed = record.replay(field, &system, &Control::default()).unwrap().unwrap();
+    for found in [basis, replayed, groebner_basis(field, &system, &Options::default()).unwrap()] {
+        assert_eq!(found.polynomials(), Polynomials::new(variables, (0..variables).rev().map(linear)));
+    }
+}
+
+#[test]
 fn teams_of_threads_agree_with_one_thread() {
     fn agree<W: Word>(prime: u64) {
         let (field, rng) = (Field::<W>::new(prime).unwrap(), &mut Rng::new(2));
