@@ -24,6 +24,19 @@ impl<W: Word> Aligned<W> {
         zeros
     }
 
+    /// The `rows`, each padded with zeros to `width` words.
+    pub fn of_rows<'a>(rows: impl ExactSizeIterator<Item = &'a [W]>, width: usize) -> Self {
+        let line = LINE_BYTES / size_of::<W>();
+        let mut buffer: Vec<W> = Vec::with_capacity(rows.len() * width + line);
+        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
+        buffer.resize(start, W::ZERO);
+        for row in rows {
+            buffer.extend_from_slice(row);
+            buffer.resize(buffer.len() + width - row.len(), W::ZERO);
+        }
+        Self { buffer, start }
+    }
+
     /// `length` zeros that may take no memory until [`Self::touch`].
     pub(crate) fn untouched(length: usize) -> Self {
         let line = LINE_BYTES / size_of::<W>();
@@ -42,19 +55,26 @@ impl<W: Word> Aligned<W> {
     }
 }
 
+/// The capacity for a growing buffer of `length` items. Room costs nothing until it is used, while a move costs fresh pages.
+pub(crate) fn ample<T>(length: usize) -> usize {
+    const BYTES: Range<usize> = 128 << 10..32 << 20;
+    let roomy = if length * size_of::<T>() < BYTES.start { 0 } else { BYTES.end / size_of::<T>() };
+    roomy.max(2 * length)
+}
+
 /// Fills `buffer` up to `length` with `value`. Much fresh memory is faulted in by all threads.
 pub fn lengthen<T: Clone + Send>(buffer: &mut Vec<T>, length: usize, value: T) {
     let Some(count @ 1..) = length.checked_sub(buffer.len()) else { return };
-    buffer.reserve(count);
+    if buffer.capacity() < length {
+        buffer.reserve_exact(if buffer.is_empty() { count } else { ample::<T>(length) - buffer.len() });
+    }
     take_huge_pages(buffer, buffer.len()..length);
     zerodim_threads::extend_with(buffer, count, value);
 }
 
 impl<W: Word> Clone for Aligned<W> {
     fn clone(&self) -> Self {
-        let mut copy = Self::zeroed(self.len());
-        copy.copy_from_slice(self);
-        copy
+        Self::of_rows([&self[..]].into_iter(), self.len())
     }
 }
 

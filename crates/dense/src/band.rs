@@ -2,6 +2,7 @@
 
 use zerodim_ff::Word;
 
+use crate::aligned::ample;
 use crate::kernel::Job;
 use crate::{Aligned, Engine, lengthen};
 
@@ -63,7 +64,7 @@ impl<W: Word> Band<W> {
         if self.sums.capacity() < lines {
             // Zeros need no copying.
             self.sums = Vec::new();
-            self.sums.reserve_exact(2 * lines);
+            self.sums.reserve_exact(ample::<Line>(lines));
         }
         lengthen(&mut self.sums, lines, Line::default());
         if self.multipliers.len() < stored * BAND {

@@ -17,6 +17,9 @@ const SMALL_BLOCK_BYTES: usize = 64 << 10;
 
 /// A block of coefficients of one series, at some points.
 pub(crate) type Octet = [[u32; POINTS]; SPAN];
+/// Two consecutive coefficients, of which a block has so many.
+pub(crate) type Duo = [[u32; POINTS]; 2];
+pub(crate) const BLOCK_DUOS: usize = SPAN / 2;
 
 /// A quadratic expression in the series, which are numbered from 0.
 #[derive(Clone, Debug, Default)]
@@ -27,16 +30,22 @@ pub struct Sum {
     pub linear: Vec<(usize, Vec<u32>)>,
 }
 
-/// What a kernel needs for some points.
-pub(crate) struct Column<'a> {
-    /// Each block of each series. The last block has `place` coefficients, and then zeros if it is empty or the first.
-    pub(crate) blocks: &'a [&'a [Octet]],
-    pub(crate) place: usize,
-    /// For each sum, what the earlier blocks give to the last.
-    pub(crate) ahead: &'a mut [Octet],
-    pub(crate) results: Vec<&'a mut [u32]>,
+/// What a kernel needs for the next coefficient.
+pub(crate) struct Step<'a> {
+    /// A list for each two coefficients: series s of column c is at `BLOCK_DUOS · (c · count + s)`. Those
+    /// with no known coefficient are empty, to the end of the block.
+    pub(crate) duos: &'a [&'a [Duo]],
+    /// How many coefficients are known, and how many series there are.
+    pub(crate) next: usize,
+    pub(crate) count: usize,
+    pub(crate) sums: &'a [Sum],
     /// The pairs of all the sums, in order.
     pub(crate) pairs: &'a [(usize, usize)],
+    /// For each column and sum, the terms of the block's coefficients that have been summed.
+    pub(crate) ahead: &'a mut [Octet],
+    pub(crate) results: Vec<&'a mut [u32]>,
+    /// What multiplies the first results, and how many those are. The others are overwritten.
+    pub(crate) scale: (u32, usize),
 }
 
 /// Some power series in z, and sums of their products.
@@ -55,9 +64,8 @@ pub struct Series {
     /// By block, then by column of points, then by series.
     slabs: Vec<Aligned>,
     slab_blocks: usize,
-    /// How many blocks have their pages, and one column of an empty block.
+    /// How many blocks have their pages.
     touched: usize,
-    empty: Aligned,
     ahead: Aligned,
 }
 
@@ -77,7 +85,6 @@ impl Series {
         let shared = Aligned::zeroed((sums.len() - shares.len()) * width);
         let (ahead, slabs) = (Aligned::zeroed(sums.len() * width * SPAN), Vec::new());
         let pairs = all_pairs(&sums).copied().collect();
-        let (touched, empty) = (0, Aligned::zeroed(count * POINTS * SPAN));
         let mut series = Self {
             engine,
             sums,
@@ -89,8 +96,7 @@ impl Series {
             length: 0,
             slabs,
             slab_blocks,
-            touched,
-            empty,
+            touched: 0,
             ahead,
         };
         series.add_block();
@@ -142,25 +148,29 @@ impl Series {
         self.length.is_multiple_of(SPAN)
     }
 
-    /// Adds to each result the next coefficient of its sum, as if the next coefficient of each series were zero. It
-    /// must be called after every [`Self::push`].
-    pub fn add_known_terms(&mut self, mut results: Vec<&mut [u32]>) {
-        let all = (0..self.length.div_ceil(SPAN)).map(|block| self.place(block));
-        let all: Vec<&[Octet]> = all.map(|(slab, places)| octets(&self.slabs[slab][places])).collect();
-        let empty = self.starts_block().then(|| octets(&self.empty));
-        self.shared.fill(0);
-        let rows = results.iter_mut().map(|result| &mut **result).chain(self.shared.chunks_exact_mut(self.width));
-        let mut rows: Vec<_> = rows.map(|row| row.chunks_exact_mut(POINTS)).collect();
-        for (index, ahead) in octets_mut(&mut self.ahead).chunks_exact_mut(self.sums.len()).enumerate() {
-            let blocks: Vec<&[Octet]> =
-                all.iter().map(|block| &block[index * self.count..][..self.count]).chain(empty).collect();
-            let results = rows.iter_mut().flat_map(Iterator::next).collect();
-            let column = Column { blocks: &blocks, place: self.length % SPAN, ahead, results, pairs: &self.pairs };
-            self.engine.run_narrow(NarrowJob::Convolve { column, sums: &self.sums });
-        }
+    /// Multiplies each result by `scale`, and adds the next coefficient of its sum, as if the next coefficient of each series
+    /// were zero. It must be called after every [`Self::push`].
+    pub fn add_known_terms(&mut self, mut results: Vec<&mut [u32]>, scale: u32) {
+        let Self { count, length: next, width, .. } = *self;
+        let places: Vec<_> =
+            (0..next.div_ceil(2)).map(|duo| (self.place(duo / BLOCK_DUOS), duo % BLOCK_DUOS)).collect();
+        let known = places.into_iter().map(|((slab, block), duo)| &duos(&self.slabs[slab][block])[duo..]);
+        let duos: Vec<&[Duo]> = known.chain([&[][..]; BLOCK_DUOS]).collect();
+        let (sums, pairs, ahead, scale) =
+            (&self.sums, &self.pairs, octets_mut(&mut self.ahead), (scale, results.len()));
+        let all = results.iter_mut().map(|result| &mut **result).chain(self.shared.chunks_exact_mut(width)).collect();
+        self.engine.run_narrow(NarrowJob::Convolve(Step {
+            duos: &duos,
+            next,
+            count,
+            sums,
+            pairs,
+            ahead,
+            results: all,
+            scale,
+        }));
         for (result, (weights, numbers)) in results.into_iter().zip(&self.shares) {
-            let products: Vec<&[u32]> =
-                numbers.iter().map(|own| &self.shared[own * self.width..][..self.width]).collect();
+            let products: Vec<&[u32]> = numbers.iter().map(|own| &self.shared[own * width..][..width]).collect();
             self.engine.combine(result, Update::Add, weights, &products);
         }
     }
@@ -194,7 +204,7 @@ fn set_shared_products_apart(sums: &mut Vec<Sum>) -> Vec<(Vec<u32>, Vec<usize>)>
     shares
 }
 
-fn octets(words: &[u32]) -> &[Octet] {
+fn duos(words: &[u32]) -> &[Duo] {
     words.as_chunks().0.as_chunks().0
 }
 

@@ -66,9 +66,18 @@ impl Transform {
         &self.engine
     }
 
-    /// Replaces the coefficients `words`, a power of two of them and each below 4p, with their first `count` values.
-    pub fn forward(&self, words: &mut [u32], count: usize) {
-        self.forward_from(words, 0, count);
+    /// Replaces the coefficients `words`, a power of two of them and each below 4p, with their first `count` values. Those
+    /// from `length` on are zero.
+    pub fn forward(&self, words: &mut [u32], length: usize, count: usize) {
+        let half = words.len() / 2;
+        if length > half || count <= half || half < LEAST_SIZE {
+            return self.forward_from(words, 0, count);
+        }
+        // A short polynomial is its own remainder modulo both children.
+        let (low, high) = words.split_at_mut(half);
+        high[..length].copy_from_slice(&low[..length]);
+        self.forward_from(low, 0, half);
+        self.forward_from(high, 1, count - half);
     }
 
     fn forward_from(&self, words: &mut [u32], node: usize, count: usize) {

@@ -26,9 +26,10 @@ fn truncated_transforms_multiply() {
                 expected[shift..].iter_mut().zip(&a).for_each(|(sum, &y)| *sum = field.add(*sum, field.mul(x, y)));
             }
             let [a, b] = [a, b].map(|mut words| {
-                words.resize(size, 0);
+                let length = words.len();
                 words.iter_mut().for_each(|word| *word += 3 * field.prime() as u32);
-                transform.forward(&mut words, count);
+                words.resize(size, 0);
+                transform.forward(&mut words, length, count);
                 words
             });
             let mut product = vec![0; size];
@@ -75,8 +76,9 @@ fn series_give_the_terms_that_are_known() {
             known.push([(); 3].map(|()| random(field, rng, width)));
             series.push(&known[next - 1].each_ref().map(Vec::as_slice));
             let start = [(); 3].map(|()| random(field, rng, width));
-            let (mut results, mut expected) = (start.clone(), start);
-            series.add_known_terms(results.iter_mut().map(Vec::as_mut_slice).collect());
+            let (mut results, scale) = (start.clone(), field.neg(next as u32));
+            let mut expected = start.map(|row| row.iter().map(|&entry| field.mul(entry, scale)).collect::<Vec<_>>());
+            series.add_known_terms(results.iter_mut().map(Vec::as_mut_slice).collect(), scale);
             for (sum, expected) in sums.iter().zip(&mut expected) {
                 for (point, total) in expected.iter_mut().enumerate() {
                     let mut add = |a: u32, b: u32| *total = field.add(*total, field.mul(a, b));

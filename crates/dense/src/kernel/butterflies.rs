@@ -5,7 +5,7 @@
 use super::lanes::unrolled;
 use super::words::Words;
 use super::{Modulus, convolution};
-use crate::series::{Column, Sum};
+use crate::series::Step;
 use crate::transform::{LEAST_SIZE, Roots};
 
 /// The jobs on 32-bit words alone.
@@ -23,7 +23,7 @@ pub(crate) enum NarrowJob<'a> {
     /// See [`crate::Engine::add_products`].
     AddProducts { x: &'a mut [u32], pairs: &'a [(&'a [u32], &'a [u32])] },
     /// See [`crate::Series::add_known_terms`].
-    Convolve { column: Column<'a>, sums: &'a [Sum] },
+    Convolve(Step<'a>),
 }
 
 #[inline(always)]
@@ -37,7 +37,7 @@ pub(super) fn run<L: Words>(lanes: L, modulus: &Modulus<u32>, job: NarrowJob<'_>
         NarrowJob::Backward { words, node, roots } => ring.backward(words, node, roots),
         NarrowJob::Blend { x, own, others, constant } => ring.blend(prime, x, own, others, constant),
         NarrowJob::AddProducts { x, pairs } => convolution::add_products(lanes, modulus.delay, x, pairs),
-        NarrowJob::Convolve { column, sums } => convolution::convolve(lanes, column, sums),
+        NarrowJob::Convolve(step) => convolution::convolve(lanes, step),
     }
 }
 

@@ -167,6 +167,9 @@ impl<W: Word> Plan<W> {
             return self.forward(&self.wrapped(a));
         }
         let mut spectrum = self.zero();
+        if a.is_empty() {
+            return spectrum;
+        }
         let half = |shift: u32| a.iter().map(|c| (c.widen() >> shift) as u32).collect::<Vec<u32>>();
         let halves = self.engine.narrow().is_none().then(|| [half(0), half(32)]);
         for (transform, words) in self.transforms().zip(spectrum.words.chunks_mut(self.size)) {
@@ -177,7 +180,7 @@ impl<W: Word> Plan<W> {
             } else {
                 words.iter_mut().zip(a).for_each(|(word, c)| *word = c.widen() as u32);
             }
-            transform.forward(words, self.count);
+            transform.forward(words, a.len(), self.count);
         }
         spectrum
     }
@@ -207,9 +210,8 @@ impl<W: Word> Plan<W> {
 
     /// The coefficients in `range` of the polynomial with this spectrum, reduced into the field.
     pub fn backward(&self, spectrum: &Spectrum, range: Range<usize>) -> Vec<W> {
-        let mut copy = self.zero();
-        (0..self.rows()).for_each(|index| copy.row_mut(index).copy_from_slice(&spectrum.row(index)[..self.count]));
-        self.backward_in_place(copy, range)
+        let words = Aligned::of_rows((0..self.rows()).map(|index| &spectrum.row(index)[..self.count]), self.size);
+        self.backward_in_place(Spectrum { words, size: self.size, count: self.count }, range)
     }
 
     fn backward_in_place(&self, mut spectrum: Spectrum, range: Range<usize>) -> Vec<W> {

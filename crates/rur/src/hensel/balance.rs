@@ -114,11 +114,12 @@ impl Balance {
         entries.filter(|entry| !entry.1.is_empty()).map(|(series, entry)| (series, entry.into())).collect()
     }
 
-    /// The terms that [`zerodim_dense::Series`] works out, modulo one of the moduli.
-    pub(super) fn sum(&self, field: &Field<u32>) -> Sum {
+    /// The terms that [`zerodim_dense::Series`] works out, modulo one of the moduli. It holds -f in place of f. The series
+    /// that is `fixed` has no digit after its first, so its products have no such term.
+    pub(super) fn sum(&self, field: &Field<u32>, fixed: Option<usize>) -> Sum {
         let mut by_weight: BTreeMap<u32, Vec<(usize, usize)>> = BTreeMap::new();
-        for (weight, a, b) in self.products.iter().copied().chain(self.quotient.map(|(quotient, f)| (-1, quotient, f)))
-        {
+        let products = self.products.iter().copied().filter(|&(_, a, b)| ![Some(a), Some(b)].contains(&fixed));
+        for (weight, a, b) in products.chain(self.quotient.map(|(quotient, f)| (1, quotient, f))) {
             by_weight.entry(field.reduce_signed(weight)).or_default().push((a, b));
         }
         let later = |digits: &[i64]| digits[1..].iter().map(|&digit| field.reduce_signed(digit)).collect();
@@ -126,18 +127,15 @@ impl Balance {
         Sum { products: by_weight.into_iter().collect(), linear: long.map(|term| (term.1, later(&term.0))).collect() }
     }
 
-    /// Divides the value by p, which is exact, and adds the constant's digit at `place`.
-    pub(super) fn carry(&mut self, plan: &Plan<u32>, inverses: &[u32], place: usize) {
-        let digit = self.constant.get(place).copied().unwrap_or(0);
-        for (index, engine) in plan.engines().enumerate() {
-            engine.blend(self.value.row_mut(index), inverses[index], &[], engine.field().reduce_signed(digit));
-        }
+    /// Adds the constant's digit at `place`.
+    pub(super) fn add_constant(&mut self, plan: &Plan<u32>, place: usize) {
+        add_multiples(plan, &mut self.value, &[], self.constant.get(place).copied().unwrap_or(0));
     }
 
     /// Adds what the new `digits` give.
     pub(super) fn correct(&mut self, algebra: &Algebra, digits: &[Element]) {
         let (mut multiples, mut products) = (Vec::new(), Vec::new());
-        for (series, slope) in &self.slopes {
+        for (series, slope) in self.slopes.iter().filter(|own| !digits[own.0].coefficients.is_empty()) {
             match slope {
                 Slope::Scalar(scalar) => multiples.push((*scalar, digits[*series].exact(algebra))),
                 Slope::Polynomial(slope) => products.push((&**slope, digits[*series].exact(algebra))),

@@ -18,7 +18,7 @@ mod solver;
 use std::time::{Duration, Instant};
 
 use zerodim_dense::Series;
-use zerodim_poly::{Spectrum, Stopped, Univariate};
+use zerodim_poly::{Plan, Spectrum, Stopped, Univariate};
 
 use crate::Parametrization;
 use balance::{Balance, Slopes, multiple};
@@ -60,6 +60,7 @@ impl Lifting {
         budget: Budget<'_>,
     ) -> Result<Option<Self>, Stopped> {
         let (variables, unknowns, degree) = (circuit.variable_count, circuit.unknown_count(), points.count());
+        let fixed = lone_variable(form);
         let form = Equation { linear: form.iter().cloned().zip(0..).collect(), ..Equation::default() };
         let numerator =
             |variable: usize| Equation { products: vec![(1, variable, unknowns + 1)], ..Equation::default() };
@@ -106,7 +107,7 @@ impl Lifting {
 
         let jacobian = balances[..solved].iter().map(|balance| balance.gradient(&algebra)).collect();
         let Some(solver) = Solver::new(&algebra, jacobian, unknowns + 1, budget)? else { return Ok(None) };
-        let sums = |field| balances.iter().map(|balance| balance.sum(field)).collect();
+        let sums = |field| balances.iter().map(|balance| balance.sum(field, fixed)).collect();
         let series = plan.engines().map(|engine| Series::new(*engine, count, plan.count(), sums(engine.field())));
         let series = series.collect();
         let inverses = plan.engines().map(|engine| engine.field().inv(engine.field().reduce(ring.field().prime())));
@@ -128,7 +129,7 @@ impl Lifting {
             most_digits,
             avoidable_time: Duration::ZERO,
         };
-        store(&mut lifting.series, &firsts.iter().collect::<Vec<_>>());
+        store(&mut lifting.series, &lifting.algebra.plan, firsts.iter().collect(), unknowns);
         Ok(Some(lifting))
     }
 
@@ -146,14 +147,15 @@ impl Lifting {
         }
         let Self { algebra, balances, .. } = self;
         let (plan, degree) = (&algebra.plan, algebra.barrett.degree());
-        balances.iter_mut().for_each(|balance| balance.carry(plan, &self.inverses, self.place));
         let start = Instant::now();
-        for (index, series) in self.series.iter_mut().enumerate() {
-            series.add_known_terms(balances.iter_mut().map(|balance| balance.value.row_mut(index)).collect());
+        // Each value is divided by p, which is exact.
+        for (index, (series, &inverse)) in self.series.iter_mut().zip(&self.inverses).enumerate() {
+            series.add_known_terms(balances.iter_mut().map(|balance| balance.value.row_mut(index)).collect(), inverse);
         }
         if self.series[0].starts_block() {
             self.avoidable_time += start.elapsed();
         }
+        balances.iter_mut().for_each(|balance| balance.add_constant(plan, self.place));
 
         let residuals = balances[..self.solved].iter().map(|balance| balance.residual(algebra).into()).collect();
         let start = Instant::now();
@@ -179,7 +181,8 @@ impl Lifting {
                 return None;
             }
         }
-        store(&mut self.series, &digits.iter().chain(&quotients).map(|digit| digit.exact(algebra)).collect::<Vec<_>>());
+        let spectra = digits.iter().chain(&quotients).map(|digit| digit.exact(algebra)).collect();
+        store(&mut self.series, plan, spectra, digits.len() - 2);
         Some(vector)
     }
 
@@ -190,10 +193,19 @@ impl Lifting {
     }
 }
 
-fn store(series: &mut [Series], digits: &[&Spectrum]) {
+/// Appends a digit to each series. That of `f` is negated, so that its products need no weight.
+fn store(series: &mut [Series], plan: &Plan<u32>, digits: Vec<&Spectrum>, f: usize) {
+    let (minus_f, mut digits) = (multiple(plan, -1, digits[f]), digits);
+    digits[f] = &minus_f;
     for (index, series) in series.iter_mut().enumerate() {
         series.push(&digits.iter().map(|digit| digit.row(index)).collect::<Vec<_>>());
     }
+}
+
+/// The variable that equals T, if the form is one.
+fn lone_variable(form: &[Coefficient]) -> Option<usize> {
+    let mut terms = form.iter().enumerate().filter(|term| term.1.small() != Some(0));
+    terms.next().filter(|term| term.1.small() == Some(1) && terms.next().is_none()).map(|term| term.0)
 }
 
 /// The digit of f′ that goes with this digit of f.
