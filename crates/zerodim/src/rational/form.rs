@@ -3,6 +3,8 @@
 //! Every coefficient of the result carries the height of T, so T should be short. The trace of a variable, the sum of
 //! its values, shows after a few digits, and is tall when the variable has large values or denominators.
 
+use std::time::Duration;
+
 use rug::Integer;
 use zerodim_ff::Field;
 use zerodim_multimod::{Crt, reconstruct};
@@ -73,16 +75,20 @@ fn traces(vector: &[u32], count: usize) -> Vec<u64> {
     vector[count + 1..].chunks(count).map(|numerator| numerator[count - 1].into()).collect()
 }
 
-/// The heights from the lift of `any`, unless that stops too soon.
+/// The heights from the lift of `any`, unless that stops too soon, or is slower than runs that take `solve_time`.
 pub(super) fn lifted_heights(
     prime: u64,
     any: &Parametrization<u32>,
     stream: &mut Stream,
+    solve_time: Duration,
 ) -> Result<Option<Vec<u32>>, Error> {
     let mut sums: Vec<Integer> = traces(&vector(any), any.count()).into_iter().map(Integer::from).collect();
     let (mut modulus, mut place) = (Integer::from(prime), 0);
     heights(|| {
         place += 1;
+        if stream.is_hopeless(solve_time) {
+            return Ok(None);
+        }
         let Some(digit) = stream.peek(place) else { return Ok(None) };
         sums.iter_mut().zip(traces(digit, any.count())).for_each(|(sum, top)| *sum += &modulus * top);
         modulus *= prime;

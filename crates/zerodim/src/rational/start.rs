@@ -104,7 +104,8 @@ impl FullRun<'_, u32> {
                 let measure = || {
                     begun = self.begin(circuit, likely)?;
                     begun.as_mut().map_or(Ok(None), |Begun { points, stream }| {
-                        let heights = form::lifted_heights(self.field.prime(), &points.parametrization, stream);
+                        let heights =
+                            form::lifted_heights(self.field.prime(), &points.parametrization, stream, self.time);
                         stream.run_ahead(&|| !witness.is_preparing());
                         heights
                     })

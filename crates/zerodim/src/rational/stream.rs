@@ -77,6 +77,16 @@ impl Stream {
         Some(&self.ahead[place - 1])
     }
 
+    /// Whether two digits have each taken longer than a further prime can, when a full run takes `solve_time`.
+    pub(super) fn is_hopeless(&self, solve_time: Duration) -> bool {
+        self.ahead.len() >= 2 && !self.is_cheaper(solve_time)
+    }
+
+    /// Later digits cost more than these first ones.
+    fn is_cheaper(&self, image_time: Duration) -> bool {
+        5 * self.digit_time < 3 * image_time
+    }
+
     /// Works out some digits before they are asked for, until the time for that `is_over`.
     pub(super) fn run_ahead(&mut self, is_over: IsOver<'_>) {
         const MOST_DIGITS: usize = 48;
@@ -96,15 +106,14 @@ impl Stream {
     }
 
     /// Whether digits are cheaper than further primes, when a full run takes `solve_time`. A replay is timed only if
-    /// that leaves a doubt. Later digits cost more than these first ones.
+    /// that leaves a doubt.
     pub(super) fn pays(&mut self, task: &RurTask<'_>, solve_time: Duration) -> Result<bool, Error> {
-        if self.peek(3).is_none() {
+        if self.is_hopeless(solve_time) || self.peek(3).is_none() {
             return Ok(false);
         }
         // How much quicker than a full run a replay can be. With few solutions, most of a run is work on monomials.
         let saving = if task.first.degree < 100 { 25 } else { 5 };
-        let is_cheaper = |replay_time: Duration| 5 * self.digit_time < 3 * replay_time;
-        Ok(is_cheaper(solve_time / saving) || is_cheaper(task.replay_time()?))
+        Ok(self.is_cheaper(solve_time / saving) || self.is_cheaper(task.replay_time()?))
     }
 }
 
