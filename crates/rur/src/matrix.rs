@@ -1,6 +1,6 @@
 //! Multiplication matrices, with their unit rows kept as indices.
 
-use zerodim_dense::{Engine, Update};
+use zerodim_dense::{Echelon, Engine, Update};
 use zerodim_poly::Word;
 use zerodim_threads::map_all;
 
@@ -31,6 +31,18 @@ impl<W: Word> Matrix<W> {
 
     pub(crate) fn nonzero_entries(&self) -> usize {
         self.size() - self.dense.len() + self.rows.iter().flatten().filter(|&&entry| entry != W::ZERO).count()
+    }
+
+    /// The dimension of the kernel.
+    pub(crate) fn nullity(&self) -> usize {
+        // The unit rows are independent, and clear their own columns.
+        let mut is_reached = vec![false; self.size()];
+        self.next.iter().filter(|&&slot| slot != DENSE).for_each(|&slot| is_reached[slot as usize] = true);
+        let starts: Vec<usize> = (0..self.size()).filter(|&slot| !is_reached[slot]).collect();
+        let row = |&slot: &u32| starts.iter().map(|&start| entry(&self.rows[slot as usize], start)).collect();
+        let mut echelon = Echelon::new(self.engine, starts.len());
+        echelon.extend(self.dense.iter().map(row).collect());
+        starts.len() - echelon.rank()
     }
 
     /// T times each of `vectors`.

@@ -54,6 +54,13 @@ impl<W: Word> Parametrization<W> {
         Self { characteristic, ..self }
     }
 
+    /// The same points without their last coordinate, which is T, and equals `form` in the others.
+    #[doc(hidden)]
+    pub fn without_last(mut self, form: &[W]) -> Self {
+        self.numerators.truncate(form.len());
+        Self { form: form.to_vec(), coordinates: OnceLock::new(), ..self }
+    }
+
     /// The coefficient of each variable in T.
     pub fn form(&self) -> &[W] {
         &self.form

@@ -41,8 +41,7 @@ impl<W: Word> Quotient<'_, W> {
     /// A form with many terms needs a dense matrix whatever its coefficients, so the sequence goes straight to forms
     /// that almost surely separate. [`Parametrization::small_form`] then finds a sparse and small one.
     pub fn search(&self) -> Result<Parametrization<W>, Error> {
-        let effort = if self.degree() <= SMALL_DEGREE { Effort::Decide } else { Effort::GiveUp };
-        let (last, mut tries) = (self.variable_count().checked_sub(1).map_or(Vec::new(), unit), Tries::default());
+        let (last, effort, mut tries) = (self.last_form(), self.effort(), Tries::default());
         match self.attempt(&last, effort)? {
             Outcome::Separates(found) => return Ok(found),
             Outcome::Misses(miss) => tries.note(&last, miss.values(), miss.is_sure),
@@ -71,6 +70,29 @@ impl<W: Word> Quotient<'_, W> {
             Err(Error::NotSeparating) => Err(forms.error()),
             found => found,
         }
+    }
+
+    fn effort(&self) -> Effort {
+        if self.degree() <= SMALL_DEGREE { Effort::Decide } else { Effort::GiveUp }
+    }
+
+    fn last_form(&self) -> Vec<W> {
+        self.variable_count().checked_sub(1).map_or(Vec::new(), unit)
+    }
+
+    /// The first step of the search: the parametrization by the last variable, or else a bound on the number of its values.
+    /// It separates only if the solutions are that few.
+    #[doc(hidden)]
+    pub fn try_last(&self) -> Result<Result<Parametrization<W>, usize>, Error> {
+        // In a sparse system, several solutions often have a zero there, which shows without an elimination.
+        let matrix = self.matrix(&self.last_form())?;
+        if let nullity @ 2.. = self.options.timed(Stage::Elimination, move || matrix.nullity()) {
+            return Ok(Err(self.degree() + 1 - nullity));
+        }
+        Ok(match self.attempt(&self.last_form(), self.effort())? {
+            Outcome::Separates(found) => Ok(found),
+            Outcome::Misses(miss) => Err(miss.values()),
+        })
     }
 
     /// One step of a search that is run from outside: the parametrization by `form`, or else some rational solutions.

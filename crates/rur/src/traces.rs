@@ -1,5 +1,7 @@
 //! Traces in k\[T\]/f, which tell of other forms once one parametrization is known.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use zerodim_dense::Engine;
 use zerodim_poly::{Barrett, Control, Multiplier, Stopped, Univariate, Word};
 use zerodim_threads::{join, map_all};
@@ -23,10 +25,12 @@ impl<W: Word> Parametrization<W> {
         let traces = Traces::new(self.engine, &barrett, &u, (form.len() + 2) * count, control)?;
         // If the form separates, its power sums have a recurrence of full order in any characteristic.
         let time = traces.nanoseconds(form.len() * count);
-        let sums = || map_all(self.numerators().iter().collect(), time, |old| traces.sums(old, count));
-        let (f, sums) = join(time, || traces.recurrence(self.f()), sums);
+        let fails = AtomicBool::new(false);
+        let recurrence = || traces.recurrence(self.f()).inspect(|f| fails.store(f.len() <= count, Ordering::Relaxed));
+        let sums = |old: &Vec<W>| if fails.load(Ordering::Relaxed) { Ok(Vec::new()) } else { traces.sums(old, count) };
+        let (f, sums) = join(time, recurrence, || map_all(self.numerators().iter().collect(), time, sums));
         let f = f?;
-        if f.len() <= count {
+        if fails.into_inner() {
             return Ok(None);
         }
         // Σ Tr(x·uᵏ) / Tᵏ⁺¹ is the sum of x / (T - u) over the points: the new numerator over the new f.

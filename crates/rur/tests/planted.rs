@@ -126,6 +126,11 @@ fn recovers<W: Word>(prime: u64, rounds: usize, most_points: u64, fattest: u64) 
                     assert_eq!(shown, lone(&field, form, &points));
                 }
             }
+            let values = points.keys().map(|point| point[variables - 1]).collect::<BTreeSet<W>>().len();
+            match quotient.try_last().unwrap() {
+                Ok(found) => assert_recovers(&field, &quotient, &found, &points),
+                Err(most) => assert!((values..quotient.degree()).contains(&most)),
+            }
             let found = quotient.search()?;
             assert_recovers(&field, &quotient, &found, &points);
             assert_eq!(found.first_failure(&system, &options.control), Ok(None));

@@ -16,6 +16,10 @@ use crate::{Error, Method, Stage};
 /// A basis that fits in this many bytes takes a few hundredths of a second. With less, Katsura and Eco would gain about as
 /// much as structured systems would lose.
 const EASY_BYTES: u64 = 4 << 20;
+/// With fewer solutions, a dense matrix costs less than a second basis.
+const LEAST_DEGREE: usize = 400;
+/// A second basis is given up once it takes this much for each entry of the dense matrix that it would spare.
+const BYTES_FOR_AN_ENTRY: u64 = 8;
 /// With more variables, replacing one by a dense form destroys more sparsity than it repays.
 const MOST_VARIABLES: usize = 20;
 /// The form makes every equation dense. Where one degree is far above the others, that equation would have many more terms
@@ -45,13 +49,10 @@ pub(super) fn attempt<W: Word>(
     {
         return Ok(Trial::Undecided);
     }
-    let mut options = run.gb_options(Order::DegRevLex, exact);
-    options.control.max_memory = Some(run.control.max_memory.map_or(EASY_BYTES, |limit| limit.min(EASY_BYTES)));
-    match run.timed(Stage::Basis, || zerodim_gb::groebner_basis(field, system, &options)) {
-        Err(Stopped::Memory { .. }) => {
-            Ok(solve(run, field, system, goal, exact)?.map_or(Trial::Undecided, Trial::Solved))
-        }
-        easy => Ok(Trial::Easy(easy?)),
+    let route = Route { run, field, system, goal, exact, last_values: None };
+    match route.basis(system, Some(EASY_BYTES))? {
+        Some(basis) => Ok(route.solve_if_needed(&basis)?.map_or(Trial::Easy(basis), Trial::Solved)),
+        None => Ok(route.solve(None)?.map_or(Trial::Undecided, Trial::Solved)),
     }
 }
 
@@ -77,50 +78,91 @@ fn monomial_count(variables: usize, degree: u32) -> f64 {
     (1..=variables).fold(1.0, |all, step| all * (f64::from(degree) + step as f64) / step as f64)
 }
 
-/// `None` if the plain route must decide.
-fn solve<W: Word>(
-    run: &Run<'_>,
+#[derive(Clone, Copy)]
+struct Route<'a, W> {
+    run: &'a Run<'a>,
     field: Field<W>,
-    system: &Polynomials<W>,
+    system: &'a Polynomials<W>,
     goal: Goal,
     exact: bool,
-) -> Result<Option<Found<W>>, Error> {
-    let (count, options) = (system.variable_count(), run.rur_options());
-    let (mut form, mut later) = (zerodim_rur::second_form(&field, count), None);
-    loop {
-        let basis = run.basis(field, &extend(field, system, &form), Order::DegRevLex, exact)?;
-        let quotient = match Quotient::new(&basis, &options) {
-            Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
-                return Ok(Some(Found::NotFinite(basis.dimension(&run.control)?)));
-            }
-            quotient => quotient?,
-        };
-        run.measured(Stage::Matrices, "degree", quotient.degree());
-        let points = match quotient.try_form(&variable_form(count, count + 1))? {
-            Tried::Separates(by_form) => {
-                return take_back(run, Counted::new(field, &quotient, by_form, goal == Goal::Points)?, &form);
-            }
-            Tried::Shows(points) => points,
-        };
-        later = later.or_else(|| Forms::after_second(field, count, quotient.degree()));
-        let Some(forms) = &mut later else { return Ok(None) };
-        forms.learn(points);
-        form = match run.timed(Stage::Form, || forms.next(&run.control))? {
-            Some(next) => next,
-            None if forms.may_separate(&variable_form(count - 1, count)) => return Ok(None),
-            None => return Err(forms.error().into()),
-        };
-    }
+    /// The most values that the last variable takes, once it has been tried.
+    last_values: Option<usize>,
 }
 
-/// Drops the new variable, which equals `form`, and changes to the last one if that separates.
-fn take_back<W: Word>(run: &Run<'_>, found: Counted<W>, form: &[W]) -> Result<Option<Found<W>>, Error> {
-    let count = form.len();
-    let (f, numerators) = (found.parametrization.f(), &found.parametrization.numerators()[..count]);
-    let Some(parametrization) = Parametrization::new(found.field, form, f, numerators) else { return Ok(None) };
-    let by_form = Counted { parametrization, ..found };
-    let by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
-    Ok(Some(Found::Finite(Box::new(by_last.unwrap_or(by_form)))))
+impl<W: Word> Route<'_, W> {
+    /// `None` if it takes more than the `most` bytes.
+    fn basis(&self, system: &Polynomials<W>, most: Option<u64>) -> Result<Option<Basis<W>>, Error> {
+        let mut options = self.run.gb_options(Order::DegRevLex, self.exact);
+        options.control.max_memory = options.control.max_memory.into_iter().chain(most).min();
+        match self.run.timed(Stage::Basis, || zerodim_gb::groebner_basis(self.field, system, &options)) {
+            Err(Stopped::Memory { .. }) if most.is_some() => Ok(None),
+            basis => Ok(Some(basis?)),
+        }
+    }
+
+    /// For a system with an easy `basis`. If the last variable fails, a second basis costs less than the next form's dense
+    /// matrix. `None` if the plain route must decide.
+    fn solve_if_needed(self, basis: &Basis<W>) -> Result<Option<Found<W>>, Error> {
+        let options = self.run.rur_options();
+        let Some(quotient) = Quotient::new(basis, &options).ok().filter(|own| own.degree() >= LEAST_DEGREE) else {
+            return Ok(None);
+        };
+        let degree = quotient.degree();
+        self.run.measured(Stage::Matrices, "degree", degree);
+        match quotient.try_last()? {
+            Ok(by_last) => Ok(Some(Found::Finite(Box::new(self.counted(&quotient, by_last)?)))),
+            Err(values) => {
+                let most = EASY_BYTES + BYTES_FOR_AN_ENTRY * (degree as u64).pow(2);
+                Self { last_values: Some(values), ..self }.solve(Some(most))
+            }
+        }
+    }
+
+    /// `None` if the plain route must decide, as it must if a basis takes more than the `most` bytes.
+    fn solve(&self, most: Option<u64>) -> Result<Option<Found<W>>, Error> {
+        let Self { run, field, system, .. } = *self;
+        let (count, options) = (system.variable_count(), run.rur_options());
+        let (mut form, mut later) = (zerodim_rur::second_form(&field, count), None);
+        loop {
+            let Some(basis) = self.basis(&extend(field, system, &form), most)? else { return Ok(None) };
+            let quotient = match Quotient::new(&basis, &options) {
+                Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => {
+                    return Ok(Some(Found::NotFinite(basis.dimension(&run.control)?)));
+                }
+                quotient => quotient?,
+            };
+            if self.last_values.is_none() {
+                run.measured(Stage::Matrices, "degree", quotient.degree());
+            }
+            let points = match quotient.try_form(&variable_form(count, count + 1))? {
+                Tried::Separates(by_form) => return self.take_back(self.counted(&quotient, by_form)?, &form).map(Some),
+                Tried::Shows(points) => points,
+            };
+            later = later.or_else(|| Forms::after_second(field, count, quotient.degree()));
+            let Some(forms) = &mut later else { return Ok(None) };
+            forms.learn(points);
+            form = match run.timed(Stage::Form, || forms.next(&run.control))? {
+                Some(next) => next,
+                None if forms.may_separate(&variable_form(count - 1, count)) => return Ok(None),
+                None => return Err(forms.error().into()),
+            };
+        }
+    }
+
+    fn counted(&self, quotient: &Quotient<'_, W>, points: Parametrization<W>) -> Result<Counted<W>, Error> {
+        Counted::new(self.field, quotient, points, self.goal == Goal::Points)
+    }
+
+    /// Drops the new variable, which equals `form`, and changes to the last one if that separates.
+    fn take_back(&self, found: Counted<W>, form: &[W]) -> Result<Found<W>, Error> {
+        let (run, count) = (self.run, form.len());
+        let by_form = Counted { parametrization: found.parametrization.without_last(form), ..found };
+        let mut by_last = None;
+        if self.last_values.is_none_or(|values| values >= by_form.parametrization.count()) {
+            by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
+        }
+        Ok(Found::Finite(Box::new(by_last.unwrap_or(by_form))))
+    }
 }
 
 #[cfg(test)]
@@ -147,7 +189,8 @@ mod tests {
         let (options, field) = (Options::default(), Field::<u32>::new(prime).unwrap());
         let run = Run::new(&system, &options).unwrap();
         let reduced = run.reduced(field).unwrap();
-        let found = solve(&run, field, &reduced, Goal::Points, false);
+        let route = Route { run: &run, field, system: &reduced, goal: Goal::Points, exact: false, last_values: None };
+        let found = route.solve(None);
         assert_eq!(found.as_ref().err(), crate::rur(&system, &options).as_ref().err());
         let answer = super::super::conclude(&run, &reduced, found?.unwrap(), Goal::Points, false)?.unwrap();
         assert_eq!(answer, crate::solve(&system, &options).unwrap());
@@ -167,6 +210,28 @@ mod tests {
             &format!("{form}^20 - 2, (z - {form}^2)^2, y - 1"),
         ] {
             answer(268435399, text).unwrap();
+        }
+    }
+
+    #[test]
+    fn an_easy_basis_gives_way_to_a_second_where_the_last_variable_fails() {
+        // z separates the first. It is zero at many points of the second, and the third is even in y. It separates the fourth,
+        // whose fat point at the origin looks like several.
+        for (equations, count, is_by_last) in [
+            ("x^8 - y - 2*z - 1, y^8 - x*z - 3, z^7 - x - 5", 448, true),
+            ("x^8 - y - 2*z - 1, y^8 - x*z - 3, z^7 - x*z - 5*z", 448, false),
+            ("x^8 - y^2 - 2*z - 1, y^8 - x*z - 3, z^7 - x - 5", 448, false),
+            ("x^8 - y^2 - 2*z^2 + 7*x*y, y^8 - x*z - 3*x^2, z^7 - x^2 - 5*y*z", 441, true),
+        ] {
+            let system = System::parse(&format!("x, y, z\n268435399\n{equations}")).unwrap();
+            let (options, field) = (Options::default(), Field::<u32>::new(268435399).unwrap());
+            let run = Run::new(&system, &options).unwrap();
+            let trial = attempt(&run, field, &run.reduced(field).unwrap(), Goal::Points, false).unwrap();
+            assert!(matches!(trial, Trial::Solved(_)), "{equations}");
+            let found = crate::solve(&system, &options).unwrap();
+            assert_eq!((found.degree(), found.count()), (448, count), "{equations}");
+            assert_eq!(found.parametrization().unwrap().form() == [0, 0, 1], is_by_last, "{equations}");
+            assert_eq!(found, crate::solve(&system, &Options { method: Method::Gauss, ..options.clone() }).unwrap());
         }
     }
 
