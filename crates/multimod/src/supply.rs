@@ -12,6 +12,7 @@ use crate::{Error, Image, Problem};
 /// The digits that are asked for or taken at once are about this share of those so far, which bounds the work done in
 /// vain.
 const SHARE: usize = 32;
+/// At least so many are taken at once for each thread.
 const LEAST_DIGITS: usize = 2;
 /// Threads with nothing else to do get this share of the digits ahead of need.
 const SHARE_AHEAD: usize = 3;
@@ -139,7 +140,7 @@ impl<'a, P: Problem> Supply<'a, P> {
     /// A second prime comes before any further digit, since no shape wins without one.
     fn take_idle(&self) -> Option<(u64, usize)> {
         let mut state = self.state();
-        let count = LEAST_DIGITS.max(state.delivered / SHARE / thread_count());
+        let count = (state.delivered / SHARE / thread_count()).max(1);
         if state.begun < 2 { None } else { state.idle.pop_front().map(|prime| (prime, count)) }
     }
 
