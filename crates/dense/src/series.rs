@@ -32,8 +32,8 @@ pub struct Sum {
 
 /// What a kernel needs for the next coefficient.
 pub(crate) struct Step<'a> {
-    /// A list for each two coefficients: series s of column c is at `BLOCK_DUOS · (c · count + s)`. Those
-    /// with no known coefficient are empty, to the end of the block.
+    /// A list for each two coefficients, with series s of column c at `BLOCK_DUOS · (c · count + s)`. A block of empty
+    /// lists follows the known ones.
     pub(crate) duos: &'a [&'a [Duo]],
     /// How many coefficients are known, and how many series there are.
     pub(crate) next: usize,
@@ -45,7 +45,8 @@ pub(crate) struct Step<'a> {
     pub(crate) ahead: &'a mut [Octet],
     pub(crate) results: Vec<&'a mut [u32]>,
     /// What multiplies the first results, and how many those are. The others are overwritten.
-    pub(crate) scale: (u32, usize),
+    pub(crate) scale: u32,
+    pub(crate) scaled: usize,
 }
 
 /// Some power series in z, and sums of their products.
@@ -152,23 +153,13 @@ impl Series {
     /// were zero. It must be called after every [`Self::push`].
     pub fn add_known_terms(&mut self, mut results: Vec<&mut [u32]>, scale: u32) {
         let Self { count, length: next, width, .. } = *self;
-        let places: Vec<_> =
-            (0..next.div_ceil(2)).map(|duo| (self.place(duo / BLOCK_DUOS), duo % BLOCK_DUOS)).collect();
-        let known = places.into_iter().map(|((slab, block), duo)| &duos(&self.slabs[slab][block])[duo..]);
-        let duos: Vec<&[Duo]> = known.chain([&[][..]; BLOCK_DUOS]).collect();
-        let (sums, pairs, ahead, scale) =
-            (&self.sums, &self.pairs, octets_mut(&mut self.ahead), (scale, results.len()));
+        let places: Vec<_> = (0..next.div_ceil(2)).map(|duo| self.place(duo / BLOCK_DUOS)).collect();
+        let known = (0..).zip(places).map(|(duo, (slab, block))| &duos(&self.slabs[slab][block])[duo % BLOCK_DUOS..]);
+        let duos: &[&[Duo]] = &known.chain([&[][..]; BLOCK_DUOS]).collect::<Vec<_>>();
+        let (sums, pairs, ahead, scaled) = (&self.sums, &self.pairs, octets_mut(&mut self.ahead), results.len());
         let all = results.iter_mut().map(|result| &mut **result).chain(self.shared.chunks_exact_mut(width)).collect();
-        self.engine.run_narrow(NarrowJob::Convolve(Step {
-            duos: &duos,
-            next,
-            count,
-            sums,
-            pairs,
-            ahead,
-            results: all,
-            scale,
-        }));
+        let step = Step { duos, next, count, sums, pairs, ahead, results: all, scale, scaled };
+        self.engine.run_narrow(NarrowJob::Convolve(step));
         for (result, (weights, numbers)) in results.into_iter().zip(&self.shares) {
             let products: Vec<&[u32]> = numbers.iter().map(|own| &self.shared[own * width..][..width]).collect();
             self.engine.combine(result, Update::Add, weights, &products);

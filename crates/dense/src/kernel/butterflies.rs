@@ -4,7 +4,7 @@
 
 use super::lanes::unrolled;
 use super::words::Words;
-use super::{Modulus, convolution};
+use super::{Modulus, convolution, pointwise};
 use crate::series::Step;
 use crate::transform::{LEAST_SIZE, Roots};
 
@@ -36,7 +36,7 @@ pub(super) fn run<L: Words>(lanes: L, modulus: &Modulus<u32>, job: NarrowJob<'_>
         NarrowJob::Forward { words, node, roots } => ring.forward(words, node, roots),
         NarrowJob::Backward { words, node, roots } => ring.backward(words, node, roots),
         NarrowJob::Blend { x, own, others, constant } => ring.blend(prime, x, own, others, constant),
-        NarrowJob::AddProducts { x, pairs } => convolution::add_products(lanes, modulus.delay, x, pairs),
+        NarrowJob::AddProducts { x, pairs } => pointwise::add_products(lanes, modulus.delay, x, pairs),
         NarrowJob::Convolve(step) => convolution::convolve(lanes, step),
     }
 }

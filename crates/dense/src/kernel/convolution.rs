@@ -1,40 +1,11 @@
-//! The inner loops on values of polynomials, where each lane is a point of its own.
+//! The inner loops of products of [power series](crate::Series), where each lane is a point of its own.
 
 use super::lanes::{Lanes, unrolled};
 use super::loops::{apply, fold_all};
+use super::pointwise::{add_product, factor};
 use super::prefetch::prefetch;
 use crate::Update;
 use crate::series::{BLOCK_DUOS, Duo, Octet, POINTS, SPAN, Step, Sum};
-
-#[inline(always)]
-pub(super) fn add_products<L: Lanes<Word = u32>>(lanes: L, delay: usize, x: &mut [u32], pairs: &[(&[u32], &[u32])]) {
-    const VECTORS: usize = 4;
-    // So few streams are prefetched well.
-    for pairs in pairs.chunks(delay.min(8)) {
-        for (start, x) in (0..).step_by(VECTORS * L::WIDTH).zip(x.chunks_exact_mut(VECTORS * L::WIDTH)) {
-            let mut sums = [lanes.zero(); VECTORS];
-            for (a, b) in pairs {
-                let (a, b) = (&a[start..][..VECTORS * L::WIDTH], &b[start..][..VECTORS * L::WIDTH]);
-                unrolled!(part < VECTORS, {
-                    prefetch(a.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
-                    prefetch(b.as_ptr().wrapping_add((2 * VECTORS + part) * L::WIDTH));
-                    sums[part] = add_product(lanes, sums[part], a, b, part * L::WIDTH);
-                });
-            }
-            unrolled!(part < VECTORS, apply(lanes, &mut x[part * L::WIDTH..], Update::Add, sums[part]));
-        }
-    }
-}
-
-#[inline(always)]
-fn add_product<L: Lanes<Word = u32>>(lanes: L, sum: L::Sum, a: &[u32], b: &[u32], lane: usize) -> L::Sum {
-    lanes.mul_add(sum, factor(lanes, a, lane), factor(lanes, b, lane))
-}
-
-#[inline(always)]
-fn factor<L: Lanes<Word = u32>>(lanes: L, words: &[u32], lane: usize) -> L::Factor {
-    lanes.factor(lanes.load(&words[lane..][..L::WIDTH]))
-}
 
 /// The coefficients whose sums the registers hold beside their factors.
 const HALF: usize = SPAN / 2;
@@ -49,7 +20,7 @@ const fn parts<L: Lanes>() -> usize {
 /// ones are left. The prime allows a delay of [`SPAN`] products.
 #[inline(always)]
 pub(super) fn convolve<L: Lanes<Word = u32>>(lanes: L, step: Step<'_>) {
-    let Step { duos, next, count, sums, pairs, ahead, mut results, scale } = step;
+    let Step { duos, next, count, sums, pairs, ahead, mut results, scale, scaled } = step;
     for (index, ahead) in ahead.chunks_exact_mut(sums.len()).enumerate() {
         for lane in (0..POINTS).step_by(parts::<L>() * L::WIDTH) {
             let column = Column { lanes, duos, next, first: index * count, count, lane };
@@ -61,7 +32,7 @@ pub(super) fn convolve<L: Lanes<Word = u32>>(lanes: L, step: Step<'_>) {
                 let (known, result) = (&ahead[next % SPAN], &mut result[index * POINTS..][..POINTS]);
                 prefetch((&raw const *known).wrapping_add(sums.len() * SPAN));
                 prefetch(result.as_ptr().wrapping_add(2 * POINTS));
-                let scale = if number < scale.1 { scale.0 } else { 0 };
+                let scale = if number < scaled { scale } else { 0 };
                 match next % HALF {
                     0 => column.finish::<0>(sum, known, scale, result),
                     1 => column.finish::<1>(sum, known, scale, result),

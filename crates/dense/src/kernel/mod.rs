@@ -10,6 +10,7 @@ mod loops;
 mod minors;
 mod modulus;
 mod pages;
+mod pointwise;
 mod prefetch;
 mod scatter;
 mod tile;

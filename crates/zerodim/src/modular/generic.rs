@@ -1,8 +1,9 @@
 //! Solving with a dense form as one more variable, last.
 //!
 //! When the last variable of a hard, sparse system is special, F4's matrices are several times larger than they need
-//! be, and the multiplication matrix has more dense rows. The forms are the search's own, from its second choice on, and
-//! the result is taken back to the last variable if that separates, so the answer is that of the plain route.
+//! be, and the multiplication matrix has more dense rows. When it does not separate, the next form's matrix has no other
+//! rows. The forms are the search's own, from its second choice on, and the result is taken back to the last variable if
+//! that separates, so the answer is that of the plain route.
 
 use zerodim_ff::{Field, Word};
 use zerodim_poly::{Basis, Order, Polynomials, Stopped};
@@ -104,9 +105,10 @@ impl<W: Word> Route<'_, W> {
     /// matrix. `None` if the plain route must decide.
     fn solve_if_needed(self, basis: &Basis<W>) -> Result<Option<Found<W>>, Error> {
         let options = self.run.rur_options();
-        let Some(quotient) = Quotient::new(basis, &options).ok().filter(|own| own.degree() >= LEAST_DEGREE) else {
-            return Ok(None);
-        };
+        // With more solutions than the field has elements, the plain route may show at once that no form separates.
+        let is_large =
+            |own: &Quotient<'_, W>| (LEAST_DEGREE as u64..self.field.prime()).contains(&(own.degree() as u64));
+        let Some(quotient) = Quotient::new(basis, &options).ok().filter(is_large) else { return Ok(None) };
         let degree = quotient.degree();
         self.run.measured(Stage::Matrices, "degree", degree);
         match quotient.try_last()? {
