@@ -57,8 +57,8 @@ impl<W: Word> Aligned<W> {
 
 /// The capacity for a growing buffer of `length` items. Room costs nothing until it is used, while a move costs fresh pages.
 pub(crate) fn ample<T>(length: usize) -> usize {
-    // Allocators map 32 MiB afresh every time, which the many short runs of a lift would pay for.
-    const BYTES: Range<usize> = 128 << 10..24 << 20;
+    // Less than 32 MiB, once freed, would make glibc keep that much from then on.
+    const BYTES: Range<usize> = 128 << 10..32 << 20;
     let roomy = if length * size_of::<T>() < BYTES.start { 0 } else { BYTES.end / size_of::<T>() };
     roomy.max(2 * length)
 }

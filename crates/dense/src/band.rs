@@ -63,8 +63,8 @@ impl<W: Word> Band<W> {
         let lines = self.lines(columns);
         if self.sums.capacity() < lines {
             // Zeros need no copying.
-            self.sums = Vec::new();
-            self.sums.reserve_exact(ample::<Line>(lines));
+            let is_growing = !std::mem::take(&mut self.sums).is_empty();
+            self.sums.reserve_exact(if is_growing { ample::<Line>(lines) } else { 2 * lines });
         }
         lengthen(&mut self.sums, lines, Line::default());
         if self.multipliers.len() < stored * BAND {

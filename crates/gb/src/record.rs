@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use zerodim_dense::Engine;
+use zerodim_dense::{BAND, Band, Engine};
 use zerodim_poly::packed::{Macaulay, Partition, Shape};
 use zerodim_poly::{Basis, Control, Field, Order, Polynomials, Stopped, Word};
 
@@ -70,7 +70,9 @@ impl Trace {
             return Err(None);
         }
         let mut rows = self.inputs.rows(engine.field(), system).ok_or(None)?;
-        let mut bands = Vec::new();
+        // A band that had to grow would take fresh pages for every prime.
+        let mut bands = vec![Band::new(engine)];
+        bands[0].reshape(BAND / 2, self.steps.iter().map(|step| step.matrix.width()).max().unwrap_or(0), 0);
         for step in &self.steps {
             let reduction = Reduction { engine, matrix: &step.matrix, rows: &rows, control, bands: &mut bands };
             let new = match &step.pivots {
