@@ -182,6 +182,7 @@ impl<L: Lanes, B: Factor<L>> Product<'_, L, B> {
     }
 
     #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "with iterators, the compiler spills a sum")]
     fn in_pairs<const N: usize>(
         self,
         scalars: [&[L::Word]; N],
