@@ -9,6 +9,8 @@ mod kernel;
 mod minors;
 mod product;
 mod series;
+#[cfg(test)]
+mod tests;
 mod transform;
 mod triangular;
 

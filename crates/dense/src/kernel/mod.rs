@@ -46,6 +46,8 @@ kernels! {
     #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little", target_feature = "neon")))]
     portable,
     scalar,
+    #[cfg(test)]
+    model,
 }
 
 /// Runs a job. Unsafe because the CPU must support the instructions it was compiled for.

@@ -25,13 +25,13 @@ fn transform(modulus: &Modulus<u32>, job: NarrowJob<'_>) {
 }
 
 #[derive(Clone, Copy)]
-struct Scalar {
+pub(super) struct Scalar {
     field: Field<u32>,
     bound: u64,
 }
 
 impl Scalar {
-    fn new(modulus: &Modulus<u32>) -> Self {
+    pub(super) fn new(modulus: &Modulus<u32>) -> Self {
         Self { field: modulus.field, bound: u64::from(modulus.fold) << 32 }
     }
 }

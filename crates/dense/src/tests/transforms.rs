@@ -1,7 +1,8 @@
 //! Transforms and series against scalar arithmetic, on every kernel.
 
-use zerodim_dense::{Engine, Field, Kernel, LEAST_SIZE, Series, Sum, Transform};
 use zerodim_ff::Rng;
+
+use crate::{Engine, Field, Kernel, LEAST_SIZE, Series, Sum, Transform};
 
 /// Both are 1 modulo 2^18. The second leaves the least room below 2^30.
 fn engines() -> impl Iterator<Item = Engine<u32>> {

@@ -1,7 +1,8 @@
 //! Every operation against scalar arithmetic, on every kernel, with primes and entries chosen to overflow.
 
-use zerodim_dense::{BAND, Band, Echelon, Engine, Field, Kernel, Run, Update, Word};
 use zerodim_ff::Rng;
+
+use crate::{BAND, Band, Echelon, Engine, Field, Kernel, Run, Update, Word};
 
 type Matrix<W> = Vec<Vec<W>>;
 
