@@ -81,7 +81,10 @@ pub fn share_out<S: Send, T: Sync, U: Send>(
 pub fn extend_with<T: Clone + Send>(list: &mut Vec<T>, count: usize, value: T) {
     const BYTES_IN_A_TASK: usize = 1 << 17;
     if count * size_of::<T>() >= 2 * BYTES_IN_A_TASK && thread_count() > 1 {
-        list.par_extend(rayon::iter::repeat_n(value, count).with_min_len(BYTES_IN_A_TASK / size_of::<T>()));
+        // Rayon knows of no limit on the threads, so under one there are only as many parts.
+        let is_limited = thread_count() < rayon::current_num_threads();
+        let least = (BYTES_IN_A_TASK / size_of::<T>()).max(if is_limited { count / thread_count() } else { 0 });
+        list.par_extend(rayon::iter::repeat_n(value, count).with_min_len(least));
     } else {
         list.resize(list.len() + count, value);
     }
