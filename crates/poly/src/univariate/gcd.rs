@@ -1,5 +1,6 @@
 //! Greatest common divisors: Euclid's algorithm, accelerated by the half-gcd.
 
+use zerodim_dense::Update;
 use zerodim_ff::Word;
 
 use super::{Univariate, trimmed};
@@ -66,8 +67,12 @@ impl<W: Word> Univariate<W> {
             return;
         }
         a.resize(a.len().max(b.len() + 1), W::ZERO);
-        for (shift, &coefficient) in quotient.iter().enumerate() {
-            self.engine.axpy(&mut a[shift..], self.field().neg(coefficient), b);
+        if let ([low, _], [first, rest @ ..]) = (quotient, &b[..]) {
+            // The usual quotient takes one pass, with one reduction.
+            a[0] = self.field().sub(a[0], self.field().mul(*low, *first));
+            self.engine.combine(&mut a[1..], Update::Subtract, quotient, &[rest, b]);
+        } else {
+            self.engine.combine(a, Update::Subtract, quotient, &[b]);
         }
         a.truncate(trimmed(a).len());
     }
