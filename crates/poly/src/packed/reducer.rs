@@ -1,5 +1,5 @@
 //! Reducing bands of rows by a Macaulay matrix. Each thread takes whole bands while there are enough of them, and the
-//! last ones go to teams, or are halved where no team would gain.
+//! last ones go to teams, or are halved where no team would gain more.
 
 use std::ops::Range;
 
@@ -142,7 +142,8 @@ impl<W: Word> Reducer<'_, W> {
         let mut shared = whole.split_off(whole.len() - if 2 * left <= threads { left } else { 0 });
         // Later rows tend to take longer, and threads finish together if those come first.
         whole.reverse();
-        if members < 2 {
+        // Two threads gain more from half of a band each than as a team.
+        if members < 2 || members == 2 && shared.last().is_some_and(|band| band.len() > HALF) {
             whole.extend(
                 shared.drain(..).flat_map(|band| band.step_by(HALF)).map(|start| start..count.min(start + HALF)),
             );
