@@ -17,8 +17,8 @@ use crate::{Control, Stopped};
 const FEW_PRODUCTS: usize = 12;
 /// About what finding one product takes.
 const PRODUCT_NANOSECONDS: usize = 6;
-/// The fewest and the most products in a batch, for each thread.
-const BATCH: (usize, usize) = (1 << 13, 1 << 18);
+/// The fewest products in a batch, and the most for each of several threads.
+const BATCH: (usize, usize) = (1 << 10, 1 << 18);
 const TASKS_PER_THREAD: usize = 16;
 const TARGETS_AHEAD: usize = 1 << 23;
 
@@ -43,30 +43,35 @@ impl Multiples {
     /// Gives every multiple its targets, and marks those that are used.
     pub(super) fn complete(&mut self, table: &mut Table, blocks: &[Block], control: &Control) -> Result<(), Stopped> {
         let threads = thread_count();
-        let (least, tasks) =
-            if threads == 1 { (BATCH.0 / 8, 1) } else { (threads * BATCH.0, threads * TASKS_PER_THREAD) };
-        let mut most = least;
+        let (limit, tasks) = if threads == 1 { (BATCH.0, 1) } else { (threads * BATCH.1, threads * TASKS_PER_THREAD) };
+        let mut most = tasks * BATCH.0;
         while self.complete < self.list.len() {
             control.allow("the Gröbner basis", self.bytes() + table.bytes())?;
-            let parts = self.next_batch(tasks, most / tasks);
+            let (start, known) = (self.room(self.complete), self.columns.count());
+            let parts = self.next_batch(most, most / tasks);
             let misses = self.look_up(table, blocks, parts);
-            // A batch does not see the columns that it adds itself, so it is only large where it adds few.
-            let is_settled = 64 * misses.iter().map(Vec::len).sum::<usize>() < most && threads > 1;
-            most = if is_settled { 2 * most } else { most / 2 }.clamp(least, threads * BATCH.1);
             misses.iter().try_for_each(|misses| self.settle(table, misses))?;
+            // A batch does not see the columns that it adds itself, so it is only large where few are missed twice.
+            let repeats = misses.iter().map(Vec::len).sum::<usize>() - (self.columns.count() - known);
+            most = match (self.room(self.complete) - start) / (repeats + 1) {
+                ..16 => most / 2,
+                16..64 => most,
+                _ => 2 * most,
+            }
+            .clamp(BATCH.0, limit);
         }
         Ok(())
     }
 
-    /// Up to `count` ranges of the next multiples, with about `products` targets each.
-    fn next_batch(&self, count: usize, products: usize) -> Vec<Range<usize>> {
-        let mut first = self.complete;
+    /// Ranges of the next multiples, with about `products` targets each, and `most` in all.
+    fn next_batch(&self, most: usize, products: usize) -> Vec<Range<usize>> {
+        let (mut first, limit) = (self.complete, self.room(self.complete) + most);
         let next = || {
             let (start, rest) = (self.room(first), self.list.get(first + 1..)?);
             let end = first + 1 + super::schedule::leading_run(rest, |multiple| multiple.end <= start + products);
-            Some(std::mem::replace(&mut first, end)..end)
+            (start < limit).then(|| std::mem::replace(&mut first, end)..end)
         };
-        std::iter::from_fn(next).take(count).collect()
+        std::iter::from_fn(next).collect()
     }
 
     /// Completes the multiples of consecutive `parts`, but for the targets that it returns.
