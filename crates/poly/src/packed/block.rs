@@ -66,8 +66,18 @@ struct Part {
 struct Draft {
     rows: Vec<u32>,
     columns: Vec<u64>,
-    /// The most columns that its rows would put up with.
+    /// How many those are, and the most that its rows would put up with.
+    count: usize,
     room: usize,
+}
+
+/// The columns in which a row is not zero: those words of a set that are not empty, each after its place.
+type Pattern = Vec<(usize, u64)>;
+
+fn pattern<W: Word>(row: &[W]) -> Pattern {
+    let is_used = |chunk: &[W]| chunk.iter().fold(false, |is_used, &entry| is_used | (entry != W::ZERO));
+    let bits = |chunk: &[W]| chunk.iter().rev().fold(0, |bits, &entry| bits << 1 | u64::from(entry != W::ZERO));
+    row.chunks(64).enumerate().filter(|own| is_used(own.1)).map(|(place, chunk)| (place, bits(chunk))).collect()
 }
 
 impl Partition {
@@ -80,26 +90,22 @@ impl Partition {
         // In a small field a dense row has many zeros by chance.
         let slack = SLACK * field.prime() as f64 / (field.prime() - 1) as f64;
         let mut drafts: Vec<Draft> = Vec::new();
-        let patterns = map_all(rows.iter().collect(), entry_count(rows) / 2, |row| {
-            let bits = |chunk: &[W]| chunk.iter().rev().fold(0, |bits, &entry| bits << 1 | u64::from(entry != W::ZERO));
-            let first = row.iter().position(|&entry| entry != W::ZERO).unwrap_or(row.len());
-            (first as u32, row.chunks(64).map(bits).collect::<Vec<u64>>())
-        });
-        let (firsts, patterns): (Vec<u32>, Vec<Vec<u64>>) = patterns.into_iter().unzip();
-        for (index, columns) in (0..).zip(patterns) {
-            let room = (slack * f64::from(columns.iter().map(|word| word.count_ones()).sum::<u32>())) as usize;
-            let union = |draft: &Draft| -> usize {
-                draft.columns.iter().zip(&columns).map(|(a, b)| (a | b).count_ones() as usize).sum()
-            };
-            match drafts.iter_mut().rev().take(TRIES).find(|draft| union(draft) <= room.min(draft.room)) {
-                Some(draft) => {
-                    draft.rows.push(index);
-                    draft.columns.iter_mut().zip(&columns).for_each(|(all, own)| *all |= own);
-                    draft.room = draft.room.min(room);
-                }
-                None => drafts.push(Draft { rows: vec![index], columns, room }),
+        let patterns = map_all(rows.iter().collect(), entry_count(rows) / 2, |row| pattern(row));
+        for (index, pattern) in (0..).zip(&patterns) {
+            let terms: usize = pattern.iter().map(|word| word.1.count_ones() as usize).sum();
+            let room = (slack * terms as f64) as usize;
+            let fits = |draft: &Draft| draft.union(pattern) <= room.min(draft.room);
+            let chosen = (0..drafts.len()).rev().take(TRIES).find(|&at| fits(&drafts[at])).unwrap_or(drafts.len());
+            if chosen == drafts.len() {
+                drafts.push(Draft { rows: Vec::new(), columns: vec![0; rows[0].len().div_ceil(64)], count: 0, room });
             }
+            let draft = &mut drafts[chosen];
+            (draft.count, draft.room) = (draft.union(pattern), draft.room.min(room));
+            draft.rows.push(index);
+            pattern.iter().for_each(|&(place, bits)| draft.columns[place] |= bits);
         }
+        let first = |own: &Pattern| own.first().map_or(u32::MAX, |word| 64 * word.0 as u32 + word.1.trailing_zeros());
+        let firsts: Vec<u32> = patterns.iter().map(first).collect();
         let time = drafts.len() * rows.first().map_or(0, Vec::len) / 4;
         Self { parts: map_all(drafts, time, |draft| draft.finish(&firsts)) }
     }
@@ -157,6 +163,11 @@ pub(super) fn members(set: &[u64]) -> Vec<u32> {
 }
 
 impl Draft {
+    /// How many columns it would have with one more row.
+    fn union(&self, row: &Pattern) -> usize {
+        self.count + row.iter().map(|&(place, bits)| (bits & !self.columns[place]).count_ones() as usize).sum::<usize>()
+    }
+
     /// `firsts` has each row's first nonzero column.
     fn finish(self, firsts: &[u32]) -> Part {
         let columns = members(&self.columns);

@@ -25,6 +25,10 @@ impl Layout {
         self.words
     }
 
+    pub(super) fn bits(self) -> u32 {
+        self.bits
+    }
+
     #[inline]
     pub(super) fn max_degree(self) -> u32 {
         (1 << (self.bits - 1)) - 1

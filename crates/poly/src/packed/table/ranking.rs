@@ -50,19 +50,62 @@ impl Table {
         if !self.is_degrevlex() || self.layout.words() > 2 {
             return ids.sort_unstable_by(|&a, &b| self.compare(b, a));
         }
-        // Keys that travel with the numbers spare the sort its cache misses.
-        let key = |&id: &Id| {
-            (!self.degree(id), self.words(id).iter().rev().fold(0, |key, &word| key << 64 | u128::from(word)), id)
-        };
-        let mut keys: Vec<(u32, u128, Id)> = ids.iter().map(key).collect();
-        let (share, time) = (keys.len() / thread_count().min(4) + 1, 20 * keys.len());
-        map_all(keys.chunks_mut(share).collect(), time, <[_]>::sort_unstable);
-        // This merges the sorted shares.
-        keys.sort();
-        ids.iter_mut().zip(keys).for_each(|(id, key)| *id = key.2);
+        // Keys that travel with the numbers spare the sort its cache misses, and are quickest as one integer.
+        let exponents = |id: Id| self.words(id).iter().rev().fold(0, |key, &word| key << 64 | u128::from(word));
+        let bits = self.layout.bits();
+        if bits as usize * self.variable_count <= 96 {
+            // The degree stands in for the exponent of the first variable.
+            let key =
+                |id: Id| u128::from(!self.degree(id)) << (128 - bits) | exponents(id) >> bits << 32 | u128::from(id);
+            sort_by_keys(ids, key, |key| key as Id);
+        } else {
+            sort_by_keys(ids, |id| (!self.degree(id), exponents(id), id), |key| key.2);
+        }
     }
 
     fn is_degrevlex(&self) -> bool {
         self.ranking.order == Order::DegRevLex && self.ranking.covered == self.variable_count
+    }
+}
+
+fn sort_by_keys<K: Ord + Send>(ids: &mut [Id], key: impl Fn(Id) -> K + Sync, id: impl Fn(K) -> Id) {
+    let sorted = |share: &[Id]| {
+        let mut keys: Vec<K> = share.iter().map(|&id| key(id)).collect();
+        keys.sort_unstable();
+        keys
+    };
+    let shares = map_all(ids.chunks(ids.len() / thread_count().min(4) + 1).collect(), 20 * ids.len(), sorted);
+    let append = |mut all: Vec<K>, share: Vec<K>| {
+        all.extend(share);
+        all
+    };
+    let mut keys = shares.into_iter().reduce(append).unwrap_or_default();
+    // This merges the sorted shares.
+    keys.sort();
+    ids.iter_mut().zip(keys).for_each(|(own, key)| *own = id(key));
+}
+
+#[cfg(test)]
+mod tests {
+    use zerodim_ff::Rng;
+
+    use super::*;
+    use crate::Monomial;
+
+    #[test]
+    fn keys_sort_as_the_order_does() {
+        // On both sides of each width at which the keys change.
+        for (count, most) in
+            [(1, 100), (8, 9), (12, 9), (13, 9), (17, 7), (6, 5000), (7, 4000), (3, 1 << 29), (4, 1 << 28)]
+        {
+            let (mut rng, mut table) = (Rng::new(most), Table::new(count, Order::DegRevLex));
+            for _ in 0..500 {
+                let exponents: Vec<u32> = (0..count).map(|_| (rng.below(3) * most / 2 + rng.below(2)) as u32).collect();
+                table.insert(&Monomial::from_exponents(&exponents).unwrap());
+            }
+            let mut ids: Vec<Id> = (0..table.count() as Id).collect();
+            table.sort_decreasing(&mut ids);
+            assert!(ids.is_sorted_by(|&a, &b| table.compare_unpacked(a, b).is_gt()));
+        }
     }
 }
