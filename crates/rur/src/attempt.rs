@@ -125,16 +125,20 @@ impl<W: Word> Quotient<'_, W> {
     }
 
     pub(crate) fn attempt(&self, form: &[W], effort: Effort) -> Result<Outcome<W>, Error> {
+        self.attempt_with(form, self.matrix(form)?, effort)
+    }
+
+    /// The same, given the form's `matrix`.
+    pub(crate) fn attempt_with(&self, form: &[W], mut matrix: Matrix<W>, effort: Effort) -> Result<Outcome<W>, Error> {
         let variables = self.essential_variables();
         let mut powers =
             Powers { vectors: vec![variables.iter().map(|&variable| self.variable(variable)).collect()], variables };
         if self.options.method == Method::Gauss {
-            return self.attempt_by_gauss(form, effort, &mut powers);
+            return self.attempt_by_gauss(form, matrix, effort, &mut powers);
         }
         // Vectors cannot join the changes of basis later, so too few powers mean starting again.
         let mut wanted = self.record.powers.load(Ordering::Relaxed);
         loop {
-            let matrix = self.matrix(form)?;
             let rows = matrix.dense.len();
             let guess = (1 + rows / (ROWS_FOR_A_POWER * powers.variables.len().max(1))).min(MOST_GUESSED);
             let count = if wanted == 0 { guess } else { wanted };
@@ -166,8 +170,9 @@ impl<W: Word> Quotient<'_, W> {
                 Reading::Fails => {
                     return Ok(Outcome::Misses(Miss { is_sure: true, f, merged: Some(Box::new(merged)) }));
                 }
-                Reading::NeedsMore => {}
+                Reading::NeedsMore => drop(merged),
             }
+            matrix = self.matrix(form)?;
         }
     }
 
@@ -219,8 +224,14 @@ impl<W: Word> Quotient<'_, W> {
         readings.into_iter().try_fold(Reading::Took(0), |worst, reading| Ok(worst.max(reading?)))
     }
 
-    fn attempt_by_gauss(&self, form: &[W], effort: Effort, powers: &mut Powers<W>) -> Result<Outcome<W>, Error> {
-        let mut gauss = Gauss::new(self.matrix(form)?, self.options);
+    fn attempt_by_gauss(
+        &self,
+        form: &[W],
+        matrix: Matrix<W>,
+        effort: Effort,
+        powers: &mut Powers<W>,
+    ) -> Result<Outcome<W>, Error> {
+        let mut gauss = Gauss::new(matrix, self.options);
         let minimal = gauss.extend(&[W::ONE])?.into_own();
         let f = self.options.timed(Stage::Coordinates, || Univariate::new(self.engine()).squarefree_part(&minimal));
         if self.gives_up(effort, minimal.len() > f.len(), &f) {

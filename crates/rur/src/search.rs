@@ -86,10 +86,10 @@ impl<W: Word> Quotient<'_, W> {
     pub fn try_last(&self) -> Result<Result<Parametrization<W>, usize>, Error> {
         // In a sparse system, several solutions often have a zero there, which shows without an elimination.
         let matrix = self.matrix(&self.last_form())?;
-        if let nullity @ 2.. = self.options.timed(Stage::Elimination, move || matrix.nullity()) {
+        if let nullity @ 2.. = self.options.timed(Stage::Elimination, || matrix.nullity()) {
             return Ok(Err(self.degree() + 1 - nullity));
         }
-        Ok(match self.attempt(&self.last_form(), self.effort())? {
+        Ok(match self.attempt_with(&self.last_form(), matrix, self.effort())? {
             Outcome::Separates(found) => Ok(found),
             Outcome::Misses(miss) => Err(miss.values()),
         })

@@ -1,15 +1,15 @@
 //! Solving with a dense form as one more variable, last.
 //!
 //! When the last variable of a hard, sparse system is special, F4's matrices are several times larger than they need
-//! be, and the multiplication matrix has more dense rows. When it does not separate, the next form's matrix has no other
-//! rows. The forms are the search's own, from its second choice on, and the result is taken back to the last variable if
-//! that separates, so the answer is that of the plain route.
+//! be, and the multiplication matrix has more dense rows. When it does not separate, the next form's matrix is dense
+//! throughout. The forms are the search's own, from its second choice on, and the result is taken back to the last variable
+//! if that separates, so the answer is that of the plain route.
 
 use zerodim_ff::{Field, Word};
 use zerodim_poly::{Basis, Order, Polynomials, Stopped};
 use zerodim_rur::{Forms, Parametrization, Quotient, Tried};
 
-use super::{Counted, Found};
+use super::{Counted, Found, twins};
 use crate::extension::{extend, variable_form};
 use crate::run::{Goal, Run};
 use crate::{Error, Method, Stage};
@@ -18,7 +18,7 @@ use crate::{Error, Method, Stage};
 /// much as structured systems would lose.
 const EASY_BYTES: u64 = 4 << 20;
 /// With fewer solutions, a dense matrix costs less than a second basis.
-const LEAST_DEGREE: usize = 400;
+const LEAST_DEGREE: u64 = 400;
 /// A second basis is given up once it takes this much for each entry of the dense matrix that it would spare.
 const BYTES_FOR_AN_ENTRY: u64 = 8;
 /// With more variables, replacing one by a dense form destroys more sparsity than it repays.
@@ -34,27 +34,6 @@ pub(super) enum Trial<W> {
     Easy(Basis<W>),
     Solved(Found<W>),
     Undecided,
-}
-
-pub(super) fn attempt<W: Word>(
-    run: &Run<'_>,
-    field: Field<W>,
-    system: &Polynomials<W>,
-    goal: Goal,
-    exact: bool,
-) -> Result<Trial<W>, Error> {
-    if run.options.method != Method::Auto
-        || run.options.form.is_some()
-        || field.prime() < LEAST_PRIME
-        || !may_gain(system)
-    {
-        return Ok(Trial::Undecided);
-    }
-    let route = Route { run, field, system, goal, exact, last_values: None };
-    match route.basis(system, Some(EASY_BYTES))? {
-        Some(basis) => Ok(route.solve_if_needed(&basis)?.map_or(Trial::Easy(basis), Trial::Solved)),
-        None => Ok(route.solve(None)?.map_or(Trial::Undecided, Trial::Solved)),
-    }
 }
 
 /// Whether the system is square, sparse and balanced, and its last variable is not already defined by a linear equation
@@ -80,17 +59,40 @@ fn monomial_count(variables: usize, degree: u32) -> f64 {
 }
 
 #[derive(Clone, Copy)]
-struct Route<'a, W> {
+pub(super) struct Route<'a, W> {
     run: &'a Run<'a>,
     field: Field<W>,
     system: &'a Polynomials<W>,
     goal: Goal,
     exact: bool,
-    /// The most values that the last variable takes, once it has been tried.
-    last_values: Option<usize>,
 }
 
-impl<W: Word> Route<'_, W> {
+impl<'a, W: Word> Route<'a, W> {
+    /// `None` unless it may gain.
+    pub(super) fn new(
+        run: &'a Run<'a>,
+        field: Field<W>,
+        system: &'a Polynomials<W>,
+        goal: Goal,
+        exact: bool,
+    ) -> Option<Self> {
+        let is_free = run.options.method == Method::Auto && run.options.form.is_none();
+        let applies = is_free && field.prime() >= LEAST_PRIME && may_gain(system);
+        applies.then_some(Self { run, field, system, goal, exact })
+    }
+
+    /// Solves the system, unless its own basis is easy.
+    pub(super) fn begin(&self) -> Result<Trial<W>, Error> {
+        if let Some(basis) = self.basis(self.system, Some(EASY_BYTES))? {
+            return Ok(Trial::Easy(basis));
+        }
+        let found = self.solve(None, usize::MAX)?;
+        if let Some(Found::Finite(found)) = &found {
+            self.run.measured(Stage::Matrices, "degree", found.degree);
+        }
+        Ok(found.map_or(Trial::Undecided, Trial::Solved))
+    }
+
     /// `None` if it takes more than the `most` bytes.
     fn basis(&self, system: &Polynomials<W>, most: Option<u64>) -> Result<Option<Basis<W>>, Error> {
         let mut options = self.run.gb_options(Order::DegRevLex, self.exact);
@@ -101,27 +103,29 @@ impl<W: Word> Route<'_, W> {
         }
     }
 
-    /// For a system with an easy `basis`. If the last variable fails, a second basis costs less than the next form's dense
-    /// matrix. `None` if the plain route must decide.
-    fn solve_if_needed(self, basis: &Basis<W>) -> Result<Option<Found<W>>, Error> {
-        let options = self.run.rur_options();
+    /// For the `quotient` by an easy basis. If the last variable fails, a second basis costs less than the next form's
+    /// dense matrix. `None` if the plain route must decide.
+    pub(super) fn go_on(&self, quotient: &Quotient<'_, W>) -> Result<Option<Found<W>>, Error> {
+        let degree = quotient.degree() as u64;
         // With more solutions than the field has elements, the plain route may show at once that no form separates.
-        let is_large =
-            |own: &Quotient<'_, W>| (LEAST_DEGREE as u64..self.field.prime()).contains(&(own.degree() as u64));
-        let Some(quotient) = Quotient::new(basis, &options).ok().filter(is_large) else { return Ok(None) };
-        let degree = quotient.degree();
-        self.run.measured(Stage::Matrices, "degree", degree);
-        match quotient.try_last()? {
-            Ok(by_last) => Ok(Some(Found::Finite(Box::new(self.counted(&quotient, by_last)?)))),
-            Err(values) => {
-                let most = EASY_BYTES + BYTES_FOR_AN_ENTRY * (degree as u64).pow(2);
-                Self { last_values: Some(values), ..self }.solve(Some(most))
-            }
+        if !(LEAST_DEGREE..self.field.prime()).contains(&degree) {
+            return Ok(None);
+        }
+        // With twins, the last variable is too unlikely to separate to be worth an elimination.
+        let last = if self.twins().is_some() { Err(quotient.degree()) } else { quotient.try_last()? };
+        match last {
+            Ok(by_last) => Ok(Some(Found::Finite(Box::new(self.counted(quotient, by_last)?)))),
+            Err(last_values) => self.solve(Some(EASY_BYTES + BYTES_FOR_AN_ENTRY * degree * degree), last_values),
         }
     }
 
-    /// `None` if the plain route must decide, as it must if a basis takes more than the `most` bytes.
-    fn solve(&self, most: Option<u64>) -> Result<Option<Found<W>>, Error> {
+    fn twins(&self) -> Option<[usize; 2]> {
+        twins::find(self.field, self.system, self.system.variable_count() - 1)
+    }
+
+    /// `None` if the plain route must decide, as it must if a basis takes more than the `most` bytes. The last variable
+    /// takes at most `last_values`.
+    fn solve(&self, most: Option<u64>, last_values: usize) -> Result<Option<Found<W>>, Error> {
         let Self { run, field, system, .. } = *self;
         let (count, options) = (system.variable_count(), run.rur_options());
         let (mut form, mut later) = (zerodim_rur::second_form(&field, count), None);
@@ -133,11 +137,10 @@ impl<W: Word> Route<'_, W> {
                 }
                 quotient => quotient?,
             };
-            if self.last_values.is_none() {
-                run.measured(Stage::Matrices, "degree", quotient.degree());
-            }
             let points = match quotient.try_form(&variable_form(count, count + 1))? {
-                Tried::Separates(by_form) => return self.take_back(self.counted(&quotient, by_form)?, &form).map(Some),
+                Tried::Separates(by_form) => {
+                    return self.take_back(self.counted(&quotient, by_form)?, &form, last_values).map(Some);
+                }
                 Tried::Shows(points) => points,
             };
             later = later.or_else(|| Forms::after_second(field, count, quotient.degree()));
@@ -156,11 +159,12 @@ impl<W: Word> Route<'_, W> {
     }
 
     /// Drops the new variable, which equals `form`, and changes to the last one if that separates.
-    fn take_back(&self, found: Counted<W>, form: &[W]) -> Result<Found<W>, Error> {
+    fn take_back(&self, found: Counted<W>, form: &[W], last_values: usize) -> Result<Found<W>, Error> {
         let (run, count) = (self.run, form.len());
         let by_form = Counted { parametrization: found.parametrization.without_last(form), ..found };
         let mut by_last = None;
-        if self.last_values.is_none_or(|values| values >= by_form.parametrization.count()) {
+        let (points, numerators) = (by_form.parametrization.count(), by_form.parametrization.numerators());
+        if last_values >= points && self.twins().is_none_or(|[a, b]| numerators[a] == numerators[b]) {
             by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
         }
         Ok(Found::Finite(Box::new(by_last.unwrap_or(by_form))))
@@ -191,8 +195,8 @@ mod tests {
         let (options, field) = (Options::default(), Field::<u32>::new(prime).unwrap());
         let run = Run::new(&system, &options).unwrap();
         let reduced = run.reduced(field).unwrap();
-        let route = Route { run: &run, field, system: &reduced, goal: Goal::Points, exact: false, last_values: None };
-        let found = route.solve(None);
+        let route = Route { run: &run, field, system: &reduced, goal: Goal::Points, exact: false };
+        let found = route.solve(None, usize::MAX);
         assert_eq!(found.as_ref().err(), crate::rur(&system, &options).as_ref().err());
         let answer = super::super::conclude(&run, &reduced, found?.unwrap(), Goal::Points, false)?.unwrap();
         assert_eq!(answer, crate::solve(&system, &options).unwrap());
@@ -204,12 +208,14 @@ mod tests {
         let form = zerodim_rur::second_form(&Field::<u32>::new(268435399).unwrap(), 3);
         let form = format!("({}*x + {}*y + {}*z)", form[0], form[1], form[2]);
         // The last variable separates in the first two. The second has double points, and the third is symmetric. In the
-        // fourth the form is constant on each double point, so the search first passes it over.
+        // fourth the form is constant on each double point, so the search first passes it over. The fifth is symmetric too,
+        // but x and y are equal, so z separates.
         for text in [
             "x*y - z, x^2 - y - 1, z^2 - x - 3",
             "(x - 1)^2*(x - 2), y - x^2, z - x*y",
             "x^2 - 4, y^2 - 4, z^2 - 4",
             &format!("{form}^20 - 2, (z - {form}^2)^2, y - 1"),
+            "x - y, x*y - z^3 - 1, x + y - z^2",
         ] {
             answer(268435399, text).unwrap();
         }
@@ -218,18 +224,21 @@ mod tests {
     #[test]
     fn an_easy_basis_gives_way_to_a_second_where_the_last_variable_fails() {
         // z separates the first. It is zero at many points of the second, and the third is even in y. It separates the fourth,
-        // whose fat point at the origin looks like several.
+        // whose fat point at the origin looks like several. The fifth has twins.
         for (equations, count, is_by_last) in [
             ("x^8 - y - 2*z - 1, y^8 - x*z - 3, z^7 - x - 5", 448, true),
             ("x^8 - y - 2*z - 1, y^8 - x*z - 3, z^7 - x*z - 5*z", 448, false),
             ("x^8 - y^2 - 2*z - 1, y^8 - x*z - 3, z^7 - x - 5", 448, false),
             ("x^8 - y^2 - 2*z^2 + 7*x*y, y^8 - x*z - 3*x^2, z^7 - x^2 - 5*y*z", 441, true),
+            ("x^8 - y - 2*z - 1, y^8 - x - 2*z - 1, z^7 - x*y - 5", 448, false),
         ] {
             let system = System::parse(&format!("x, y, z\n268435399\n{equations}")).unwrap();
             let (options, field) = (Options::default(), Field::<u32>::new(268435399).unwrap());
             let run = Run::new(&system, &options).unwrap();
-            let trial = attempt(&run, field, &run.reduced(field).unwrap(), Goal::Points, false).unwrap();
-            assert!(matches!(trial, Trial::Solved(_)), "{equations}");
+            let reduced = run.reduced(field).unwrap();
+            let route = Route::new(&run, field, &reduced, Goal::Points, false).unwrap();
+            let Ok(Trial::Easy(basis)) = route.begin() else { panic!("the basis of {equations} is easy") };
+            assert!(route.go_on(&Quotient::new(&basis, &run.rur_options()).unwrap()).unwrap().is_some(), "{equations}");
             let found = crate::solve(&system, &options).unwrap();
             assert_eq!((found.degree(), found.count()), (448, count), "{equations}");
             assert_eq!(found.parametrization().unwrap().form() == [0, 0, 1], is_by_last, "{equations}");

@@ -3,6 +3,7 @@
 mod counted;
 mod formless;
 mod generic;
+mod twins;
 
 use rug::Integer;
 use zerodim_ff::{Field, Word};
@@ -79,10 +80,14 @@ fn find_keeping<W: Word>(
     exact: bool,
     kept: &mut Option<zerodim_poly::Basis<W>>,
 ) -> Result<Found<W>, Error> {
-    let basis = kept.insert(match generic::attempt(run, field, system, goal, exact)? {
+    let mut generic = generic::Route::new(run, field, system, goal, exact);
+    let basis = kept.insert(match generic.map_or(Ok(Trial::Undecided), |route| route.begin())? {
         Trial::Solved(found) => return Ok(found),
         Trial::Easy(basis) => basis,
-        Trial::Undecided => run.basis(field, system, Order::DegRevLex, exact)?,
+        Trial::Undecided => {
+            generic = None;
+            run.basis(field, system, Order::DegRevLex, exact)?
+        }
     });
     let options = run.rur_options();
     let quotient = match Quotient::new(basis, &options) {
@@ -92,6 +97,9 @@ fn find_keeping<W: Word>(
         quotient => quotient?,
     };
     run.measured(Stage::Matrices, "degree", quotient.degree());
+    if let Some(found) = generic.map_or(Ok(None), |route| route.go_on(&quotient))? {
+        return Ok(found);
+    }
     let parametrization = match &run.options.form {
         Some(form) => quotient.parametrize(&residues(field, form))?,
         None => quotient.search()?,
