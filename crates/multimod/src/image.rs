@@ -23,6 +23,11 @@ impl<S> Image<S> {
         };
         Self { prime, shape, residues }
     }
+
+    /// The prime.
+    pub fn prime(&self) -> u64 {
+        self.prime
+    }
 }
 
 #[derive(Clone, Debug)]

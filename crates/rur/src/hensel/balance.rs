@@ -129,7 +129,9 @@ impl Balance {
 
     /// Adds the constant's digit at `place`.
     pub(super) fn add_constant(&mut self, plan: &Plan<u32>, place: usize) {
-        add_multiples(plan, &mut self.value, &[], self.constant.get(place).copied().unwrap_or(0));
+        if let Some(&digit) = self.constant.get(place) {
+            add_multiples(plan, &mut self.value, &[], digit);
+        }
     }
 
     /// Adds what the new `digits` give.

@@ -36,8 +36,8 @@ pub struct Circuit {
 }
 
 impl Circuit {
-    /// `None` if the system is too large for the budget.
-    pub fn new(system: &Polynomials<Coefficient>, budget: Budget<'_>) -> Option<Self> {
+    /// `None` if lifting so many `points` of the system is too much for the budget.
+    pub fn new(system: &Polynomials<Coefficient>, points: usize, budget: Budget<'_>) -> Option<Self> {
         let variable_count = system.variable_count();
         if system.monomials().len() > MOST_MONOMIALS || variable_count + system.len() > 2 * MOST_UNKNOWNS {
             return None;
@@ -72,7 +72,15 @@ impl Circuit {
                 return None;
             }
         }
-        Some(circuit)
+        (circuit.start_products() <= budget.products_left(points)).then_some(circuit)
+    }
+
+    /// About what starting a lift takes, in products of two polynomials modulo p.
+    fn start_products(&self) -> usize {
+        /// The cost of an equation with products, and of a linear one.
+        const COSTS: (usize, usize) = (33, 13);
+        let cost = |equation: &Equation| if equation.products.is_empty() { COSTS.1 } else { COSTS.0 };
+        self.definitions.iter().chain(&self.constraints).map(cost).sum::<usize>() + COSTS.0 * self.variable_count
     }
 
     pub(super) fn unknown_count(&self) -> usize {

@@ -6,14 +6,12 @@
 use std::time::Duration;
 
 use rug::Integer;
-use zerodim_ff::Field;
 use zerodim_multimod::{Crt, reconstruct};
-use zerodim_poly::Polynomials;
 use zerodim_rur::{FormSearch, Parametrization};
 
 use super::Primes;
 use super::images::vector;
-use super::replay::{Replay, Request, Shape};
+use super::replay::{Replayed, Request, Shape};
 use super::stream::Stream;
 use crate::Error;
 use crate::modular::Part;
@@ -96,25 +94,28 @@ pub(super) fn lifted_heights(
     })
 }
 
-/// The heights from further primes, unless too many are unlucky.
+/// The heights from further primes, unless too many are unlucky. Their images, by the form of `any`, are added to those
+/// `replayed`.
 pub(super) fn replayed_heights(
-    run: &Run<'_>,
     primes: &mut Primes<'_>,
-    (field, system): (Field<u32>, &Polynomials<u32>),
+    prime: u64,
     any: &Parametrization<u32>,
+    replayed: &mut Replayed<'_>,
 ) -> Result<Option<Vec<u32>>, Error> {
     const MOST_TRIES: usize = 16;
-    let (replay, mut tries) = (Replay::record(run, field, system, None)?, 0..MOST_TRIES);
-    let (mut moduli, mut images) = (vec![field.prime()], vec![traces(&vector(any), any.count())]);
-    let form = of(any);
+    let (mut moduli, mut images) = (vec![prime], vec![traces(&vector(any), any.count())]);
+    let (form, mut tries) = (of(any), 0..MOST_TRIES);
     let request = Request { form: &form, goal: Goal::Parametrization, part: Part::Whole };
     heights(|| {
         for _ in tries.by_ref() {
             let (field, system) = primes.recorded()?;
-            let Some((Shape::Finite { count, .. }, found)) = replay.image(field, &system, request)? else { continue };
-            if count == any.count() && !moduli.contains(&field.prime()) {
+            let Some(image) = replayed.replay.image(field, &system, request)? else { continue };
+            if matches!(image.0, Shape::Finite { count, .. } if count == any.count())
+                && !moduli.contains(&field.prime())
+            {
                 moduli.push(field.prime());
-                images.push(traces(&found, count));
+                images.push(traces(&image.1, any.count()));
+                replayed.images.push((field.prime(), image));
                 let Some(crt) = Crt::new(&moduli) else { break };
                 let trace =
                     |variable: usize| crt.combine(&images.iter().map(|image| image[variable]).collect::<Vec<_>>());

@@ -6,13 +6,13 @@ use std::time::{Duration, Instant};
 use rug::Integer;
 use zerodim_dense::LEAST_SIZE;
 use zerodim_ff::{Field, Word};
-use zerodim_multimod::Lifted;
+use zerodim_multimod::{Image, Lifted};
 use zerodim_poly::Polynomials;
 use zerodim_rur::Parametrization;
 use zerodim_threads::at_most;
 
 use super::Task;
-use super::replay::{Replay, Request, Shape, describe};
+use super::replay::{Replay, Replayed, Request, Shape, describe};
 use crate::modular::{self, Counted, Found, Part};
 use crate::run::{Goal, Run, residues};
 use crate::{Error, Options};
@@ -65,6 +65,8 @@ pub(super) struct RurTask<'a> {
     pub(super) first: Counted<u32>,
     system: &'a Polynomials<u32>,
     replay: Arc<OnceLock<Replay<'a>>>,
+    /// Further images that choosing the form has left.
+    pub(super) spare: Vec<Image<()>>,
 }
 
 impl<'a> RurTask<'a> {
@@ -77,7 +79,20 @@ impl<'a> RurTask<'a> {
         system: &'a Polynomials<u32>,
     ) -> Self {
         let shape = describe(&first, goal, 0).0;
-        Self { run, goal, part: Part::Whole, form, shape, first, system, replay: Arc::default() }
+        Self { run, goal, part: Part::Whole, form, shape, first, system, replay: Arc::default(), spare: Vec::new() }
+    }
+
+    /// Takes over work that was done by the task's form.
+    pub(super) fn adopt(&mut self, Replayed { replay, images }: Replayed<'a>) {
+        let fitting = images.into_iter().filter(|(_, image)| image.0 == self.shape);
+        self.spare = fitting.map(|(prime, image)| Image::new(prime, (), image.1)).collect();
+        if self.is_by_last() {
+            self.replay = Arc::new(replay.into());
+        }
+    }
+
+    fn is_by_last(&self) -> bool {
+        self.form.iter().rev().skip(1).all(Integer::is_zero)
     }
 
     /// The task for a part of the points, if it has any. It replays the same record.
@@ -113,13 +128,12 @@ impl<'a> RurTask<'a> {
     /// as a new last variable may be quicker to replay, and is then used. Both give the same images.
     pub(super) fn record(&self) -> Result<&Replay<'a>, Error> {
         const SMALL_DEGREE: usize = 128;
-        let ((field, system), is_last) =
-            ((self.first.field, self.system), self.form.iter().rev().skip(1).all(Integer::is_zero));
+        let (field, system) = (self.first.field, self.system);
         if let Some(replay) = self.replay.get() {
             return Ok(replay);
         }
         let mut best = Replay::record(self.run, field, system, None)?;
-        if matches!(self.shape, Shape::Finite { degree: SMALL_DEGREE.., .. }) && !is_last {
+        if matches!(self.shape, Shape::Finite { degree: SMALL_DEGREE.., .. }) && !self.is_by_last() {
             let (basis, basis_time) = timed_alone(|| best.basis(field, system))?;
             let (_, rest_time) = timed_alone(|| basis.map(|basis| best.describe(&basis, self.request())).transpose())?;
             if rest_time >= basis_time {

@@ -201,7 +201,9 @@ impl<T: Task> Lift<'_, T> {
         };
         let (mut costs, time) = ([f64::MAX; 2], 100 * self.task.groups().iter().sum::<usize>());
         for _ in 0..MOST_TRIES {
-            let tries = map_all(sizes.map(|bits| random_prime(bits, rng)).into(), time, trial);
+            let is_new = |prime: &u64| known.iter().all(|image| image.prime() != *prime);
+            let draw = |&bits: &u32| std::iter::repeat_with(|| random_prime(bits, rng)).find(is_new);
+            let tries = map_all(sizes.iter().filter_map(draw).collect(), time, trial);
             for (least, (image, cost)) in costs.iter_mut().zip(tries) {
                 known.extend(image?);
                 *least = least.min(cost);

@@ -98,7 +98,7 @@ impl FullRun<'_, u32> {
             return Ok(None);
         };
         let lift_simple = || {
-            let Some(circuit) = stream::circuit(self.run, self.budget()) else { return Ok(None) };
+            let Some(circuit) = stream::circuit(self.run, count(&simple), self.budget()) else { return Ok(None) };
             let Some(hensel) = self.try_lifting(&simple, circuit, None)? else { return Ok(None) };
             self.lift(primes, Start { task: simple, hensel: Some(hensel) }, witness.clone(), None)
         };
@@ -134,7 +134,7 @@ impl FullRun<'_, u32> {
         } else {
             drop(begun);
             task.record()?;
-            primes.lift(&task, vec![first], witness)?
+            primes.lift(&task, [&[first], &task.spare[..]].concat(), witness)?
         };
         Ok(lifted.and_then(|lifted| self.run.timed(Stage::Reconstruction, || Points::new(&task, lifted))))
     }
@@ -198,6 +198,20 @@ mod tests {
                 assert_eq!(found, is_split.then_some(expected), "{text}");
             }
         }
+    }
+
+    #[test]
+    fn images_that_chose_the_form_serve_the_lift() {
+        let system = System::parse("x^9 - 12345678901*x^8 - y^3*x - 3, 7*y^8 - 10^9*y^7 + x^2*y - 5").unwrap();
+        let options = Options { method: Method::Gauss, ..Options::default() };
+        let run = Run::new(&system, &options).unwrap();
+        let (first, witness, primes) = (slow_run(&run, 268435537), slow_run(&run, 268435561), &mut Primes::new(&run));
+        let choice = first.choose(primes, &Witness::new(&run, witness.field)).unwrap().unwrap();
+        let start = first.start(Goal::Parametrization, choice).unwrap().unwrap();
+        assert!(!start.task.spare.is_empty());
+        let found = first.conclude(Goal::Parametrization, primes, Some(start), Some(witness), None).unwrap().unwrap();
+        assert_eq!(found.count(), 72);
+        assert!(certify::substitutes_exactly(&system, found.parametrization().unwrap(), &options).unwrap());
     }
 
     #[test]

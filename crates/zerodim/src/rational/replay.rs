@@ -47,6 +47,18 @@ pub(super) struct Replay<'a> {
     quotient: Option<Arc<zerodim_rur::Record>>,
 }
 
+/// A record of the system itself, and some images that it has given, with their primes.
+pub(super) struct Replayed<'a> {
+    pub(super) replay: Replay<'a>,
+    pub(super) images: Vec<(u64, Description<u32>)>,
+}
+
+impl<'a> Replayed<'a> {
+    pub(super) fn new(run: &'a Run<'a>, field: Field<u32>, system: &Polynomials<u32>) -> Result<Self, Error> {
+        Ok(Self { replay: Replay::record(run, field, system, None)?, images: Vec::new() })
+    }
+}
+
 impl<'a> Replay<'a> {
     pub(super) fn record(
         run: &'a Run<'a>,

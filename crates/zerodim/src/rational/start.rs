@@ -10,7 +10,7 @@ use zerodim_rur::hensel::{Budget, Circuit};
 use zerodim_threads::{at_most, beside, thread_count};
 
 use super::images::{RurTask, Survey};
-use super::replay::Shape;
+use super::replay::{Replayed, Shape};
 use super::stream::{self, Stream};
 use super::witness::Witness;
 use super::{Primes, form};
@@ -31,10 +31,11 @@ pub(super) struct FullRun<'a, W> {
 }
 
 /// A form, the circuit if the points may be lifted, and what choosing the form has made of the points by it.
-pub(super) struct Choice {
+pub(super) struct Choice<'a> {
     pub(super) form: Vec<Integer>,
     circuit: Option<Circuit>,
     begun: Option<Begun>,
+    replayed: Option<Replayed<'a>>,
 }
 
 /// The points by a form, and their lift.
@@ -68,9 +69,8 @@ impl<'a, W: Word> FullRun<'a, W> {
 
     /// The circuit, if all the solutions can be lifted.
     pub(super) fn circuit(&self) -> Option<Circuit> {
-        let is_simple =
-            matches!(self.survey.shape, Shape::Finite { degree, count: count @ 2.., .. } if count == degree);
-        (is_simple && self.may_lift()).then(|| stream::circuit(self.run, self.budget())).flatten()
+        let Shape::Finite { degree, count: count @ 2.., .. } = self.survey.shape else { return None };
+        (count == degree && self.may_lift()).then(|| stream::circuit(self.run, count, self.budget())).flatten()
     }
 
     pub(super) fn budget(&self) -> Budget<'_> {
@@ -78,12 +78,12 @@ impl<'a, W: Word> FullRun<'a, W> {
     }
 }
 
-impl FullRun<'_, u32> {
+impl<'a> FullRun<'a, u32> {
     /// `None` if there are no points, or no form was found.
-    pub(super) fn choose(&self, primes: &mut Primes<'_>, witness: &Witness<'_>) -> Result<Option<Choice>, Error> {
+    pub(super) fn choose(&self, primes: &mut Primes<'_>, witness: &Witness<'_>) -> Result<Option<Choice<'a>>, Error> {
         let (Some(any), circuit) = (self.survey.parametrization(), self.circuit()) else { return Ok(None) };
         match &self.run.options.form {
-            Some(form) => Ok(Some(Choice { form: form.clone(), circuit, begun: None })),
+            Some(form) => Ok(Some(Choice { form: form.clone(), circuit, begun: None, replayed: None })),
             None => self.run.timed(Stage::Form, || self.choose_form(primes, any, circuit, witness)),
         }
     }
@@ -94,9 +94,9 @@ impl FullRun<'_, u32> {
         any: &Parametrization<u32>,
         circuit: Option<Circuit>,
         witness: &Witness<'_>,
-    ) -> Result<Option<Choice>, Error> {
+    ) -> Result<Option<Choice<'a>>, Error> {
         let (search, usual) = (any.form_search(&self.run.control), form::preference(any.form().len(), None));
-        let (mut likely, mut begun, mut heights) = (None, None, None);
+        let (mut likely, mut begun, mut heights, mut replayed) = (None, None, None, None);
         if form::needs_heights(self.run, any) {
             // The heights seldom change the order, so they are read from a lift that can go on if they do not.
             likely = circuit.as_ref().map_or(Ok(None), |_| form::choose(&search, &usual))?;
@@ -113,14 +113,17 @@ impl FullRun<'_, u32> {
                 heights = beside(measure, Duration::ZERO, |is_over| witness.run_ahead(likely, is_over))?;
             }
             if heights.is_none() {
-                let measure = || form::replayed_heights(self.run, primes, (self.field, &self.system), any);
+                let measure = || {
+                    let replayed = replayed.insert(Replayed::new(self.run, self.field, &self.system)?);
+                    form::replayed_heights(primes, self.field.prime(), any, replayed)
+                };
                 heights = beside(measure, Duration::ZERO, |is_over| at_most(1, || search.run_ahead(is_over)))?;
             }
         }
         let order = form::preference(usual.len(), heights);
         let form = if likely.is_some() && order == usual { likely.clone() } else { form::choose(&search, &order)? };
-        let begun = begun.filter(|_| form == likely);
-        Ok(form.map(|form| Choice { form, circuit, begun }))
+        let (begun, replayed) = (begun.filter(|_| form == likely), replayed.filter(|_| form == Some(form::of(any))));
+        Ok(form.map(|form| Choice { form, circuit, begun, replayed }))
     }
 
     fn begin(&self, circuit: &Circuit, form: &[Integer]) -> Result<Option<Begun>, Error> {
@@ -133,14 +136,15 @@ impl FullRun<'_, u32> {
     pub(super) fn start(
         &self,
         goal: Goal,
-        Choice { form, circuit, begun }: Choice,
+        Choice { form, circuit, begun, replayed }: Choice<'a>,
     ) -> Result<Option<Start<'_>>, Error> {
         let (points, stream) = match begun {
             Some(Begun { points, stream }) => (Some(points), Some(stream)),
             None => (self.run.timed(Stage::Form, || self.survey.by_form(self.run, &form))?, None),
         };
         let Some(first) = points else { return Ok(None) };
-        let task = RurTask::new(self.run, goal, form, first, &self.system);
+        let mut task = RurTask::new(self.run, goal, form, first, &self.system);
+        replayed.into_iter().for_each(|replayed| task.adopt(replayed));
         let hensel = circuit.map_or(Ok(None), |circuit| self.try_lifting(&task, circuit, stream))?;
         Ok(Some(Start { task, hensel }))
     }

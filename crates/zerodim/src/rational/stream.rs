@@ -23,8 +23,8 @@ pub(super) fn budget<'a>(run: &'a Run<'_>, count: usize, solve_time: Duration) -
     Budget { deadline: Instant::now() + patience, memory, control: &run.control }
 }
 
-/// The system over the integers, made ready to lift. `None` if it is too large for that to pay.
-pub(super) fn circuit(run: &Run<'_>, budget: Budget<'_>) -> Option<Circuit> {
+/// The system over the integers, made ready to lift `count` points. `None` if it is too large for that to pay.
+pub(super) fn circuit(run: &Run<'_>, count: usize, budget: Budget<'_>) -> Option<Circuit> {
     let system = run.system.polynomials();
     let integral = |index: usize| {
         let (support, coefficients) = system.row(index);
@@ -34,7 +34,7 @@ pub(super) fn circuit(run: &Run<'_>, budget: Budget<'_>) -> Option<Circuit> {
         (support.to_vec(), scaled.map(|integer| coefficient(&integer)).collect())
     };
     let rows = (0..system.len()).map(integral).collect();
-    Circuit::new(&Polynomials::from_rows(system.variable_count(), system.monomials().to_vec(), rows), budget)
+    Circuit::new(&Polynomials::from_rows(system.variable_count(), system.monomials().to_vec(), rows), count, budget)
 }
 
 fn coefficient(integer: &Integer) -> Coefficient {
@@ -138,7 +138,7 @@ mod tests {
         let points =
             Survey::new(&run, field, &run.reduced(field).unwrap()).unwrap().unwrap().points.unwrap().parametrization;
         let budget = budget(&run, points.count(), Duration::from_secs(100));
-        (vector(&points), Stream::new(&circuit(&run, budget).unwrap(), form, &points, budget).unwrap())
+        (vector(&points), Stream::new(&circuit(&run, points.count(), budget).unwrap(), form, &points, budget).unwrap())
     }
 
     #[test]
@@ -180,6 +180,16 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn no_circuit_is_made_for_more_points_than_there_is_time_for() {
+        // Its thousands of products would each take milliseconds.
+        let text = (0..50).map(|index| format!("x{index}^2 - x{index} - 1")).collect::<Vec<_>>().join(", ");
+        let (system, options) = (System::parse(&text).unwrap(), Options::default());
+        let run = Run::new(&system, &options).unwrap();
+        let fits = |count: usize, time: Duration| circuit(&run, count, budget(&run, count, time)).is_some();
+        assert!(fits(2, Duration::from_secs(100)) && !fits(1 << 17, Duration::from_millis(20)));
     }
 
     #[test]
