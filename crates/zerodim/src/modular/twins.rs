@@ -7,7 +7,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_poly::Polynomials;
 
 /// A monic equation, as its sorted terms.
-type Terms = Vec<(Vec<(usize, u32)>, u64)>;
+type Terms<W> = Vec<(Vec<(usize, u32)>, W)>;
 
 /// Two of the first `among` variables whose exchange takes each equation to a multiple of one.
 pub(super) fn find<W: Word>(field: Field<W>, system: &Polynomials<W>, among: usize) -> Option<[usize; 2]> {
@@ -15,21 +15,21 @@ pub(super) fn find<W: Word>(field: Field<W>, system: &Polynomials<W>, among: usi
     // Most pairs fail on the first equation that they meet, which should be short.
     let mut order: Vec<usize> = (0..system.len()).collect();
     order.sort_by_key(|&index| system.terms(index).len());
-    let equations: HashSet<Terms> = order.iter().map(|&index| exchanged(index, [0, 0])).collect();
+    let equations: HashSet<Terms<W>> = order.iter().map(|&index| exchanged(index, [0, 0])).collect();
     let mut pairs = (0..among).flat_map(|second| (0..second).map(move |first| [first, second]));
     pairs.find(|&pair| order.iter().all(|&index| equations.contains(&exchanged(index, pair))))
 }
 
-fn exchanged<W: Word>(field: Field<W>, system: &Polynomials<W>, index: usize, [a, b]: [usize; 2]) -> Terms {
+fn exchanged<W: Word>(field: Field<W>, system: &Polynomials<W>, index: usize, [a, b]: [usize; 2]) -> Terms<W> {
     let rename = |(variable, exponent): (usize, u32)| {
         (if variable == a || variable == b { a + b - variable } else { variable }, exponent)
     };
     let terms = system.terms(index).filter(|term| *term.1 != W::ZERO);
-    let mut terms: Terms = terms.map(|(monomial, c)| (monomial.powers().map(rename).collect(), c.widen())).collect();
+    let mut terms: Terms<W> = terms.map(|(monomial, &c)| (monomial.powers().map(rename).collect(), c)).collect();
     terms.iter_mut().for_each(|term| term.0.sort_unstable());
     terms.sort_unstable();
-    let scale = terms.first().map_or(W::ONE, |first| field.inv(W::truncate(first.1)));
-    terms.iter_mut().for_each(|term| term.1 = field.mul(W::truncate(term.1), scale).widen());
+    let scale = terms.first().map_or(W::ONE, |first| field.inv(first.1));
+    terms.iter_mut().for_each(|term| term.1 = field.mul(term.1, scale));
     terms
 }
 
