@@ -59,6 +59,11 @@ impl<'a, W: Word> Factor<'a, W> {
         Self { columns, degree: columns[0].length(), height: columns[0].height, led, first_lead }
     }
 
+    /// The coefficient of one power of T, column by column.
+    pub(super) fn coefficient(&self, power: usize) -> Vec<&'a [W]> {
+        self.columns.iter().map(|column| &column.words[power * self.height..][..self.height]).collect()
+    }
+
     /// Writes the product of the leads by `vector`.
     pub(super) fn raise(&self, product: &mut [W], vector: &[W]) {
         product[self.first_lead..][..self.led.len()].copy_from_slice(&vector[self.led.clone()]);

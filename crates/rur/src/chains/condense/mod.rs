@@ -14,11 +14,12 @@ use zerodim_poly::{Stopped, Word};
 use zerodim_threads::map_all;
 
 use super::Chains;
+use crate::matrix::entry;
 use column::Column;
 use product::Multiplier;
 use step::cuts;
 
-/// A column that is multiplied term by term takes its memory once for each step of the kernel.
+/// A kernel of higher degree would need more points, whose matrices grow with their square.
 const MOST_STEPS: usize = 128;
 
 impl<W: Word> Chains<W> {
@@ -50,7 +51,9 @@ impl<W: Word> Chains<W> {
 
     /// The columns of P, with the tracked vectors as further rows.
     fn columns(&self, chains: &[Vec<u32>]) -> Vec<Column<W>> {
-        const SLOTS: usize = 32;
+        // The rows are read as a few long streams, and the columns written a cache line at a time.
+        const SLOTS: usize = 256;
+        const ROWS: usize = 16;
         let (field, size) = (*self.matrix.engine.field(), self.matrix.size());
         let tops = chains.iter().map(|chain| &self.matrix.rows[chain[chain.len() - 1] as usize]);
         let rows: Vec<&Vec<W>> = tops.chain(&self.tracked).collect();
@@ -62,9 +65,10 @@ impl<W: Word> Chains<W> {
             vectors[slot as usize] = vector;
         }
         map_all(vectors.chunks_mut(SLOTS).enumerate().collect(), time, |(part, vectors)| {
-            for (index, row) in rows.iter().enumerate() {
-                let entries = row.get(part * SLOTS..).unwrap_or(&[]);
-                vectors.iter_mut().zip(entries).for_each(|(vector, &entry)| vector[index] = field.neg(entry));
+            for (first, rows) in (0..).step_by(ROWS).zip(rows.chunks(ROWS)) {
+                for (slot, vector) in (part * SLOTS..).zip(vectors.iter_mut()) {
+                    vector[first..].iter_mut().zip(rows).for_each(|(own, row)| *own = field.neg(entry(row, slot)));
+                }
             }
         });
         columns

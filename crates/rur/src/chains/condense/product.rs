@@ -9,8 +9,8 @@ use zerodim_threads::{at_most, lock, map_all, thread_count};
 use super::column::{Column, Factor};
 use super::points::{MOST_POINTS, Points, rounded};
 
-/// About how many products of two coefficients are kept at once.
-const TERMS: usize = 4096;
+/// About how many old coefficients are kept beside their products.
+const COEFFICIENTS: usize = 2048;
 /// A small left factor is evaluated at as many points at once as fit this.
 const VALUE_BYTES: usize = 1 << 20;
 
@@ -32,7 +32,7 @@ impl<'a, W: Word> Multiplier<'a, W> {
         let (evaluated, mut others): (_, Vec<_>) =
             columns.iter_mut().partition(|column| (2..=longest).contains(&column.length()));
         self.by_evaluation(&left, evaluated)?;
-        let parts = 1 + others.iter().map(|column| column.length()).sum::<usize>() * left.degree / TERMS;
+        let parts = 1 + others.iter().map(|column| column.length()).sum::<usize>() / COEFFICIENTS;
         let together = others.len().div_ceil(parts).max(1);
         others
             .chunks_mut(together)
@@ -60,23 +60,23 @@ impl<'a, W: Word> Multiplier<'a, W> {
     }
 
     fn by_terms(&self, left: &Factor<'_, W>, columns: &mut [&mut Column<W>]) {
-        let coefficients = columns.iter().flat_map(|column| column.coefficients());
-        let heads: Vec<&[W]> = coefficients.map(|own| &own[..left.columns.len()]).collect();
-        let terms = self.engine.product(&heads, &left.columns.iter().map(|own| &own.words).collect::<Vec<_>>());
-        let (time, mut terms) = (terms.len() * left.columns[0].words.len(), terms.into_iter());
-        let tasks = columns.iter_mut().map(|column| (terms.by_ref().take(column.length()).collect::<Vec<_>>(), column));
-        map_all(tasks.collect(), time, |(terms, column)| {
+        let time = columns.iter().map(|column| (column.length() + left.degree) * left.height).sum::<usize>() / 2;
+        let olds = map_all(columns.iter_mut().collect(), time, |column| {
             let mut product = Column::zero(column.length() + left.degree, left.height, None);
             for (power, own) in column.coefficients().enumerate() {
                 left.pass(&mut product.words[power * left.height..][..left.height], own);
                 left.raise(&mut product.words[(power + left.degree) * left.height..], own);
             }
-            for (power, term) in terms.iter().enumerate() {
-                self.engine.add(&mut product.words[power * left.height..], term);
-            }
             self.add_lead(left, &mut product, column.lead);
-            **column = product;
+            std::mem::replace(*column, product)
         });
+        let heads: Vec<&[W]> =
+            olds.iter().flat_map(Column::coefficients).map(|own| &own[..left.columns.len()]).collect();
+        for power in 0..left.degree {
+            let sums = columns.iter_mut().zip(&olds);
+            let sums = sums.flat_map(|(product, old)| product.coefficients_mut().skip(power).take(old.length()));
+            self.engine.multiply(&mut sums.collect::<Vec<_>>(), Update::Add, &heads, &left.coefficient(power));
+        }
     }
 
     /// Adds what the `lead` of the old column gives to its product.
@@ -125,9 +125,8 @@ impl<'a, W: Word> Multiplier<'a, W> {
         let Some(count) = columns.iter().map(|column| column.length()).max() else { return Ok(()) };
         let (size, threads) = (left.columns.len() * left.height, thread_count());
         let time = columns.iter().map(|column| column.length()).sum::<usize>() * size / 16;
-        let terms = map_all((0..left.degree).collect(), left.degree * size / 4, |power| {
-            left.columns.iter().flat_map(|column| column.coefficients().nth(power)).collect::<Vec<_>>().concat()
-        });
+        let terms =
+            map_all((0..left.degree).collect(), left.degree * size / 4, |power| left.coefficient(power).concat());
         let mut values: Vec<_> = columns.iter_mut().map(|column| column.coefficients_mut()).collect();
         let at_point = |powers| (powers, values.iter_mut().flat_map(Iterator::next).collect());
         let mut points: Vec<(&Vec<W>, Vec<&mut [W]>)> = self.points.powers[..count].iter().map(at_point).collect();
