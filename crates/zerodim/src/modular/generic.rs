@@ -36,6 +36,15 @@ pub(super) enum Trial<W> {
     Undecided,
 }
 
+/// What may show that the last variable does not separate.
+#[derive(Clone, Copy)]
+struct Last {
+    /// The most values that it takes.
+    values: usize,
+    /// Two other variables that can trade places.
+    twins: Option<[usize; 2]>,
+}
+
 /// Whether the system is square, sparse and balanced, and its last variable is not already defined by a linear equation
 /// alone.
 fn may_gain<W>(system: &Polynomials<W>) -> bool {
@@ -86,7 +95,7 @@ impl<'a, W: Word> Route<'a, W> {
         if let Some(basis) = self.basis(self.system, Some(EASY_BYTES))? {
             return Ok(Trial::Easy(basis));
         }
-        let found = self.solve(None, usize::MAX)?;
+        let found = self.solve(None, Last { values: usize::MAX, twins: self.twins() })?;
         if let Some(Found::Finite(found)) = &found {
             self.run.measured(Stage::Matrices, "degree", found.degree);
         }
@@ -112,10 +121,11 @@ impl<'a, W: Word> Route<'a, W> {
             return Ok(None);
         }
         // With twins, the last variable is too unlikely to separate to be worth an elimination.
-        let last = if self.twins().is_some() { Err(quotient.degree()) } else { quotient.try_last()? };
+        let twins = self.twins();
+        let last = if twins.is_some() { Err(quotient.degree()) } else { quotient.try_last()? };
         match last {
             Ok(by_last) => Ok(Some(Found::Finite(Box::new(self.counted(quotient, by_last)?)))),
-            Err(last_values) => self.solve(Some(EASY_BYTES + BYTES_FOR_AN_ENTRY * degree * degree), last_values),
+            Err(values) => self.solve(Some(EASY_BYTES + BYTES_FOR_AN_ENTRY * degree * degree), Last { values, twins }),
         }
     }
 
@@ -123,9 +133,8 @@ impl<'a, W: Word> Route<'a, W> {
         twins::find(self.field, self.system, self.system.variable_count() - 1)
     }
 
-    /// `None` if the plain route must decide, as it must if a basis takes more than the `most` bytes. The last variable
-    /// takes at most `last_values`.
-    fn solve(&self, most: Option<u64>, last_values: usize) -> Result<Option<Found<W>>, Error> {
+    /// `None` if the plain route must decide, as it must if a basis takes more than the `most` bytes.
+    fn solve(&self, most: Option<u64>, last: Last) -> Result<Option<Found<W>>, Error> {
         let Self { run, field, system, .. } = *self;
         let (count, options) = (system.variable_count(), run.rur_options());
         let (mut form, mut later) = (zerodim_rur::second_form(&field, count), None);
@@ -139,7 +148,7 @@ impl<'a, W: Word> Route<'a, W> {
             };
             let points = match quotient.try_form(&variable_form(count, count + 1))? {
                 Tried::Separates(by_form) => {
-                    return self.take_back(self.counted(&quotient, by_form)?, &form, last_values).map(Some);
+                    return self.take_back(self.counted(&quotient, by_form)?, &form, last).map(Some);
                 }
                 Tried::Shows(points) => points,
             };
@@ -159,12 +168,12 @@ impl<'a, W: Word> Route<'a, W> {
     }
 
     /// Drops the new variable, which equals `form`, and changes to the last one if that separates.
-    fn take_back(&self, found: Counted<W>, form: &[W], last_values: usize) -> Result<Found<W>, Error> {
+    fn take_back(&self, found: Counted<W>, form: &[W], last: Last) -> Result<Found<W>, Error> {
         let (run, count) = (self.run, form.len());
         let by_form = Counted { parametrization: found.parametrization.without_last(form), ..found };
         let mut by_last = None;
         let (points, numerators) = (by_form.parametrization.count(), by_form.parametrization.numerators());
-        if last_values >= points && self.twins().is_none_or(|[a, b]| numerators[a] == numerators[b]) {
+        if last.values >= points && last.twins.is_none_or(|[a, b]| numerators[a] == numerators[b]) {
             by_last = run.timed(Stage::Form, || by_form.with_form(&variable_form(count - 1, count), &run.control))?;
         }
         Ok(Found::Finite(Box::new(by_last.unwrap_or(by_form))))
@@ -196,7 +205,7 @@ mod tests {
         let run = Run::new(&system, &options).unwrap();
         let reduced = run.reduced(field).unwrap();
         let route = Route { run: &run, field, system: &reduced, goal: Goal::Points, exact: false };
-        let found = route.solve(None, usize::MAX);
+        let found = route.solve(None, Last { values: usize::MAX, twins: route.twins() });
         assert_eq!(found.as_ref().err(), crate::rur(&system, &options).as_ref().err());
         let answer = super::super::conclude(&run, &reduced, found?.unwrap(), Goal::Points, false)?.unwrap();
         assert_eq!(answer, crate::solve(&system, &options).unwrap());

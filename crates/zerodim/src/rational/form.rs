@@ -103,19 +103,18 @@ pub(super) fn replayed_heights(
     replayed: &mut Replayed<'_>,
 ) -> Result<Option<Vec<u32>>, Error> {
     const MOST_TRIES: usize = 16;
-    let (mut moduli, mut images) = (vec![prime], vec![traces(&vector(any), any.count())]);
-    let (form, mut tries) = (of(any), 0..MOST_TRIES);
+    let (form, first, mut tries) = (of(any), vector(any), 0..MOST_TRIES);
     let request = Request { form: &form, goal: Goal::Parametrization, part: Part::Whole };
     heights(|| {
         for _ in tries.by_ref() {
             let (field, system) = primes.recorded()?;
             let Some(image) = replayed.replay.image(field, &system, request)? else { continue };
-            if matches!(image.0, Shape::Finite { count, .. } if count == any.count())
-                && !moduli.contains(&field.prime())
-            {
-                moduli.push(field.prime());
-                images.push(traces(&image.1, any.count()));
+            let is_new = field.prime() != prime && replayed.images.iter().all(|old| old.0 != field.prime());
+            if is_new && matches!(image.0, Shape::Finite { count, .. } if count == any.count()) {
                 replayed.images.push((field.prime(), image));
+                let all = replayed.images.iter().map(|(prime, image)| (*prime, &image.1)).chain([(prime, &first)]);
+                let (moduli, images): (Vec<u64>, Vec<Vec<u64>>) =
+                    all.map(|(prime, vector)| (prime, traces(vector, any.count()))).unzip();
                 let Some(crt) = Crt::new(&moduli) else { break };
                 let trace =
                     |variable: usize| crt.combine(&images.iter().map(|image| image[variable]).collect::<Vec<_>>());
