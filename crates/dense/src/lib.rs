@@ -24,7 +24,7 @@ pub use {
     aligned::{Aligned, lengthen},
     band::{BAND, Band, Run},
     kernel::prefetch_start,
-    minors::Halves,
+    minors::{Halves, POINTS},
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},
 };

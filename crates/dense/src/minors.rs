@@ -6,7 +6,7 @@ use crate::kernel::Job;
 use crate::{Engine, Update};
 
 /// The points that a kernel does together.
-pub(crate) const POINTS: usize = 16;
+pub const POINTS: usize = 16;
 
 pub(crate) type Entry<W> = [W; POINTS];
 
@@ -16,7 +16,7 @@ pub type Halves<W> = [Vec<Vec<W>>; 2];
 
 impl<W: Word> Engine<W> {
     /// With m columns, the determinants of the first m - 1 rows and each further row in turn. For each, the values at
-    /// `points`, a multiple of 16 of them, and then at their negatives.
+    /// `points`, a multiple of `POINTS` of them, and then at their negatives.
     ///
     /// `None` if a smaller leading minor vanishes at one of them.
     #[doc(hidden)]

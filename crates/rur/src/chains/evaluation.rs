@@ -1,14 +1,13 @@
 //! Determinants of a matrix of many chains' relations, by evaluation and interpolation. Each point is independent of
 //! the others, so unlike further exchanges this shares out among any number of threads.
 
-use zerodim_dense::{Engine, Halves};
+use zerodim_dense::{Engine, Halves, POINTS};
 use zerodim_ff::Rng;
 use zerodim_poly::{Field, Univariate, Word};
 use zerodim_threads::map_all;
 
-/// The pairs of points in one task, whose values then fit L2, and those that a kernel takes together.
+/// The pairs of points in one task, whose values then fit L2.
 const PAIRS: usize = 64;
-const LANES: usize = 16;
 
 /// The determinant of the first rows and each further row in turn, which all have less than `length` coefficients.
 /// Entries of one column have about the same length.
@@ -17,7 +16,7 @@ const LANES: usize = 16;
 pub(super) fn bordered_minors<W: Word>(engine: Engine<W>, rows: &[Vec<Vec<W>>], length: usize) -> Option<Vec<Vec<W>>> {
     let (ring, field, mut rng) = (Univariate::new(engine), engine.field(), Rng::new(0));
     let (first, ratio) = (field.random(&mut rng), field.random(&mut rng));
-    let count = length.div_ceil(2).next_multiple_of(LANES);
+    let count = length.div_ceil(2).next_multiple_of(POINTS);
     let squares = Progression::new(ring, field.mul(ratio, ratio), count).filter(|_| first != W::ZERO)?;
     let halves = |column: usize| -> Halves<W> {
         let longest = rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
