@@ -95,7 +95,7 @@ impl<W: Word> Engine<W> {
 
     fn multiply_unpacked(&self, c: &mut [&mut [W]], offset: usize, update: Update, a: &[&[W]], b: &[&[W]]) {
         // As many rows as can be streamed together.
-        const STREAMS: usize = 48;
+        const STREAMS: usize = 64;
         let depth = b.len().div_ceil(b.len().div_ceil(STREAMS));
         for (block, b) in b.chunks(depth).enumerate() {
             let a: Vec<&[W]> = a.iter().map(|row| &row[block * depth..][..b.len()]).collect();

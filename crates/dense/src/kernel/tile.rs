@@ -25,6 +25,9 @@ pub(super) trait Factor<L: Lanes>: Copy {
     /// Where the words of one row are found.
     type Row;
 
+    /// The fewest rows of the result that repay a pass over this factor for Winograd's shared terms.
+    const ROWS_FOR_PAIRS: usize;
+
     /// The rows, for the vectors at column `start`.
     fn rows(&self, start: usize) -> &[Self::Row];
     fn load(&self, lanes: L, row: &Self::Row, start: usize) -> L::Vector;
@@ -39,6 +42,8 @@ pub(super) struct Packed<'a, W> {
 
 impl<L: Lanes> Factor<L> for Packed<'_, L::Word> {
     type Row = [L::Word; PANEL];
+
+    const ROWS_FOR_PAIRS: usize = 8;
 
     #[inline(always)]
     fn rows(&self, start: usize) -> &[Self::Row] {
@@ -60,6 +65,9 @@ pub(super) struct Direct<'a, W> {
 impl<'a, L: Lanes> Factor<L> for Direct<'a, L::Word> {
     type Row = &'a [L::Word];
 
+    // The pass waits for memory, which the plain product would do while it multiplies. Wide words gain enough even so.
+    const ROWS_FOR_PAIRS: usize = if size_of::<L::Word>() > 4 { 8 } else { 64 };
+
     #[inline(always)]
     fn rows(&self, _start: usize) -> &[Self::Row] {
         self.rows
@@ -77,17 +85,16 @@ impl<'a, L: Lanes> Factor<L> for Direct<'a, L::Word> {
 }
 
 #[inline(always)]
-pub(super) fn multiply<L: Lanes>(
+pub(super) fn multiply<L: Lanes, B: Factor<L>>(
     lanes: L,
     modulus: &Modulus<L::Word>,
     c: &mut [&mut [L::Word]],
     update: Update,
     a: &[&[L::Word]],
-    b: impl Factor<L>,
+    b: B,
 ) {
     let product = Product { lanes, field: &modulus.field, delay: modulus.delay, update, b };
-    // Fewer rows or steps would not repay the shared terms.
-    let in_pairs = modulus.pairs && c.len() >= 8 && b.rows(0).len() >= 8;
+    let in_pairs = modulus.pairs && c.len() >= B::ROWS_FOR_PAIRS && b.rows(0).len() >= 8;
     let terms = if in_pairs { product.column_terms(c[0].len()) } else { Vec::new() };
     let mut done = 0;
     while done < c.len() {
