@@ -9,6 +9,8 @@ use crate::{Engine, Update};
 
 /// Fewer rows than this are not worth a matrix product.
 const FEW: usize = 8;
+/// The next pivot is mostly within this many columns of the last.
+const HEAD: usize = 512;
 
 /// A growing list of independent rows V, factored as V = L · U with the columns permuted.
 ///
@@ -83,10 +85,11 @@ impl<W: Word> Echelon<W> {
     pub fn express(&self, row: &[W]) -> Option<Vec<W>> {
         let mut row = row.to_vec();
         self.permute(&mut row, &mut Vec::new());
-        self.reduce_one(0, &mut row);
-        if row.drain(self.rank()..).any(|entry| entry != W::ZERO) {
-            return None;
-        }
+        // A row outside the span mostly shows that in its head.
+        let head = row.len().min(self.rank() + HEAD);
+        self.reduce_one(0, &mut row[..head]);
+        is_zero(&row[self.rank()..head]).then(|| self.reduce_tail(0, &mut row, head))?;
+        is_zero(&row[head..]).then(|| row.truncate(self.rank()))?;
         // The row is now in terms of U, and L⁻¹ takes it to V.
         let field = self.engine.field();
         for (index, packed) in self.packed.iter().enumerate().rev() {
@@ -173,6 +176,13 @@ impl<W: Word> Echelon<W> {
         }
     }
 
+    /// Does to the rest of `row` what [`Self::reduce_one`] has done to its first `head` entries.
+    fn reduce_tail(&self, first: usize, row: &mut [W], head: usize) {
+        let (multipliers, tail) = row.split_at_mut(head);
+        let tails: Vec<&[W]> = self.packed[first..].iter().map(|row| &row[head..]).collect();
+        self.engine.combine(tail, Update::Subtract, &multipliers[first..], &tails);
+    }
+
     /// Takes in the first `count` of `rows`, which are reduced. The others only follow the column swaps.
     fn factor(&mut self, rows: &mut [Vec<W>], count: usize, kept: &mut Vec<bool>) {
         if count <= FEW {
@@ -187,18 +197,14 @@ impl<W: Word> Echelon<W> {
     /// The same, row by row. The pivots nearly always lie in the heads of wide rows, so the tails wait, and threads
     /// share them.
     fn factor_few(&mut self, rows: &mut [Vec<W>], count: usize, kept: &mut Vec<bool>) {
-        const PAST_THE_SWAPS: usize = 512;
         let (first, width) = (self.rank(), self.columns.len());
-        let head = self.swapped.max(first) + PAST_THE_SWAPS;
+        let head = self.swapped.max(first) + HEAD;
         let mut head = if worth_threads(count * width.saturating_sub(head)) { head } else { width };
-        let is_zero = |entries: &[W]| entries.iter().all(|&entry| entry == W::ZERO);
         for index in 0..count {
             self.reduce_one(first, &mut rows[index][..head]);
             if head < width && is_zero(&rows[index][self.rank()..head]) {
                 self.factor_tails(first, head);
-                let (multipliers, tail) = rows[index].split_at_mut(head);
-                let tails: Vec<&[W]> = self.packed[first..].iter().map(|row| &row[head..]).collect();
-                self.engine.combine(tail, Update::Subtract, &multipliers[first..], &tails);
+                self.reduce_tail(first, &mut rows[index], head);
                 head = width;
             }
             let independent = !is_zero(&rows[index][self.rank()..head]);
@@ -250,4 +256,8 @@ impl<W: Word> Echelon<W> {
         let inverse = row[rank];
         self.engine.scale(&mut row[rank + 1..head], inverse);
     }
+}
+
+fn is_zero<W: Word>(entries: &[W]) -> bool {
+    entries.iter().all(|&entry| entry == W::ZERO)
 }

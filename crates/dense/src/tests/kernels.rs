@@ -70,9 +70,8 @@ fn naive_product<W: Word>(field: &Field<W>, a: &[Vec<W>], b: &[Vec<W>], width: u
 
 fn products<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let field = engine.field();
-    for (m, k, n) in
-        [(0, 3, 3), (3, 0, 3), (3, 3, 0), (1, 700, 400), (23, 600, 17), (14, 261, 530), (29, 255, 40), (150, 80, 90)]
-    {
+    let large = [(1, 700, 400), (23, 600, 17), (14, 261, 530), (29, 255, 40), (150, 80, 90), (70, 75, 21)];
+    for (m, k, n) in [(0, 3, 3), (3, 0, 3), (3, 3, 0)].into_iter().chain(large) {
         let (a, mut b, start) = (matrix(field, rng, m, k), matrix(field, rng, k, n), matrix(field, rng, m, n));
         b.iter_mut().step_by(7).for_each(|row| row.truncate(rng.below(n as u64 + 1) as usize));
         let expected = naive_product(field, &a, &b, n);
@@ -218,6 +217,11 @@ fn check_echelon<W: Word>(engine: Engine<W>, rng: &mut Rng, rows: &[Vec<W>]) {
         echelon.truncate(independent.len() - 1);
         assert_eq!(echelon.express(last), None);
         assert_eq!(echelon.extend(vec![last.clone()]), [true]);
+        // A change of the last entry leaves the span, unless that column has a pivot.
+        let mut nearly = last.clone();
+        nearly[n - 1] = field.add(nearly[n - 1], W::ONE);
+        let has_unit = reduced.iter().any(|row| row.0 == n - 1);
+        assert_eq!(echelon.express(&nearly).is_some(), has_unit);
     }
     check_reduced(echelon, &reduced);
 }
