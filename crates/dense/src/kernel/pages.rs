@@ -39,9 +39,12 @@ fn take(buffer: &Range<usize>, pages: Vec<usize>) {
     // Advice on the whole buffer leaves its mapping in one piece, which can grow without a copy.
     let were_slow = ARE_SLOW.load(Ordering::Relaxed);
     advise(buffer.clone(), if were_slow { libc::MADV_NOHUGEPAGE } else { libc::MADV_HUGEPAGE });
-    zerodim_threads::map_all(pages, usize::MAX, |page| {
+    // Ordinary pages take long enough for threads to share even one huge page's worth.
+    let step = if were_slow { HUGE_PAGE_BYTES / 8 } else { HUGE_PAGE_BYTES };
+    let parts = pages.into_iter().flat_map(|page| (page..page + HUGE_PAGE_BYTES).step_by(step)).collect();
+    zerodim_threads::map_all(parts, usize::MAX, |part| {
         let start = Instant::now();
-        advise(page..page + HUGE_PAGE_BYTES, libc::MADV_POPULATE_WRITE);
+        advise(part..part + step, libc::MADV_POPULATE_WRITE);
         if !were_slow && start.elapsed() > TOO_SLOW && !ARE_SLOW.swap(true, Ordering::Relaxed) {
             advise(buffer.clone(), libc::MADV_NOHUGEPAGE);
         }
