@@ -2,13 +2,13 @@
 
 use std::iter::repeat_n;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use zerodim_dense::{BAND, Echelon, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Reducer};
 use zerodim_poly::{Stopped, Word};
-use zerodim_threads::{lock, map_all, thread_count};
+use zerodim_threads::{at_most, lock_helping, map_all, thread_count};
 
 use crate::front::{Front, Window};
 use crate::grading::Class;
@@ -19,7 +19,7 @@ const ROWS_FOR_WINDOWS: usize = 128;
 pub(crate) const PANEL: usize = 96;
 /// More threads than this would queue for the echelon form if each extended it alone.
 const MOST_APART: usize = 8;
-/// With a higher rank on average, many classes would have more than one band can show.
+/// With a higher rank on average, finding the ranks would take many bands.
 const RANK_OF_A_CLASS: usize = 12;
 
 /// What is known or likely of a matrix's rank.
@@ -69,7 +69,7 @@ pub(crate) fn span<W: Word>(
     // In a tiny field too many combinations are dependent by chance.
     let has_classes = forecast.expected <= RANK_OF_A_CLASS * classes.len() && !classes.is_empty() && enough <= BAND / 2;
     if has_classes {
-        echelon.extend(within_classes(engine, reducer, &all, classes, &mut rng)?);
+        echelon.extend(within_classes(engine, reducer, classes, &mut rng)?);
         forecast.expected = if forecast.is_tight() { forecast.expected } else { echelon.rank() };
     }
     let is_long = forecast.is_tight() || all.len() >= ROWS_FOR_WINDOWS;
@@ -97,25 +97,30 @@ pub(crate) fn span<W: Word>(
     Ok(search.echelon)
 }
 
-/// Combinations within each class, as many as its rank, up to a band. They are as sparse as the result.
+/// Combinations within each class, as many as its rank. They are as sparse as the result.
 fn within_classes<W: Word>(
     engine: Engine<W>,
     reducer: &mut Reducer<'_, W>,
-    all: &[u32],
     classes: &[Class],
     rng: &mut Rng,
 ) -> Result<Vec<Vec<W>>, Stopped> {
-    // In its own columns, a combination of all the rows is one of each class.
-    let probe = reducer.reduce_combinations(&[all; BAND], rng.bits())?;
-    let rank = |class: &Class| {
-        let own = |row: &Vec<W>| class.columns.iter().map(|&column| row[column as usize]).collect();
-        let mut echelon = Echelon::new(engine, class.columns.len());
-        echelon.extend(probe.iter().map(own).collect());
-        echelon.rank()
-    };
-    let ranks = map_all(classes.iter().collect(), 2000 * classes.len(), rank);
-    let lanes: Vec<&[u32]> =
-        classes.iter().zip(ranks).flat_map(|(class, rank)| repeat_n(&class.rows[..], rank)).collect();
+    let mut spans: Vec<(&Class, Echelon<W>)> =
+        classes.iter().map(|class| (class, Echelon::new(engine, class.columns.len()))).collect();
+    // In its own columns, a combination of several classes is one of each. A class stays open while all of them add to it.
+    for probed in (0..).step_by(BAND) {
+        let open: Vec<&mut (&Class, Echelon<W>)> = spans.iter_mut().filter(|own| own.1.rank() == probed).collect();
+        if open.is_empty() {
+            break;
+        }
+        let mut rows: Vec<u32> = open.iter().flat_map(|own| &own.0.rows).copied().collect();
+        rows.sort_unstable();
+        let (probe, time) = (reducer.reduce_combinations(&[&rows[..]; BAND], rng.bits())?, 2000 * open.len());
+        map_all(open, time, |(class, span)| {
+            let own = |row: &Vec<W>| class.columns.iter().map(|&column| row[column as usize]).collect();
+            span.extend(probe.iter().map(own).collect());
+        });
+    }
+    let lanes: Vec<&[u32]> = spans.iter().flat_map(|(class, span)| repeat_n(&class.rows[..], span.rank())).collect();
     reducer.reduce_combinations(&lanes, rng.bits())
 }
 
@@ -244,7 +249,7 @@ impl<W: Word> Search<'_, W> {
         // With the search, how many bands were begun and how many are done.
         let (all, shared, is_complete) = (self.all, Mutex::new((self, 0_usize, 0)), AtomicBool::new(false));
         let next = || {
-            let (search, begun, done) = &mut *lock(&shared);
+            let (search, begun, done) = &mut *lock_helping(&shared);
             let is_foreseen = matches!(search.reserve, Reserve::None);
             let round = if is_foreseen && begun.is_multiple_of(threads) { threads } else { 1 };
             (search.outlook(threads) / BAND >= *begun - *done + round).then(|| {
@@ -253,12 +258,16 @@ impl<W: Word> Search<'_, W> {
             })
         };
         let is_over = || is_complete.load(Ordering::Relaxed);
+        let started = AtomicUsize::new(0);
         reducer.on_each_thread(threads, &is_over, |own| {
+            started.fetch_add(1, Ordering::Relaxed);
             while let Some((band, seed)) = next() {
                 let remainders = reduce(own, all, &band, seed)?;
-                let (search, _, done) = &mut *lock(&shared);
+                let (search, _, done) = &mut *lock_helping(&shared);
                 if !is_over() {
-                    search.absorb(&band, remainders);
+                    // Threads that wait for the lock help, which is safe once none is still to start.
+                    let team = if started.load(Ordering::Relaxed) == threads { threads } else { 1 };
+                    at_most(team, || search.absorb(&band, remainders));
                     is_complete.store(search.most() == 0, Ordering::Relaxed);
                 }
                 *done += 1;

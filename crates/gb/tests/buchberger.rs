@@ -252,6 +252,22 @@ fn combinations_within_classes_agree_with_the_exact_mode() {
     agree::<u64>(u64::MAX - 58, 1, 8);
 }
 
+#[test]
+fn a_class_may_have_more_than_a_band() {
+    let (field, mut rng) = (Field::<u32>::new(268435399).unwrap(), Rng::new(1));
+    // Each equation's quadratic terms have one weight modulo 7, where a variable weighs the square of its number.
+    let equation = |own: usize| {
+        let pairs = (0..11).flat_map(|a| (a..11).map(move |b| (a, b)));
+        let pairs = pairs.filter(|(a, b)| (a * a + b * b) % 7 == 2 * own * own % 7);
+        let products = pairs.map(|(a, b)| Monomial::variable(a).checked_mul(&Monomial::variable(b)).unwrap());
+        let monomials = products.chain(Monomial::from_powers([]));
+        monomials.map(|monomial| (monomial, field.random(&mut rng))).collect::<Vec<_>>()
+    };
+    let system = Polynomials::new(11, (0..11).map(equation));
+    let [fast, exact] = [false, true].map(|exact| groebner_basis(field, &system, &options(Order::DegRevLex, exact)));
+    assert_eq!(fast.unwrap().polynomials(), exact.unwrap().polynomials());
+}
+
 fn binomial(a: &[(usize, u32)], b: &[(usize, u32)]) -> Polynomial<u32> {
     [(a, 1), (b, 100)].map(|(powers, c)| (Monomial::from_powers(powers.iter().copied()).unwrap(), c)).to_vec()
 }

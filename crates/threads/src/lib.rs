@@ -6,4 +6,4 @@ mod waiting;
 
 pub use count::{at_most, thread_count, worth_threads};
 pub use loops::{IsOver, beside, cuts, extend_with, join, map_all, share_out};
-pub use waiting::{AWAKE, lock};
+pub use waiting::{AWAKE, lock, lock_helping};

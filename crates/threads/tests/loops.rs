@@ -1,8 +1,10 @@
 //! The loops give what plain ones do, on pools of any size and from outside a pool.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Barrier, Mutex};
 use std::time::Duration;
 
-use zerodim_threads::{at_most, beside, cuts, extend_with, join, map_all, share_out, thread_count};
+use zerodim_threads::{at_most, beside, cuts, extend_with, join, lock_helping, map_all, share_out, thread_count};
 
 fn on_every_pool(test: impl Fn() + Sync) {
     test();
@@ -87,5 +89,27 @@ fn a_panic_reaches_the_caller() {
                 std::panic::catch_unwind(|| map_all((0..10).collect(), usize::MAX, |x| assert_ne!(x, bad))).is_err()
             );
         }
+    });
+}
+
+#[test]
+fn a_thread_that_waits_for_a_lock_does_jobs_meanwhile() {
+    let (count, is_done, both) = (Mutex::new(0), AtomicBool::new(false), Barrier::new(2));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    std::thread::scope(|threads| {
+        threads.spawn(|| {
+            let mut count = count.lock().unwrap();
+            both.wait();
+            while !is_done.load(Ordering::Relaxed) {
+                std::thread::yield_now();
+            }
+            *count += 1;
+        });
+        both.wait();
+        // The pool's only thread must do this job before it can have the lock.
+        pool.scope(|scope| {
+            scope.spawn(|_| is_done.store(true, Ordering::Relaxed));
+            assert_eq!(*lock_helping(&count), 1);
+        });
     });
 }

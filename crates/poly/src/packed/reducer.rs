@@ -67,8 +67,8 @@ impl Macaulay {
 }
 
 impl<W: Word> Reducer<'_, W> {
-    /// Does `work` on up to `threads` threads, each with a reducer of its own. They share no loop, so they may take locks.
-    /// Once the need for them `is_over`, rows may be left out of the results.
+    /// Does `work` on up to `threads` threads, each with a reducer of its own. They share no loop unless they ask to, so
+    /// they may take locks. Once the need for them `is_over`, rows may be left out of the results.
     pub fn on_each_thread(
         &mut self,
         threads: usize,
