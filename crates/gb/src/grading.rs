@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use zerodim_poly::packed::{Block, Id, Table};
+use zerodim_threads::map_all;
 
 /// The lattice is dense, so it would take too long with more variables.
 const MOST_VARIABLES: usize = 128;
@@ -83,12 +84,15 @@ impl Grading {
     /// The classes of rows with these `leads`, if they have one degree. Neighbours tend to share lower columns.
     pub(crate) fn classes(&self, table: &Table, leads: &[Id], free: &[Id]) -> Option<Vec<Class>> {
         let (degree, mut classes) = (table.degree(*leads.first()?), BTreeMap::<Vec<i64>, Class>::new());
-        for (row, &lead) in (0..).zip(leads) {
-            let grade = self.grade(table, lead).filter(|_| table.degree(lead) == degree)?;
-            classes.entry(grade).or_default().rows.push(row);
+        let grades = |monomials: &[Id]| {
+            let grade = |&id: &Id| (table.degree(id) == degree).then(|| self.grade(table, id)).flatten();
+            map_all(monomials.iter().collect(), 100 * monomials.len(), grade)
+        };
+        for (row, grade) in (0..).zip(grades(leads)) {
+            classes.entry(grade?).or_default().rows.push(row);
         }
-        for (column, &monomial) in (0..).zip(free).filter(|own| table.degree(*own.1) == degree) {
-            classes.get_mut(&self.grade(table, monomial)?).into_iter().for_each(|class| class.columns.push(column));
+        for (column, grade) in (0..).zip(grades(free)) {
+            grade.and_then(|grade| classes.get_mut(&grade)).into_iter().for_each(|class| class.columns.push(column));
         }
         Some(classes.into_values().filter(|class| !class.columns.is_empty()).collect())
     }

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use zerodim_dense::{BAND, Band, Echelon, Engine};
 use zerodim_ff::Rng;
@@ -9,6 +10,7 @@ use zerodim_poly::packed::{
     Block, Divisors, Element, Id, Macaulay, Multiples, Partition, Rows, Shape, Symbolic, Table,
 };
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
+use zerodim_threads::map_all;
 
 use crate::Options;
 use crate::combinations::Forecast;
@@ -276,14 +278,18 @@ impl<'a, W: Word> Pool<'a, W> {
         let mut basis = minimal.to_vec();
         basis.sort_by(|a, b| self.table.compare(a.lead, b.lead));
         let divisors = Divisors::new(&self.table, basis.iter().map(|generator| generator.lead).collect());
-        let mut reducible: Vec<Option<bool>> = vec![None; self.table.count()];
-        let mut stale_blocks: Vec<Option<bool>> = vec![None; self.blocks.len()];
-        let is_stale = |generator: &mut Generator| {
-            let block = generator.element.block as usize;
-            let test =
-                |&id: &Id| *reducible[id as usize].get_or_insert_with(|| divisors.find(&self.table, id).is_some());
-            *stale_blocks[block].get_or_insert_with(|| self.blocks[block].support.iter().any(test))
+        let is_standard: Vec<AtomicBool> = (0..self.table.count()).map(|_| AtomicBool::new(false)).collect();
+        let is_reducible = |&id: &Id| {
+            let known = &is_standard[id as usize];
+            if !known.load(Ordering::Relaxed) && divisors.find(&self.table, id).is_none() {
+                known.store(true, Ordering::Relaxed);
+            }
+            !known.load(Ordering::Relaxed)
         };
+        let (blocks, support) = (blocks_of(&basis), |block: u32| &self.blocks[block as usize].support);
+        let time = blocks.iter().map(|&block| support(block).len()).sum();
+        let is_stale = map_all(blocks.clone(), time, |block| support(block).iter().any(is_reducible));
+        let is_stale = |own: &mut Generator| is_stale[blocks.partition_point(|&block| block < own.element.block)];
         let stale: Vec<Generator> = basis.extract_if(.., is_stale).collect();
         if !stale.is_empty() {
             let (mut rows, leads): (Vec<Row>, Vec<Id>) =
@@ -298,9 +304,7 @@ impl<'a, W: Word> Pool<'a, W> {
 
     /// Keeps the blocks of `basis` alone, with a table of just their monomials.
     pub(crate) fn finish(mut self, basis: Vec<Generator>) -> (Basis<W>, Option<Trace>) {
-        let mut kept: Vec<u32> = basis.iter().map(|generator| generator.element.block).collect();
-        kept.sort_unstable();
-        kept.dedup();
+        let kept = blocks_of(&basis);
         let mut blocks: Vec<Block> =
             kept.iter().map(|&block| std::mem::take(&mut self.blocks[block as usize])).collect();
         let table =
@@ -314,4 +318,12 @@ impl<'a, W: Word> Pool<'a, W> {
         let trace = self.steps.map(|steps| Trace { inputs: self.inputs, steps, shape: shape.clone(), kept });
         (Basis::from_parts(self.engine, shape, rows), trace)
     }
+}
+
+/// The blocks that hold `generators`, in increasing order.
+fn blocks_of(generators: &[Generator]) -> Vec<u32> {
+    let mut blocks: Vec<u32> = generators.iter().map(|generator| generator.element.block).collect();
+    blocks.sort_unstable();
+    blocks.dedup();
+    blocks
 }

@@ -89,7 +89,7 @@ impl<W: Word> Basis<W> {
     #[doc(hidden)]
     pub fn from_rows(engine: Engine<W>, table: Table, leads: &[Id], columns: &[Id], rows: Vec<Vec<W>>) -> Self {
         let partition = Partition::new(engine.field(), &rows);
-        let blocks: Vec<Block> = partition.blocks(&table, leads, columns).collect();
+        let blocks = partition.blocks(&table, leads, columns);
         let rows_of =
             |(block, shape): (u32, &Block)| (0..shape.leads.len() as u32).map(move |row| Element { block, row });
         let mut elements: Vec<Element> = (0..).zip(&blocks).flat_map(rows_of).collect();

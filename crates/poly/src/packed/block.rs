@@ -111,13 +111,9 @@ impl Partition {
     }
 
     /// The blocks, given each row's leading monomial and each column's monomial, which decrease.
-    pub fn blocks<'a>(
-        &'a self,
-        table: &'a Table,
-        leads: &'a [Id],
-        columns: &'a [Id],
-    ) -> impl Iterator<Item = Block> + 'a {
-        self.parts.iter().map(move |part| {
+    pub fn blocks(&self, table: &Table, leads: &[Id], columns: &[Id]) -> Vec<Block> {
+        let time = self.parts.iter().map(|part| 3 * part.columns.len()).sum();
+        map_all(self.parts.iter().collect(), time, |part| {
             let support: Vec<Id> = part.columns.iter().map(|&column| columns[column as usize]).collect();
             let leads = part.rows.iter().map(|&row| leads[row as usize]).collect();
             Block::new(table, leads, part.lengths.clone(), support)

@@ -62,9 +62,10 @@ impl Columns {
     /// Gives every column a place in the lists of [`Self::successors`].
     pub(super) fn make_room_for_successors(&mut self, variable_count: usize) {
         self.successors.resize_with(variable_count, OnceLock::new);
-        for list in self.successors.iter_mut().filter_map(OnceLock::get_mut) {
-            list.resize_with(self.monomials.len(), || AtomicU32::new(UNKNOWN));
-        }
+        let (count, lists) = (self.monomials.len(), self.successors.iter_mut().filter_map(OnceLock::get_mut));
+        let lists: Vec<&mut Vec<AtomicU32>> = lists.filter(|list| list.len() < count).collect();
+        let time = lists.iter().map(|list| 2 * if list.capacity() < count { count } else { count - list.len() }).sum();
+        map_all(lists, time, |list| list.resize_with(count, || AtomicU32::new(UNKNOWN)));
     }
 
     /// The product of each column by `variable`, or `UNKNOWN`. Any thread that finds one may note it.
