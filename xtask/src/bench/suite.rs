@@ -34,6 +34,8 @@ pub(super) enum Suite {
     Kernels,
     /// One thread, two threads, and two processes at once
     Threads,
+    /// The same for reduced bases
+    BasisThreads,
     /// The same over Q
     RationalThreads,
     /// A system of about ten solutions
@@ -77,6 +79,7 @@ impl Suite {
             Self::Primes => "Prime sizes",
             Self::Kernels => "Instruction sets",
             Self::Threads => "Threads mod p",
+            Self::BasisThreads => "Threads for a basis mod p",
             Self::RationalThreads => "Threads over Q",
             Self::Small => "A small system over Q",
         }
@@ -113,6 +116,7 @@ impl Suite {
                 "katsura12-ext",
                 "reimer8-ext katsura14-ext katsura7-sq-ext eco14-ext noon8-ext noon5-sq-ext chandra13-ext",
             ),
+            Self::BasisThreads => ("eco12", "katsura14 eco14 chandra14 cyclic9 noon9 reimer8"),
             Self::RationalThreads => ("chandra9", "katsura11 eco12 chandra10 katsura12"),
             Self::Small => ("katsura4", "katsura4"),
         };
@@ -120,7 +124,7 @@ impl Suite {
     }
 
     pub(super) fn wants_basis(self) -> bool {
-        matches!(self, Self::Basis | Self::RationalBasis)
+        matches!(self, Self::Basis | Self::RationalBasis | Self::BasisThreads)
     }
 
     pub(super) fn is_rational(self) -> bool {
@@ -130,7 +134,11 @@ impl Suite {
 
     /// Whether the suite compares ways of running zerodim.
     pub(super) fn has_variants(self) -> bool {
-        matches!(self, Self::Certify | Self::Primes | Self::Kernels | Self::Threads | Self::RationalThreads)
+        matches!(self, Self::Certify | Self::Primes | Self::Kernels) || self.compares_threads()
+    }
+
+    pub(super) fn compares_threads(self) -> bool {
+        matches!(self, Self::Threads | Self::BasisThreads | Self::RationalThreads)
     }
 
     /// The first is always zerodim.
@@ -156,7 +164,7 @@ impl Suite {
             Self::Kernels => {
                 kernels().map(|name| Contender { kernel: Some(name), ..ours(name) }).chain([msolve]).collect()
             }
-            Self::Threads | Self::RationalThreads => vec![
+            _ if self.compares_threads() => vec![
                 ours("one thread"),
                 Contender { threads: 2, ..ours("two threads") },
                 Contender { copies: 2, ..ours("two processes at once") },

@@ -25,7 +25,7 @@ pub(super) fn markdown(report: &Report) -> String {
 }
 
 fn section(suite: Suite, rows: &[&Row]) -> String {
-    if matches!(suite, Suite::Threads | Suite::RationalThreads) {
+    if suite.compares_threads() {
         return table(&rows.iter().map(|row| thread_line(row)).collect::<Vec<_>>());
     } else if suite.has_variants() {
         return table(&rows.iter().flat_map(|row| variant_lines(row)).collect::<Vec<_>>());
