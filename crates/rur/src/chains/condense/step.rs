@@ -6,7 +6,7 @@
 
 use zerodim_dense::{Echelon, Engine, Update};
 use zerodim_poly::Word;
-use zerodim_threads::map_all;
+use zerodim_threads::{join, map_all};
 
 use super::column::Column;
 
@@ -38,10 +38,12 @@ pub(super) fn kernel<W: Word>(
     let powers = |index: usize| if index == cut { length } else { 0 }..columns[index].length();
     let places: Vec<(usize, usize)> =
         (0..=cut).flat_map(|index| powers(index).map(move |power| (index, power))).collect();
-    let vectors = places.iter().flat_map(|&(index, power)| coefficient(index, power));
-    let (known, unknown): (Vec<&[W]>, _) = vectors.map(|own| (&own[..=cut], own[cut + 1..chains].to_vec())).unzip();
-    let mut echelon = Echelon::new(engine, places.len());
-    echelon.extend(unknown).iter().all(|&is_independent| is_independent).then_some(())?;
+    let vectors: Vec<&[W]> = places.iter().flat_map(|&(index, power)| coefficient(index, power)).collect();
+    let factor = || {
+        let mut echelon = Echelon::new(engine, places.len());
+        let unknown = vectors.iter().map(|own| own[cut + 1..chains].to_vec()).collect();
+        echelon.extend(unknown).iter().all(|&is_independent| is_independent).then_some(echelon)
+    };
 
     // What the combinations must give at one coefficient: minus what each new row has there without them.
     let goal = |(index, power): (usize, usize)| {
@@ -54,11 +56,17 @@ pub(super) fn kernel<W: Word>(
         goal[0] = if (index, power) == (cut, length) { W::ONE } else { W::ZERO };
         goal
     };
-    // Only its own row reaches the lead of a column, which settles the multiples of that row.
-    let mut kernel: Vec<Vec<W>> = columns.iter().map(Column::length).enumerate().map(goal).collect();
-    let mut goals = map_all(places, known.len() * height, goal);
-    engine.multiply(&mut goals, Update::Subtract, &known, &kernel);
-    kernel.extend(echelon.solve(goals));
+    let settle = || {
+        // Only its own row reaches the lead of a column, which settles the multiples of that row.
+        let settled: Vec<Vec<W>> = columns.iter().map(Column::length).enumerate().map(goal).collect();
+        let mut goals = map_all(places.clone(), places.len() * height, goal);
+        let known: Vec<&[W]> = vectors.iter().map(|own| &own[..=cut]).collect();
+        engine.multiply(&mut goals, Update::Subtract, &known, &settled);
+        (settled, goals)
+    };
+    // The factoring starts with small triangles, which would leave the other threads idle.
+    let (echelon, (mut kernel, goals)) = join(4 * places.len() * height, factor, settle);
+    kernel.extend(echelon?.solve(goals));
     let column =
         |(row, words): (usize, Vec<W>)| Column { words, height: height - cut, lead: (row > cut).then(|| row - cut) };
     Some(kernel.into_iter().enumerate().map(column).collect())
