@@ -199,3 +199,46 @@ impl Task for RurTask<'_> {
         points.map_or(Ok(false), |points| Ok(points.first_failure(&system, &self.run.control)?.is_none()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::System;
+
+    /// The images at `primes`, in that order, with a record made at `recorded`, or else by full runs.
+    fn images(system: &System, form: [i32; 3], seed: u64, recorded: Option<u64>, primes: &[u64]) -> Vec<Vec<u64>> {
+        let (options, form) = (Options { seed: Some(seed), ..Options::default() }, form.map(Integer::from));
+        let (run, field) = (Run::new(system, &options).unwrap(), Field::new(recorded.unwrap_or(65521)).unwrap());
+        let reduced = run.reduced(field).unwrap();
+        let first = Survey::new(&run, field, &reduced).unwrap().unwrap().by_form(&run, &form).unwrap().unwrap();
+        let task = RurTask::new(&run, Goal::Parametrization, form.to_vec(), first, &reduced);
+        if recorded.is_some() {
+            task.record().unwrap();
+        }
+        let image = |&prime: &u64| {
+            let field = Field::<u64>::new(prime).unwrap();
+            let reduced = run.reduced(field).unwrap();
+            let image = task.image(field, &reduced).unwrap().unwrap();
+            assert!(task.points(field, &image).unwrap().first_failure(&reduced, &run.control).unwrap().is_none());
+            image
+        };
+        primes.iter().map(image).collect()
+    }
+
+    #[test]
+    fn an_image_depends_on_no_seed_record_or_earlier_image() {
+        let [narrow, wide] = [1125899906842597, 4611686018427387847];
+        for (text, form) in [
+            ("x^3 - y*z - 3, y^3 - x*z + 5*x, z^2 - x*y - 2*y + 1/7", [0, 0, 1]),
+            ("(x^2 - y - 10^20)^2, y^2 - z - 3, z^2 - x*y", [0, 0, 1]),
+            ("x^6 - y*z^2 - 3, y^6 - x + 5, z^4 - x*y + 1", [1, -2, 3]),
+        ] {
+            let system = System::parse(text).unwrap();
+            let full = images(&system, form, 0, None, &[narrow, wide]);
+            for (seed, recorded) in [(1, 268435537), (2, 268435561)] {
+                let replayed = images(&system, form, seed, Some(recorded), &[wide, narrow, wide]);
+                assert!(replayed.iter().eq([&full[1], &full[0], &full[1]]), "{text}");
+            }
+        }
+    }
+}
