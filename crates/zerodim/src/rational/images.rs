@@ -202,6 +202,7 @@ impl Task for RurTask<'_> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::witness::full_run;
     use super::*;
     use crate::System;
 
@@ -209,9 +210,9 @@ mod tests {
     fn images(system: &System, form: [i32; 3], seed: u64, recorded: Option<u64>, primes: &[u64]) -> Vec<Vec<u64>> {
         let (options, form) = (Options { seed: Some(seed), ..Options::default() }, form.map(Integer::from));
         let (run, field) = (Run::new(system, &options).unwrap(), Field::new(recorded.unwrap_or(65521)).unwrap());
-        let reduced = run.reduced(field).unwrap();
-        let first = Survey::new(&run, field, &reduced).unwrap().unwrap().by_form(&run, &form).unwrap().unwrap();
-        let task = RurTask::new(&run, Goal::Parametrization, form.to_vec(), first, &reduced);
+        let first = full_run(&run, field).unwrap().unwrap();
+        let points = first.survey.by_form(&run, &form).unwrap().unwrap();
+        let task = RurTask::new(&run, Goal::Parametrization, form.to_vec(), points, &first.system);
         if recorded.is_some() {
             task.record().unwrap();
         }
