@@ -10,7 +10,7 @@ const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
 
 /// A slice of words that starts on a cache line.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Aligned<W = u32> {
     buffer: Vec<W>,
     start: usize,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::NarrowJob;
+use crate::kernel::{NarrowJob, prefetch};
 use crate::{Aligned, Engine, Update};
 
 /// The values that are stored together.
@@ -131,10 +131,14 @@ impl Series {
 
     /// Appends a coefficient to each series.
     pub fn push(&mut self, coefficients: &[&[u32]]) {
+        /// How many stores ahead their lines are fetched.
+        const AHEAD: usize = 16;
         let (slab, places) = self.place(self.length / SPAN);
         let columns = octets_mut(&mut self.slabs[slab][places]).chunks_exact_mut(self.count);
         for (start, column) in (0..).step_by(POINTS).zip(columns) {
             for (octet, values) in column.iter_mut().zip(coefficients) {
+                prefetch((&raw const octet[self.length % SPAN]).wrapping_add(AHEAD * SPAN));
+                prefetch(values.as_ptr().wrapping_add(start + POINTS));
                 octet[self.length % SPAN].copy_from_slice(&values[start..][..POINTS]);
             }
         }

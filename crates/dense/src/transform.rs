@@ -67,15 +67,17 @@ impl Transform {
     }
 
     /// Replaces the coefficients `words`, a power of two of them and each below 4p, with their first `count` values. Those
-    /// from `length` on are zero.
+    /// from `length` on count as zero.
     pub fn forward(&self, words: &mut [u32], length: usize, count: usize) {
         let half = words.len() / 2;
         if length > half || count <= half || half < LEAST_SIZE {
+            words[length..].fill(0);
             return self.forward_from(words, 0, count);
         }
         // A short polynomial is its own remainder modulo both children.
         let (low, high) = words.split_at_mut(half);
-        high[..length].copy_from_slice(&low[..length]);
+        low[length..].fill(0);
+        high.copy_from_slice(low);
         self.forward_from(low, 0, half);
         self.forward_from(high, 1, count - half);
     }

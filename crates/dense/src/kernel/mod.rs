@@ -27,6 +27,7 @@ pub(crate) use butterflies::NarrowJob;
 pub(crate) use loops::Job;
 use modulus::Modulus;
 pub(crate) use pages::take_huge_pages;
+pub(crate) use prefetch::prefetch;
 pub use prefetch::prefetch_start;
 pub(crate) use tile::{DEPTH, PANEL};
 

@@ -29,7 +29,7 @@ fn truncated_transforms_multiply() {
             let [a, b] = [a, b].map(|mut words| {
                 let length = words.len();
                 words.iter_mut().for_each(|word| *word += 3 * field.prime() as u32);
-                words.resize(size, 0);
+                words.resize(size, u32::MAX);
                 transform.forward(&mut words, length, count);
                 words
             });

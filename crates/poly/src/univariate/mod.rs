@@ -5,6 +5,7 @@ mod division;
 mod factors;
 mod gcd;
 mod product;
+mod recycled;
 mod transform;
 
 use zerodim_dense::{Engine, Update};

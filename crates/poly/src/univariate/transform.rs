@@ -5,8 +5,10 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use zerodim_dense::{Aligned, Engine, LEAST_SIZE, Transform, Update};
+use zerodim_dense::{Engine, LEAST_SIZE, Transform, Update};
 use zerodim_ff::{Field, Word};
+
+use super::recycled::Recycled;
 
 /// Each is 1 modulo [`MOST_VALUES`], and lies between 2^29 and 2^30.
 const MODULI: [u64; 6] = [998_244_353, 985_661_441, 943_718_401, 935_329_793, 918_552_577, 897_581_057];
@@ -36,7 +38,7 @@ fn own_transform(engine: &Engine<u32>, size: usize) -> Option<Arc<Transform>> {
 /// The values of a polynomial, modulo each modulus of a [`Plan`].
 #[derive(Clone, Debug)]
 pub struct Spectrum {
-    words: Aligned,
+    words: Recycled,
     size: usize,
     count: usize,
 }
@@ -156,9 +158,16 @@ impl<W: Word> Plan<W> {
         self.transforms().map(Transform::engine)
     }
 
+    /// Room for a spectrum, which may hold anything.
+    fn room(&self) -> Spectrum {
+        Spectrum { words: Recycled::new(self.rows() * self.size), size: self.size, count: self.count }
+    }
+
     /// The spectrum of 0.
     pub fn zero(&self) -> Spectrum {
-        Spectrum { words: Aligned::zeroed(self.rows() * self.size), size: self.size, count: self.count }
+        let mut zero = self.room();
+        (0..self.rows()).for_each(|index| zero.row_mut(index).fill(0));
+        zero
     }
 
     /// The spectrum of `a`, whose residues count as integers from 0 up.
@@ -166,10 +175,10 @@ impl<W: Word> Plan<W> {
         if a.len() > self.size {
             return self.forward(&self.wrapped(a));
         }
-        let mut spectrum = self.zero();
         if a.is_empty() {
-            return spectrum;
+            return self.zero();
         }
+        let mut spectrum = self.room();
         let half = |shift: u32| a.iter().map(|c| (c.widen() >> shift) as u32).collect::<Vec<u32>>();
         let halves = self.engine.narrow().is_none().then(|| [half(0), half(32)]);
         for (transform, words) in self.transforms().zip(spectrum.words.chunks_mut(self.size)) {
@@ -210,8 +219,9 @@ impl<W: Word> Plan<W> {
 
     /// The coefficients in `range` of the polynomial with this spectrum, reduced into the field.
     pub fn backward(&self, spectrum: &Spectrum, range: Range<usize>) -> Vec<W> {
-        let words = Aligned::of_rows((0..self.rows()).map(|index| &spectrum.row(index)[..self.count]), self.size);
-        self.backward_in_place(Spectrum { words, size: self.size, count: self.count }, range)
+        let mut copy = self.room();
+        (0..self.rows()).for_each(|index| copy.row_mut(index).copy_from_slice(&spectrum.row(index)[..self.count]));
+        self.backward_in_place(copy, range)
     }
 
     fn backward_in_place(&self, mut spectrum: Spectrum, range: Range<usize>) -> Vec<W> {

@@ -80,7 +80,11 @@ impl<'a> Witness<'a> {
                 let points = full.survey.by_form(self.run, form).ok()??;
                 full.survey.points = Some(points);
                 let circuit = (!is_over()).then(|| full.circuit())??;
-                let stream = Stream::new(&circuit, form, full.survey.parametrization()?, full.budget()).ok()??;
+                let mut stream = Stream::new(&circuit, form, full.survey.parametrization()?, full.budget()).ok()??;
+                // The first digit makes the transforms that later ones reuse.
+                if !is_over() {
+                    stream.peek(1);
+                }
                 Some((form.to_vec(), stream))
             });
         }
