@@ -246,13 +246,15 @@ impl<W: Word> Search<'_, W> {
     /// Lets each thread take band after band at its own pace, so that one that is held up delays no other. Where the end
     /// is foreseen, the bands that would not go round are left. Elsewhere those under way at the end are given up.
     fn run_apart(&mut self, reducer: &mut Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
-        // With the search, how many bands were begun and how many are done.
-        let (all, shared, is_complete) = (self.all, Mutex::new((self, 0_usize, 0)), AtomicBool::new(false));
+        // With the search, how many bands were begun, how many are done, and whether a thread has left.
+        let (all, shared, is_complete) = (self.all, Mutex::new((self, 0_usize, 0, false)), AtomicBool::new(false));
         let next = || {
-            let (search, begun, done) = &mut *lock_helping(&shared);
+            let (search, begun, done, has_left) = &mut *lock_helping(&shared);
             let is_foreseen = matches!(search.reserve, Reserve::None);
             let round = if is_foreseen && begun.is_multiple_of(threads) { threads } else { 1 };
-            (search.outlook(threads) / BAND >= *begun - *done + round).then(|| {
+            // If more turn out to be needed, all the threads start again.
+            *has_left |= search.outlook(threads) / BAND < *begun - *done + round;
+            (!*has_left).then(|| {
                 *begun += 1;
                 ([search.draw(BAND)], search.rng.bits())
             })
@@ -263,7 +265,7 @@ impl<W: Word> Search<'_, W> {
             started.fetch_add(1, Ordering::Relaxed);
             while let Some((band, seed)) = next() {
                 let remainders = reduce(own, all, &band, seed)?;
-                let (search, _, done) = &mut *lock_helping(&shared);
+                let (search, _, done, _) = &mut *lock_helping(&shared);
                 if !is_over() {
                     // Threads that wait for the lock help, which is safe once none is still to start.
                     let team = if started.load(Ordering::Relaxed) == threads { threads } else { 1 };
