@@ -15,6 +15,8 @@ mod transform;
 mod triangular;
 
 pub use echelon::Echelon;
+#[doc(hidden)]
+pub use echelon::{Layered, Layers, Reducing};
 pub use engine::Engine;
 pub use kernel::{Kernel, KernelError};
 pub use product::Update;

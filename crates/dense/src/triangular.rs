@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use zerodim_ff::Word;
-use zerodim_threads::{at_most, map_all, thread_count, worth_threads};
+use zerodim_threads::{map_apart, thread_count, worth_threads};
 
 use crate::{Engine, Update};
 
@@ -153,8 +153,7 @@ fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]])
     // Each strip prepares the triangle again, so they are as few as will go round.
     let count = width.div_ceil(STRIP).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
     let strips = column_strips(rows, width.div_ceil(count).max(1).next_multiple_of(SMALL / 2));
-    let threads = thread_count() / strips.len().max(1);
-    map_all(strips, time, |(_, mut strip)| at_most(threads, || solve(&mut strip)));
+    map_apart(strips, time, |(_, mut strip)| solve(&mut strip));
 }
 
 /// Cuts equally long rows into strips of `width` columns, each after the number of its first column.

@@ -4,7 +4,7 @@ use std::iter::repeat_n;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use zerodim_dense::{BAND, Echelon, Engine};
+use zerodim_dense::{BAND, Echelon, Engine, Layered, Reducing};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Reducer};
 use zerodim_poly::{Stopped, Word};
@@ -76,7 +76,8 @@ pub(crate) fn span<W: Word>(
     let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows));
     let is_open = front.is_some() && !forecast.is_tight();
     let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
-    let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, rng };
+    let mut search =
+        Search { echelon: Layered::new(echelon), forecast, missing: enough, enough, all: &all, front, reserve, rng };
     let threads = matrix.threads_for(BAND * thread_count());
     while let rows @ 1.. = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
@@ -91,10 +92,10 @@ pub(crate) fn span<W: Word>(
             }
             let bands: Vec<Draw> = (0..count).step_by(BAND).map(|first| search.draw(BAND.min(count - first))).collect();
             let remainders = reduce(reducer, &all, &bands, search.rng.bits())?;
-            search.absorb(&bands, remainders);
+            search.absorb(&bands, remainders.into());
         }
     }
-    Ok(search.echelon)
+    Ok(search.echelon.into_echelon())
 }
 
 /// Combinations within each class, as many as its rank. They are as sparse as the result.
@@ -147,12 +148,12 @@ fn reduce<W: Word>(
 enum Reserve<W> {
     Wanted,
     Begun,
-    Kept(Vec<Vec<W>>),
+    Kept(Reducing<W>),
     None,
 }
 
 struct Search<'a, W> {
-    echelon: Echelon<W>,
+    echelon: Layered<W>,
     forecast: Forecast,
     /// How many more combinations of all the rows must add nothing, and how many in a row must.
     missing: usize,
@@ -201,10 +202,10 @@ impl<W: Word> Search<'_, W> {
     }
 
     /// Takes in the remainders of `bands`.
-    fn absorb(&mut self, bands: &[Draw], mut remainders: Vec<Vec<W>>) {
+    fn absorb(&mut self, bands: &[Draw], mut remainders: Reducing<W>) {
         let mut held = 0;
         if bands[0].window.is_none() && matches!(self.reserve, Reserve::Begun) {
-            (self.reserve, held) = (Reserve::Kept(remainders.drain(..self.enough).collect()), self.enough);
+            (self.reserve, held) = (Reserve::Kept(remainders.take_first(self.enough)), self.enough);
         }
         let (kept, mut fell_short, mut was_poor) = (self.echelon.extend(remainders), false, false);
         let mut kept = &kept[..];
@@ -222,8 +223,8 @@ impl<W: Word> Search<'_, W> {
             Reserve::Kept(reserve) => {
                 // Where bands are few, one that was just enough is worth noticing.
                 let may_be_over = fell_short || rank < 2 * BAND;
-                if self.front.is_none() || may_be_over && self.echelon.express(&reserve[0]).is_some() {
-                    let kept = self.echelon.extend(std::mem::take(reserve));
+                if self.front.is_none() || may_be_over && self.echelon.spans_first(reserve) {
+                    let kept = self.echelon.extend(reserve.take_first(self.enough));
                     (self.reserve, self.front, self.forecast.expected) = (Reserve::None, None, rank);
                     self.count(&kept);
                 }
@@ -256,15 +257,16 @@ impl<W: Word> Search<'_, W> {
             *has_left |= search.outlook(threads) / BAND < *begun - *done + round;
             (!*has_left).then(|| {
                 *begun += 1;
-                ([search.draw(BAND)], search.rng.bits())
+                ([search.draw(BAND)], search.rng.bits(), search.echelon.close())
             })
         };
         let is_over = || is_complete.load(Ordering::Relaxed);
         let started = AtomicUsize::new(0);
         reducer.on_each_thread(threads, &is_over, |own| {
             started.fetch_add(1, Ordering::Relaxed);
-            while let Some((band, seed)) = next() {
-                let remainders = reduce(own, all, &band, seed)?;
+            while let Some((band, seed, layers)) = next() {
+                let mut remainders = reduce(own, all, &band, seed)?.into();
+                layers.reduce(&mut remainders);
                 let (search, _, done, _) = &mut *lock_helping(&shared);
                 if !is_over() {
                     // Threads that wait for the lock help, which is safe once none is still to start.

@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::iter::{IndexedParallelIterator, ParallelExtend};
 
+use crate::count::limited;
 use crate::waiting::help_until;
 use crate::{lock, thread_count, worth_threads};
 
@@ -28,7 +29,7 @@ pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl F
         // A thread begins with the same share in every loop, where it tends to find the data in its cache.
         let (home, mut done) = (rayon::current_thread_index().unwrap_or(0), Vec::with_capacity(count.min(8 * PARTS)));
         for distance in 0..threads {
-            while let Some(part) = take(&shares[(home + distance) % threads], distance == 0) {
+            while let Some(part) = take(&shares[(home + distance) % threads]) {
                 done.push((part[0].0, part.into_iter().map(|item| work(item.1)).collect::<Vec<U>>()));
             }
         }
@@ -42,23 +43,40 @@ pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl F
     results
 }
 
-/// Some items from the front of one's own share, or from the back of another's.
-fn take<T>(share: &Mutex<VecDeque<T>>, is_own: bool) -> Option<Vec<T>> {
+/// The next items of a share. Where they get shorter, every thread leaves the shortest for last.
+fn take<T>(share: &Mutex<VecDeque<T>>) -> Option<Vec<T>> {
     let mut rest = lock(share);
-    let (count, length) = (rest.len(), rest.len().div_ceil(PARTS));
-    (length > 0).then(|| rest.drain(if is_own { 0..length } else { count - length..count }).collect())
+    let length = rest.len().div_ceil(PARTS);
+    (length > 0).then(|| rest.drain(..length).collect())
+}
+
+/// [`map_all`] for items that have loops of their own. Those are shared only with threads that have no item left.
+pub fn map_apart<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl Fn(T) -> U + Sync) -> Vec<U> {
+    if items.len() < 2 || !worth_threads(nanoseconds) {
+        return items.into_iter().map(work).collect();
+    }
+    let (threads, unfinished) = (thread_count(), Arc::new(AtomicUsize::new(items.len())));
+    map_all(items, nanoseconds, |item| {
+        let result = limited(threads, Some(unfinished.clone()), || work(item));
+        unfinished.fetch_sub(1, Ordering::Relaxed);
+        result
+    })
 }
 
 /// Cuts `0..length` at multiples of `unit`, for a [`map_all`] in which each part has some preparation to repeat. Each
 /// thread's parts get shorter, so that all finish together.
 pub fn cuts(length: usize, unit: usize, nanoseconds: usize) -> impl Iterator<Item = Range<usize>> {
-    /// The least length and time that repay a part's preparation.
-    const LEAST: (usize, usize) = (160, 1 << 16);
+    /// The least lengths that repay a part's preparation, each with the least time that such a part must take.
+    const LEAST: [(usize, usize); 2] = [(160, 1 << 16), (48, 1 << 18)];
     let threads = if worth_threads(nanoseconds) { thread_count() } else { 1 };
-    let most = if threads == 1 { 1 } else { (length / LEAST.0).min(nanoseconds / LEAST.1) / threads };
+    let [long, short] = LEAST.map(|(least, time)| least.max(length / (nanoseconds / time).max(1)));
+    let least = if threads == 1 { length } else { long.min(short).max(length / threads / 32) };
     let own = move |thread: usize| {
         let (start, end) = (length * thread / threads, length * (thread + 1) / threads);
-        (1..=most.clamp(1, 8).ilog2()).map(move |step| end - ((end - start) >> step)).chain([end])
+        // One core can be twice as quick as another, so no part takes more than a third of what is left.
+        let rest =
+            move |&rest: &usize| (rest > 0).then(|| if rest >= 2 * least { rest - least.max(rest / 3) } else { 0 });
+        std::iter::successors(Some(end - start), rest).map(move |rest| end - rest)
     };
     let ends = (0..threads).flat_map(own).map(move |end| end.next_multiple_of(unit).min(length));
     ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).filter(|part| !part.is_empty())

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use zerodim_dense::{Engine, Update};
 use zerodim_poly::Word;
-use zerodim_threads::{at_most, cuts, map_all};
+use zerodim_threads::{cuts, map_all, map_apart};
 
 use crate::matrix::entry;
 
@@ -50,9 +50,9 @@ impl<W: Word> Substitution<'_, W> {
         bundles.push(cut_up(sums.collect(), &strips));
 
         let gather = |columns: Range<usize>| (bundles.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>(), columns);
-        map_all(strips.into_iter().map(gather).collect(), time, |(bundles, columns)| {
+        map_apart(strips.into_iter().map(gather).collect(), time, |(bundles, columns)| {
             let mut pieces: Vec<Piece<'_, W>> = bundles.into_iter().flatten().collect();
-            at_most(1, || self.sweep_strip(&mut pieces, columns, scalars));
+            self.sweep_strip(&mut pieces, columns, scalars);
         });
     }
 

@@ -1,11 +1,14 @@
 //! The incremental row echelon form.
 
+mod layers;
+
 use zerodim_ff::Word;
-use zerodim_threads::{at_most, map_all, thread_count, worth_threads};
+use zerodim_threads::{map_all, map_apart, thread_count, worth_threads};
 
 use crate::kernel::Job;
 use crate::triangular::column_strips;
 use crate::{Engine, Update};
+pub use layers::{Layered, Layers, Reducing};
 
 /// Fewer rows than this are not worth a matrix product.
 const FEW: usize = 8;
@@ -20,6 +23,8 @@ const HEAD: usize = 512;
 pub struct Echelon<W> {
     engine: Engine<W>,
     packed: Vec<Vec<W>>,
+    /// How many of the first rows are empty, because earlier [layers] have them.
+    first: usize,
     /// The original column at each position. The first `rank` are the pivots.
     columns: Vec<u32>,
     /// From this position on, each column is in its original place.
@@ -29,7 +34,7 @@ pub struct Echelon<W> {
 impl<W: Word> Echelon<W> {
     /// No rows yet, of `width` columns.
     pub fn new(engine: Engine<W>, width: usize) -> Self {
-        Self { engine, packed: Vec::new(), columns: (0..width as u32).collect(), swapped: 0 }
+        Self { engine, packed: Vec::new(), first: 0, columns: (0..width as u32).collect(), swapped: 0 }
     }
 
     /// The number of rows kept.
@@ -45,7 +50,12 @@ impl<W: Word> Echelon<W> {
     pub fn extend(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
         let mut scratch = Vec::new();
         rows.iter_mut().for_each(|row| self.permute(row, &mut scratch));
-        self.reduce(0, &mut rows);
+        self.take_in(rows)
+    }
+
+    /// The same for rows that are permuted already.
+    fn take_in(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
+        self.reduce(self.first, &mut rows);
         let (count, mut kept) = (rows.len(), Vec::with_capacity(rows.len()));
         self.factor(&mut rows, count, &mut kept);
         kept
@@ -85,11 +95,7 @@ impl<W: Word> Echelon<W> {
     pub fn express(&self, row: &[W]) -> Option<Vec<W>> {
         let mut row = row.to_vec();
         self.permute(&mut row, &mut Vec::new());
-        // A row outside the span mostly shows that in its head.
-        let head = row.len().min(self.rank() + HEAD);
-        self.reduce_one(0, &mut row[..head]);
-        is_zero(&row[self.rank()..head]).then(|| self.reduce_tail(0, &mut row, head))?;
-        is_zero(&row[head..]).then(|| row.truncate(self.rank()))?;
+        self.reduces_to_zero(&mut row).then(|| row.truncate(self.rank()))?;
         // The row is now in terms of U, and L⁻¹ takes it to V.
         let field = self.engine.field();
         for (index, packed) in self.packed.iter().enumerate().rev() {
@@ -98,6 +104,18 @@ impl<W: Word> Echelon<W> {
             self.engine.axpy(&mut row[..index], multiplier, packed);
         }
         Some(row)
+    }
+
+    /// Whether a permuted row is in the span. If so, it is left with its multipliers.
+    fn reduces_to_zero(&self, row: &mut [W]) -> bool {
+        // A row outside the span mostly shows that in its head.
+        let head = row.len().min(self.rank() + HEAD);
+        self.reduce_one(self.first, &mut row[..head]);
+        if !is_zero(&row[self.rank()..head]) {
+            return false;
+        }
+        self.reduce_tail(self.first, row, head);
+        is_zero(&row[head..])
     }
 
     /// The matrix X with V · X = `goals`, if V is square.
@@ -152,9 +170,9 @@ impl<W: Word> Echelon<W> {
             // The products within the triangle are too small to share, but the rows are independent.
             let time = rows.len() * (self.rank() - first) * (self.rank() - first + 64) / 16;
             let parts = if worth_threads(time) { thread_count().min(rows.len() / FEW) } else { 1 };
-            let (height, threads) = (rows.len().div_ceil(parts), thread_count() / parts);
-            map_all(rows.chunks_mut(height).collect(), time, |rows| {
-                at_most(threads, || self.engine.solve_columns(&self.packed, first..self.rank(), rows));
+            let height = rows.len().div_ceil(parts);
+            map_apart(rows.chunks_mut(height).collect(), time, |rows| {
+                self.engine.solve_columns(&self.packed, first..self.rank(), rows);
             });
             self.engine.subtract_solved(&self.packed, first..self.rank(), self.columns.len(), rows);
         }
@@ -249,7 +267,7 @@ impl<W: Word> Echelon<W> {
         if pivot != rank {
             self.columns.swap(rank, pivot);
             self.swapped = self.swapped.max(pivot + 1);
-            self.packed.iter_mut().chain(&mut rows[1..]).for_each(|row| row.swap(rank, pivot));
+            self.packed[self.first..].iter_mut().chain(&mut rows[1..]).for_each(|row| row.swap(rank, pivot));
         }
         let row = &mut self.packed[rank];
         row[rank] = self.engine.field().inv(row[rank]);
