@@ -80,8 +80,11 @@ impl Contest<'_> {
             &entry.system,
             if contender.prime == 0 { text.clone() } else { family::modulo(text, contender.prime) },
         )?;
-        fs::write(&entry.result, "")?;
-        let rivals = (1..contender.copies).filter_map(|copy| command(&entry.result.with_extension(copy.to_string())));
+        // Replacing a file can make the file system write the new one out at once, which would be timed too.
+        let outputs = (1..contender.copies).map(|copy| entry.result.with_extension(copy.to_string()));
+        let outputs: Vec<PathBuf> = outputs.collect();
+        outputs.iter().chain([&entry.result]).filter(|path| path.exists()).try_for_each(fs::remove_file)?;
+        let rivals = outputs.iter().filter_map(|output| command(output));
         let (measurement, statistics) = std::thread::scope(|scope| {
             for rival in rivals {
                 scope.spawn(move || measure(&rival, None));
@@ -89,7 +92,7 @@ impl Contest<'_> {
             measure(&timed, contender.is_msolve.then_some(self.programs.cut_off))
         })?;
         let mut hasher = DefaultHasher::new();
-        let result = fs::read(&entry.result)?;
+        let result = if entry.result.exists() { fs::read(&entry.result)? } else { Vec::new() };
         hasher.write(&result);
         if result.is_empty() && !measurement.cut_off {
             return Err("no result was written".into());
