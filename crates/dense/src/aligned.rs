@@ -24,19 +24,6 @@ impl<W: Word> Aligned<W> {
         zeros
     }
 
-    /// The `rows`, each padded with zeros to `width` words.
-    pub fn of_rows<'a>(rows: impl ExactSizeIterator<Item = &'a [W]>, width: usize) -> Self {
-        let line = LINE_BYTES / size_of::<W>();
-        let mut buffer: Vec<W> = Vec::with_capacity(rows.len() * width + line);
-        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
-        buffer.resize(start, W::ZERO);
-        for row in rows {
-            buffer.extend_from_slice(row);
-            buffer.resize(buffer.len() + width - row.len(), W::ZERO);
-        }
-        Self { buffer, start }
-    }
-
     /// `length` zeros that may take no memory until [`Self::touch`].
     pub(crate) fn untouched(length: usize) -> Self {
         let line = LINE_BYTES / size_of::<W>();
@@ -75,7 +62,12 @@ pub fn lengthen<T: Clone + Send>(buffer: &mut Vec<T>, length: usize, value: T) {
 
 impl<W: Word> Clone for Aligned<W> {
     fn clone(&self) -> Self {
-        Self::of_rows([&self[..]].into_iter(), self.len())
+        let line = LINE_BYTES / size_of::<W>();
+        let mut buffer: Vec<W> = Vec::with_capacity(self.len() + line);
+        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
+        buffer.resize(start, W::ZERO);
+        buffer.extend_from_slice(self);
+        Self { buffer, start }
     }
 }
 

@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Barrier, Mutex};
 use std::time::Duration;
 
-use zerodim_threads::{at_most, beside, cuts, extend_with, join, lock_helping, map_all, share_out, thread_count};
+use zerodim_threads::{
+    at_most, beside, cuts, extend_with, join, lock_helping, map_all, map_apart, share_out, thread_count,
+};
 
 fn on_every_pool(test: impl Fn() + Sync) {
     test();
@@ -22,6 +24,25 @@ fn nested_loops_keep_their_order() {
             assert_eq!(map_all((0..count).collect(), usize::MAX, inner).concat(), expected.collect::<Vec<_>>());
         }
     });
+}
+
+#[test]
+fn items_apart_share_their_loops_only_with_spare_threads() {
+    on_every_pool(|| {
+        let inner = |outer: usize| map_all((0..5).collect(), usize::MAX, |inner| 5 * outer + inner);
+        assert!(map_apart((0..9).collect(), usize::MAX, inner).concat().into_iter().eq(0..45));
+        assert_eq!(thread_count(), rayon::current_num_threads());
+    });
+    let all = Barrier::new(2);
+    let share = |()| {
+        let count = thread_count();
+        all.wait();
+        count
+    };
+    for (threads, each) in [(2, 1), (7, 3)] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        assert_eq!(pool.install(|| map_apart(vec![(); 2], usize::MAX, share)), [each; 2]);
+    }
 }
 
 #[test]
