@@ -8,10 +8,11 @@ use zerodim_dense::{BAND, Echelon, Engine, Layered, Reducing};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{Macaulay, Reducer};
 use zerodim_poly::{Stopped, Word};
-use zerodim_threads::{at_most, lock_helping, map_all, thread_count};
+use zerodim_threads::{at_most, lock_helping, thread_count};
 
 use crate::front::{Front, Window};
 use crate::grading::Class;
+use crate::probe::within_classes;
 
 /// With fewer rows and no known rank, the bands that windows lose cost more than they save.
 const ROWS_FOR_WINDOWS: usize = 128;
@@ -65,11 +66,11 @@ pub(crate) fn span<W: Word>(
     }
     forecast.bound = forecast.bound.min(size);
     let (enough, all) = (enough(engine.field().prime()), (0..matrix.row_count() as u32).collect::<Vec<u32>>());
-    let mut rng = Rng::new(seed);
+    let (mut rng, threads) = (Rng::new(seed), matrix.threads_for(BAND * thread_count()));
     // In a tiny field too many combinations are dependent by chance.
     let has_classes = forecast.expected <= RANK_OF_A_CLASS * classes.len() && !classes.is_empty() && enough <= BAND / 2;
     if has_classes {
-        echelon.extend(within_classes(engine, reducer, classes, &mut rng)?);
+        echelon.extend(within_classes(engine, reducer, classes, threads, &mut rng)?);
         forecast.expected = if forecast.is_tight() { forecast.expected } else { echelon.rank() };
     }
     let is_long = forecast.is_tight() || all.len() >= ROWS_FOR_WINDOWS;
@@ -78,7 +79,6 @@ pub(crate) fn span<W: Word>(
     let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
     let mut search =
         Search { echelon: Layered::new(echelon), forecast, missing: enough, enough, all: &all, front, reserve, rng };
-    let threads = matrix.threads_for(BAND * thread_count());
     while let rows @ 1.. = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
@@ -96,33 +96,6 @@ pub(crate) fn span<W: Word>(
         }
     }
     Ok(search.echelon.into_echelon())
-}
-
-/// Combinations within each class, as many as its rank. They are as sparse as the result.
-fn within_classes<W: Word>(
-    engine: Engine<W>,
-    reducer: &mut Reducer<'_, W>,
-    classes: &[Class],
-    rng: &mut Rng,
-) -> Result<Vec<Vec<W>>, Stopped> {
-    let mut spans: Vec<(&Class, Echelon<W>)> =
-        classes.iter().map(|class| (class, Echelon::new(engine, class.columns.len()))).collect();
-    // In its own columns, a combination of several classes is one of each. A class stays open while all of them add to it.
-    for probed in (0..).step_by(BAND) {
-        let open: Vec<&mut (&Class, Echelon<W>)> = spans.iter_mut().filter(|own| own.1.rank() == probed).collect();
-        if open.is_empty() {
-            break;
-        }
-        let mut rows: Vec<u32> = open.iter().flat_map(|own| &own.0.rows).copied().collect();
-        rows.sort_unstable();
-        let (probe, time) = (reducer.reduce_combinations(&[&rows[..]; BAND], rng.bits())?, 2000 * open.len());
-        map_all(open, time, |(class, span)| {
-            let own = |row: &Vec<W>| class.columns.iter().map(|&column| row[column as usize]).collect();
-            span.extend(probe.iter().map(own).collect());
-        });
-    }
-    let lanes: Vec<&[u32]> = spans.iter().flat_map(|(class, span)| repeat_n(&class.rows[..], span.rank())).collect();
-    reducer.reduce_combinations(&lanes, rng.bits())
 }
 
 /// Up to a band of combinations: of a window, or else of all the rows.
@@ -150,6 +123,14 @@ enum Reserve<W> {
     Begun,
     Kept(Reducing<W>),
     None,
+}
+
+/// How many bands the threads have begun and done, and whether one of them has left.
+#[derive(Default)]
+struct Progress {
+    begun: usize,
+    done: usize,
+    has_left: bool,
 }
 
 struct Search<'a, W> {
@@ -247,10 +228,9 @@ impl<W: Word> Search<'_, W> {
     /// Lets each thread take band after band at its own pace, so that one that is held up delays no other. Where the end
     /// is foreseen, the bands that would not go round are left. Elsewhere those under way at the end are given up.
     fn run_apart(&mut self, reducer: &mut Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
-        // With the search, how many bands were begun, how many are done, and whether a thread has left.
-        let (all, shared, is_complete) = (self.all, Mutex::new((self, 0_usize, 0, false)), AtomicBool::new(false));
+        let (all, shared, is_complete) = (self.all, Mutex::new((self, Progress::default())), AtomicBool::new(false));
         let next = || {
-            let (search, begun, done, has_left) = &mut *lock_helping(&shared);
+            let (search, Progress { begun, done, has_left }) = &mut *lock_helping(&shared);
             let is_foreseen = matches!(search.reserve, Reserve::None);
             let round = if is_foreseen && begun.is_multiple_of(threads) { threads } else { 1 };
             // If more turn out to be needed, all the threads start again.
@@ -267,7 +247,7 @@ impl<W: Word> Search<'_, W> {
             while let Some((band, seed, layers)) = next() {
                 let mut remainders = reduce(own, all, &band, seed)?.into();
                 layers.reduce(&mut remainders);
-                let (search, _, done, _) = &mut *lock_helping(&shared);
+                let (search, Progress { done, .. }) = &mut *lock_helping(&shared);
                 if !is_over() {
                     // Threads that wait for the lock help, which is safe once none is still to start.
                     let team = if started.load(Ordering::Relaxed) == threads { threads } else { 1 };

@@ -9,6 +9,7 @@ mod input;
 mod orders;
 mod pairs;
 mod pool;
+mod probe;
 mod record;
 mod reduce;
 mod rows;

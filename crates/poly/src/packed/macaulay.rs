@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use zerodim_threads::map_all;
 
-use super::schedule::Schedule;
+use super::schedule::{Schedule, leading_run};
 use super::{Block, Element, Multiples};
 
 /// The most columns in a schedule. Threads can then share the planning, and each part of it stays in cache.
@@ -104,6 +104,13 @@ impl Macaulay {
     pub(super) fn entry_count(&self) -> usize {
         let seeds = self.seeds.chunk_by(Seed::shares_targets).map(|seeds| Seed::targets(seeds).len());
         seeds.chain(self.schedules.iter().map(|schedule| schedule.entries)).sum()
+    }
+
+    /// The first of `columns`, which lie from left to right, that are before the place `end`.
+    #[inline]
+    pub(super) fn before<'a>(&self, columns: &'a [u32], end: u32) -> &'a [u32] {
+        let is_before = |&column: &u32| self.places[column as usize] < end;
+        if end as usize >= self.column_count { columns } else { &columns[..leading_run(columns, is_before)] }
     }
 
     /// The columns without a reducer, by decreasing monomial. Reduced rows have one entry for each.

@@ -6,6 +6,7 @@
 mod block;
 mod columns;
 mod divisors;
+mod heads;
 mod index;
 mod layout;
 mod macaulay;

@@ -14,6 +14,8 @@ use super::{Element, Macaulay, Rows};
 use crate::{Control, Stopped};
 
 const HALF: usize = BAND / 2;
+/// A place beyond every column.
+const WHOLE: u32 = u32::MAX;
 /// The most rows to reduce that are added to a band together.
 const PIECE: usize = 16;
 /// A band that is no longer needed is given up within this many runs.
@@ -21,9 +23,9 @@ const RUNS_AT_ONCE: usize = 512;
 
 /// A [`Macaulay`] matrix with its coefficients.
 pub struct Reducer<'a, W> {
-    filled: &'a Filled<'a, W>,
+    pub(super) filled: &'a Filled<'a, W>,
     /// One for each thread.
-    bands: &'a mut [Band<W>],
+    pub(super) bands: &'a mut [Band<W>],
     is_over: IsOver<'a>,
     /// The size of the last team, and its work.
     team: (usize, Vec<Round<'a, W>>),
@@ -36,8 +38,11 @@ pub(super) struct Filled<'a, W> {
     blocks: &'a [Rows<W>],
     /// For each schedule, the coefficients of each pivot.
     rows: Vec<Vec<&'a [W]>>,
-    control: &'a Control,
+    pub(super) control: &'a Control,
 }
+
+/// Rows that share their targets, the lanes that get combinations of them, and the seed of those.
+type Piece<'a> = (&'a [Seed], Range<usize>, u64);
 
 impl Macaulay {
     /// Runs `work` with the matrix filled in from the coefficients of each block. It makes the empty `bands` that it
@@ -89,27 +94,24 @@ impl<W: Word> Reducer<'_, W> {
             groups.scan(0, |lane, seeds| Some((seeds, std::mem::replace(lane, *lane + seeds.len())))).collect()
         };
         self.reduce(seeds.len(), pieces, Vec::from, |filled, band, &(seeds, first)| {
-            filled.load(band, seeds, |index| unit(first + index));
+            filled.load(band, seeds, WHOLE, |index| unit(first + index));
         })
     }
 
     /// For each list of rows to reduce, the remainder of a uniformly random combination of them. Equal lists should be
     /// neighbours.
     pub fn reduce_combinations(&mut self, lists: &[&[u32]], seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
-        let (seeds, mut rng) = (&self.filled.matrix.seeds, Rng::new(seed));
+        let (filled, mut rng) = (self.filled, Rng::new(seed));
         let keys: Vec<u64> = ranges(lists.len(), HALF).map(|_| rng.bits()).collect();
         let pieces = |lanes: Range<usize>| {
             let (mut rng, mut pieces, mut first) = (Rng::new(keys[lanes.start / HALF]), Vec::new(), 0);
             for same in lists[lanes].chunk_by(|a, b| a == b) {
-                let follows = |&a: &u32, &b: &u32| b == a + 1 && seeds[a as usize].shares_targets(&seeds[b as usize]);
-                for rows in same[0].chunk_by(follows).flat_map(|rows| rows.chunks(PIECE)) {
-                    pieces.push((&seeds[rows[0] as usize..][..rows.len()], first..first + same.len(), rng.bits()));
-                }
+                pieces.extend(filled.pieces(same[0], first..first + same.len(), &mut rng));
                 first += same.len();
             }
             pieces
         };
-        self.reduce(lists.len(), pieces, Vec::from, |filled, band, piece| filled.load_at_random(band, piece))
+        self.reduce(lists.len(), pieces, Vec::from, |filled, band, piece| filled.load_at_random(band, piece, WHOLE))
     }
 
     /// For each index below `count`, what `finish` makes of the remainder of the row with these columns and entries.
@@ -199,25 +201,33 @@ impl<W: Word> Filled<'_, W> {
         }
     }
 
-    /// Adds a random combination of `seeds` to each of `lanes`.
-    fn load_at_random(&self, band: &mut Band<W>, (seeds, lanes, key): &(&[Seed], Range<usize>, u64)) {
-        let (field, mut rng) = (self.engine.field(), Rng::new(*key));
-        let mut random = |lane: usize| if lanes.contains(&lane) { field.random(&mut rng) } else { W::ZERO };
-        self.load(band, seeds, |_| std::array::from_fn(&mut random));
+    /// The pieces that give each of `lanes` a random combination of `rows`.
+    pub(super) fn pieces(&self, rows: &[u32], lanes: Range<usize>, rng: &mut Rng) -> Vec<Piece<'_>> {
+        let seeds = &self.matrix.seeds;
+        let follows = |&a: &u32, &b: &u32| b == a + 1 && seeds[a as usize].shares_targets(&seeds[b as usize]);
+        let groups = rows.chunk_by(follows).flat_map(|rows| rows.chunks(PIECE));
+        groups.map(|rows| (&seeds[rows[0] as usize..][..rows.len()], lanes.clone(), rng.bits())).collect()
     }
 
-    /// Adds seeds that share their targets, each times its own multipliers.
-    fn load(&self, band: &mut Band<W>, seeds: &[Seed], mut multiplier: impl FnMut(usize) -> [W; BAND]) {
+    /// Adds a piece, up to the place `end`.
+    pub(super) fn load_at_random(&self, band: &mut Band<W>, (seeds, lanes, key): &Piece<'_>, end: u32) {
+        let (field, mut rng) = (self.engine.field(), Rng::new(*key));
+        let mut random = |lane: usize| if lanes.contains(&lane) { field.random(&mut rng) } else { W::ZERO };
+        self.load(band, seeds, end, |_| std::array::from_fn(&mut random));
+    }
+
+    /// Adds seeds that share their targets, each times its own multipliers, up to the place `end`.
+    fn load(&self, band: &mut Band<W>, seeds: &[Seed], end: u32, mut multiplier: impl FnMut(usize) -> [W; BAND]) {
         let (mut rows, mut multipliers) = ([&[][..]; PIECE], [[W::ZERO; BAND]; PIECE]);
         for (index, seed) in seeds.iter().enumerate() {
             (rows[index], multipliers[index]) =
                 (&self.blocks[seed.element.block as usize][seed.element.row as usize], multiplier(index));
-            if let Some(lead) = seed.lead {
+            if let &[lead] = self.matrix.before(seed.lead.as_slice(), end) {
                 band.add_to_column(lead, &multipliers[index]);
             }
         }
         let targets = &self.matrix.targets[Seed::targets(seeds)];
-        band.add(&rows[..seeds.len()], rows[0].len() - targets.len(), targets, &multipliers);
+        band.add(&rows[..seeds.len()], rows[0].len() - targets.len(), self.matrix.before(targets, end), &multipliers);
     }
 }
 

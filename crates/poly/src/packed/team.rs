@@ -11,7 +11,7 @@ use zerodim_threads::{map_all, share_out};
 
 use super::Macaulay;
 use super::reducer::{Filled, ranges, unit};
-use super::schedule::{Schedule, Stretch, coefficients_of, leading_run};
+use super::schedule::{Schedule, Stretch, coefficients_of};
 
 /// About what it takes to hand over one column of one member.
 const COLUMN_NANOSECONDS: usize = 16;
@@ -94,8 +94,7 @@ impl<W: Word> Filled<'_, W> {
             }
             let (mut run, rest);
             run = self.run(schedule, stretch);
-            (run.targets, rest) =
-                run.targets.split_at(leading_run(run.targets, |&target| places[target as usize] <= reach));
+            (run.targets, rest) = run.targets.split_at(self.matrix.before(run.targets, reach + 1).len());
             // The far part needs the multipliers later, so none are overwritten.
             if run.store == 0 {
                 (run.store, stored) = (stored, stored + run.rows.len());
