@@ -10,7 +10,7 @@ use zerodim_poly::packed::{
     Block, Divisors, Element, Id, Macaulay, Multiples, Partition, Rows, Shape, Symbolic, Table,
 };
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
-use zerodim_threads::map_all;
+use zerodim_threads::{join, map_all};
 
 use crate::Options;
 use crate::combinations::Forecast;
@@ -307,8 +307,10 @@ impl<'a, W: Word> Pool<'a, W> {
         let kept = blocks_of(&basis);
         let mut blocks: Vec<Block> =
             kept.iter().map(|&block| std::mem::take(&mut self.blocks[block as usize])).collect();
-        let table =
-            self.table.extract(blocks.iter_mut().flat_map(|block| block.leads.iter_mut().chain(&mut block.support)));
+        let ids = blocks.iter_mut().flat_map(|block| block.leads.iter_mut().chain(&mut block.support));
+        // Giving back memory takes a while too.
+        let (table, ()) =
+            join(20 * self.table.count(), || self.table.extract(ids), || drop((self.multiples, self.bands)));
         let renumber = |old: &Generator| Element {
             block: kept.partition_point(|&block| block < old.element.block) as u32,
             ..old.element

@@ -147,7 +147,7 @@ impl<W: Word> Basis<W> {
             terms.extend(all.map(|(&id, &c)| (id, convert(c))));
             terms
         });
-        let monomials = (0..table.count() as Id).map(|id| table.monomial(id)).collect();
+        let monomials = map_all((0..table.count() as Id).collect(), 50 * table.count(), |id| table.monomial(id));
         Polynomials::from_rows(table.variable_count(), monomials, rows)
     }
 

@@ -284,10 +284,19 @@ impl Table {
     }
 
     fn rehash(&mut self, size: usize) {
+        const AHEAD: usize = 16;
         self.slots = Vec::new();
         lengthen(&mut self.slots, size, UNKNOWN);
-        for id in 0..self.count() as Id {
-            let slot = self.slot(|index| self.words(id)[index]);
+        let home = |words: &[u64]| hash(words.iter().copied()) as usize & (size - 1);
+        let monomials = self.words.chunks_exact(self.layout.words());
+        let mut later = monomials.clone().skip(AHEAD);
+        for (id, words) in (0..).zip(monomials) {
+            later.next().inspect(|words| prefetch_start(&self.slots[home(words)..][..1]));
+            // All are distinct, so none need comparing.
+            let mut slot = home(words);
+            while self.slots[slot] != UNKNOWN {
+                slot = (slot + 1) & (size - 1);
+            }
             self.slots[slot] = id;
         }
     }
