@@ -45,10 +45,11 @@ impl<C> Polynomials<C> {
     /// If a variable or a position is out of range, or the two halves of a row differ in length.
     pub fn from_rows(variable_count: usize, monomials: Vec<Monomial>, rows: Vec<(Vec<u32>, Vec<C>)>) -> Self {
         assert!(monomials.iter().flat_map(Monomial::powers).all(|power| power.0 < variable_count), "unknown variable");
-        for (support, coefficients) in &rows {
-            assert_eq!(support.len(), coefficients.len(), "each monomial needs one coefficient");
-            assert!(support.iter().max().is_none_or(|&last| (last as usize) < monomials.len()), "unknown monomial");
-        }
+        assert!(rows.iter().all(|row| row.0.len() == row.1.len()), "each monomial needs one coefficient");
+        let supports: Vec<&[u32]> = rows.iter().map(|row| &row.0[..]).collect();
+        let time = supports.iter().map(|support| support.len()).sum::<usize>() / 2;
+        let lasts = zerodim_threads::map_all(supports, time, |support| support.iter().copied().max());
+        assert!(lasts.into_iter().flatten().all(|last| (last as usize) < monomials.len()), "unknown monomial");
         Self { variable_count, monomials: monomials.into(), rows }
     }
 
