@@ -15,6 +15,9 @@ const FEW: usize = 8;
 /// The next pivot is mostly within this many columns of the last.
 const HEAD: usize = 512;
 
+/// Two positions whose columns trade places.
+type Swap = (usize, usize);
+
 /// A growing list of independent rows V, factored as V = L · U with the columns permuted.
 ///
 /// L and U share one matrix: row i holds L left of the diagonal, the inverse of L's diagonal entry on it, and U, whose
@@ -56,8 +59,9 @@ impl<W: Word> Echelon<W> {
     /// The same for rows that are permuted already.
     fn take_in(&mut self, mut rows: Vec<Vec<W>>) -> Vec<bool> {
         self.reduce(self.first, &mut rows);
-        let (count, mut kept) = (rows.len(), Vec::with_capacity(rows.len()));
-        self.factor(&mut rows, count, &mut kept);
+        let (rank, mut kept) = (self.rank(), Vec::with_capacity(rows.len()));
+        let swaps = self.factor(&mut rows, &mut kept);
+        swap_all(&mut self.packed[self.first..rank], &swaps);
         kept
     }
 
@@ -201,21 +205,25 @@ impl<W: Word> Echelon<W> {
         self.engine.combine(tail, Update::Subtract, &multipliers[first..], &tails);
     }
 
-    /// Takes in the first `count` of `rows`, which are reduced. The others only follow the column swaps.
-    fn factor(&mut self, rows: &mut [Vec<W>], count: usize, kept: &mut Vec<bool>) {
-        if count <= FEW {
-            return self.factor_few(rows, count, kept);
+    /// Takes in `rows`, which are reduced. Returns the swaps of columns, which the earlier rows have still to follow.
+    fn factor(&mut self, rows: &mut [Vec<W>], kept: &mut Vec<bool>) -> Vec<Swap> {
+        if rows.len() <= FEW {
+            return self.factor_few(rows, kept);
         }
-        let (rank, half) = (self.rank(), (count / 2).next_multiple_of(FEW));
-        self.factor(rows, half, kept);
-        self.reduce(rank, &mut rows[half..count]);
-        self.factor(&mut rows[half..], count - half, kept);
+        let (rank, (upper, lower)) = (self.rank(), rows.split_at_mut((rows.len() / 2).next_multiple_of(FEW)));
+        let mut swaps = self.factor(upper, kept);
+        swap_all(lower, &swaps);
+        self.reduce(rank, lower);
+        let (middle, later) = (self.rank(), self.factor(lower, kept));
+        swap_all(&mut self.packed[rank..middle], &later);
+        swaps.extend(later);
+        swaps
     }
 
     /// The same, row by row. The pivots nearly always lie in the heads of wide rows, so the tails wait, and threads
     /// share them.
-    fn factor_few(&mut self, rows: &mut [Vec<W>], count: usize, kept: &mut Vec<bool>) {
-        let (first, width) = (self.rank(), self.columns.len());
+    fn factor_few(&mut self, rows: &mut [Vec<W>], kept: &mut Vec<bool>) -> Vec<Swap> {
+        let (first, width, count, mut swaps) = (self.rank(), self.columns.len(), rows.len(), Vec::new());
         let head = self.swapped.max(first) + HEAD;
         let mut head = if worth_threads(count * width.saturating_sub(head)) { head } else { width };
         for index in 0..count {
@@ -227,13 +235,14 @@ impl<W: Word> Echelon<W> {
             }
             let independent = !is_zero(&rows[index][self.rank()..head]);
             if independent {
-                self.push(&mut rows[index..], head);
+                swaps.extend(self.push(first, &mut rows[index..], head));
             }
             kept.push(independent);
         }
         if head < width {
             self.factor_tails(first, head);
         }
+        swaps
     }
 
     /// Does to the rows from `first` on what has been done to their first `head` entries.
@@ -250,8 +259,9 @@ impl<W: Word> Echelon<W> {
         });
     }
 
-    /// Appends the first of `rows`, whose first `head` entries are reduced and hold its pivot.
-    fn push(&mut self, rows: &mut [Vec<W>], head: usize) {
+    /// Appends the first of `rows`, whose first `head` entries are reduced and hold its pivot. The others follow its swap, as
+    /// do those kept from `first` on.
+    fn push(&mut self, first: usize, rows: &mut [Vec<W>], head: usize) -> Option<Swap> {
         let rank = self.rank();
         self.packed.push(std::mem::take(&mut rows[0]));
         let nonzero = (rank..).zip(&self.packed[rank][rank..]).filter(|entry| *entry.1 != W::ZERO).map(|entry| entry.0);
@@ -267,12 +277,21 @@ impl<W: Word> Echelon<W> {
         if pivot != rank {
             self.columns.swap(rank, pivot);
             self.swapped = self.swapped.max(pivot + 1);
-            self.packed[self.first..].iter_mut().chain(&mut rows[1..]).for_each(|row| row.swap(rank, pivot));
+            self.packed[first..].iter_mut().chain(&mut rows[1..]).for_each(|row| row.swap(rank, pivot));
         }
         let row = &mut self.packed[rank];
         row[rank] = self.engine.field().inv(row[rank]);
         let inverse = row[rank];
         self.engine.scale(&mut row[rank + 1..head], inverse);
+        (pivot != rank).then_some((rank, pivot))
+    }
+}
+
+/// A row takes all its swaps while it is in cache.
+fn swap_all<W: Word>(rows: &mut [Vec<W>], swaps: &[Swap]) {
+    if !swaps.is_empty() {
+        let time = 2 * rows.len() * swaps.len();
+        map_all(rows.iter_mut().collect(), time, |row| swaps.iter().for_each(|&(a, b)| row.swap(a, b)));
     }
 }
 
