@@ -94,13 +94,13 @@ impl Partition {
         for (index, pattern) in (0..).zip(&patterns) {
             let terms: usize = pattern.iter().map(|word| word.1.count_ones() as usize).sum();
             let room = (slack * terms as f64) as usize;
-            let fits = |draft: &Draft| draft.counts(pattern).all(|count| count <= room.min(draft.room));
+            let fits = |draft: &Draft| draft.meets(pattern) && draft.union(pattern) <= room.min(draft.room);
             let chosen = (0..drafts.len()).rev().take(TRIES).find(|&at| fits(&drafts[at])).unwrap_or(drafts.len());
             if chosen == drafts.len() {
                 drafts.push(Draft { rows: Vec::new(), columns: vec![0; rows[0].len().div_ceil(64)], count: 0, room });
             }
             let draft = &mut drafts[chosen];
-            (draft.count, draft.room) = (draft.counts(pattern).last().unwrap_or(0), draft.room.min(room));
+            (draft.count, draft.room) = (draft.union(pattern), draft.room.min(room));
             draft.rows.push(index);
             pattern.iter().for_each(|&(place, bits)| draft.columns[place] |= bits);
         }
@@ -159,11 +159,14 @@ pub(super) fn members(set: &[u64]) -> Vec<u32> {
 }
 
 impl Draft {
-    /// How many columns it has, and would have with more and more of another row.
-    fn counts(&self, row: &Pattern) -> impl Iterator<Item = usize> {
-        let new = |&(place, bits): &(usize, u64)| (bits & !self.columns[place]).count_ones() as usize;
-        let mut chunks = row.chunks(16).map(move |words| words.iter().map(new).sum::<usize>());
-        std::iter::successors(Some(self.count), move |count| Some(count + chunks.next()?))
+    /// Whether it has any of a row's first columns, without which the row is not worth counting.
+    fn meets(&self, row: &Pattern) -> bool {
+        row.is_empty() || row.iter().take(8).any(|&(place, bits)| bits & self.columns[place] != 0)
+    }
+
+    /// How many columns it would have with one more row.
+    fn union(&self, row: &Pattern) -> usize {
+        self.count + row.iter().map(|&(place, bits)| (bits & !self.columns[place]).count_ones() as usize).sum::<usize>()
     }
 
     /// `firsts` has each row's first nonzero column.
