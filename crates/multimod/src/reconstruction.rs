@@ -29,27 +29,23 @@ pub(crate) struct Reconstruction {
     /// The finished groups, last first.
     finished: Vec<Group>,
     probe: Option<Probe>,
-    probes_started: usize,
     /// What the probe has found for the last pending group.
     found: Option<Estimate>,
-    rng: Rng,
+    probes: Probes,
 }
 
 impl Reconstruction {
     pub(crate) fn new(lengths: &[usize], rng: Rng) -> Self {
         let ranges = lengths.iter().scan(0, |end, length| Some(std::mem::replace(end, *end + length)..*end));
-        Self { pending: ranges.collect(), finished: Vec::new(), probe: None, probes_started: 0, found: None, rng }
+        let probes = Probes { started: 0, rng };
+        Self { pending: ranges.collect(), finished: Vec::new(), probe: None, found: None, probes }
     }
 
     /// Whether [`Self::advance`] is worth a try. Each call has the samples of the last, or more.
     pub(crate) fn is_promising(&mut self, samples: &[Sample], cancelled: Cancelled) -> bool {
         let Some(entries) = self.pending.last() else { return true };
         if self.found.is_none() {
-            let probe = self.probe.get_or_insert_with(|| {
-                self.probes_started += 1;
-                let width = lattice_width(samples[0].len() / self.probes_started.div_ceil(4));
-                Probe::new(Combinations::new(entries.clone(), &mut self.rng), width)
-            });
+            let probe = self.probe.get_or_insert_with(|| self.probes.start(entries.clone(), samples));
             self.found = probe.estimate(samples, cancelled);
         }
         self.found.is_some()
@@ -65,34 +61,49 @@ impl Reconstruction {
     ) -> Option<Vec<Group>> {
         let combiner = Combiner { samples, crt: Crt::of_samples(samples), cancelled };
         while !self.pending.is_empty() {
-            if self.found.is_none() {
-                alone(&mut || _ = self.is_promising(samples, cancelled));
-            }
             let mut ready = vec![self.found.take()?];
             let mut screening = Screening::new(combiner.crt.clone(), &ready[0]);
-            // Each screen needs the one before, so those of the next groups run beside the work on these.
+            // Each screen needs the one before, so the search among the next groups runs beside the work on these.
             while !ready.is_empty() {
                 let (later, due) = self.pending.split_at(self.pending.len() - ready.len());
                 let time = combiner.nanoseconds(due.iter().map(Range::len).sum());
-                let screen = |entries: &Range<usize>| screening.next(samples, entries.clone(), &mut self.rng);
-                let mut next = later.iter().rev().take(GROUPS_PER_THREAD * thread_count()).map_while(screen);
-                let group = |(entries, estimate)| combiner.estimated_group(entries, &estimate);
                 let due = due.iter().rev().cloned().zip(ready.drain(..)).collect();
-                let (groups, ()) = join(time, || map_all(due, time, group), || alone(&mut || ready.extend(&mut next)));
+                let group = |(entries, estimate)| combiner.estimated_group(entries, &estimate);
+                let (mut probe, mut found) = (None, None);
+                let mut search = || {
+                    let screen =
+                        |entries: &Range<usize>| screening.next(samples, entries.clone(), &mut self.probes.rng);
+                    ready.extend(later.iter().rev().take(GROUPS_PER_THREAD * thread_count()).map_while(screen));
+                    if let ([], Some(entries)) = (&ready[..], later.last()) {
+                        found = probe.insert(self.probes.start(entries.clone(), samples)).estimate(samples, cancelled);
+                    }
+                };
+                let (groups, ()) = join(time, || map_all(due, time, group), || alone(&mut search));
                 for group in groups {
                     self.finished.push(group?);
                     self.pending.pop();
                     self.probe = None;
                 }
+                (self.probe, self.found) = (probe, found);
             }
         }
         Some(self.finished.drain(..).rev().collect())
     }
 }
 
-/// A lattice on k combinations costs about k² for each prime and wastes one image in k, so k follows a cube root.
-fn lattice_width(entries: usize) -> usize {
-    ((entries as f64).cbrt() as usize).clamp(2, MAX_LATTICE_WIDTH)
+/// Starts probes, which get narrower as more of them are needed.
+struct Probes {
+    started: usize,
+    rng: Rng,
+}
+
+impl Probes {
+    fn start(&mut self, entries: Range<usize>, samples: &[Sample]) -> Probe {
+        self.started += 1;
+        // A lattice on k combinations costs about k² for each prime and wastes one image in k, so k follows a cube root.
+        let width = ((samples[0].len() / self.started.div_ceil(4)) as f64).cbrt() as usize;
+        Probe::new(Combinations::new(entries, &mut self.rng), width.clamp(2, MAX_LATTICE_WIDTH))
+    }
 }
 
 #[derive(Clone)]
