@@ -4,6 +4,7 @@
 //! the first to fail is watched next. Finished groups are kept.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rug::Integer;
 use zerodim_ff::Rng;
@@ -60,6 +61,7 @@ impl Reconstruction {
         alone: &(dyn Fn(&mut dyn FnMut()) + Sync),
     ) -> Option<Vec<Group>> {
         let combiner = Combiner { samples, crt: Crt::of_samples(samples), cancelled };
+        let least = GROUPS_PER_THREAD * thread_count();
         while !self.pending.is_empty() {
             let mut ready = vec![self.found.take()?];
             let mut screening = Screening::new(combiner.crt.clone(), &ready[0]);
@@ -69,16 +71,26 @@ impl Reconstruction {
                 let time = combiner.nanoseconds(due.iter().map(Range::len).sum());
                 let due = due.iter().rev().cloned().zip(ready.drain(..)).collect();
                 let group = |(entries, estimate)| combiner.estimated_group(entries, &estimate);
-                let (mut probe, mut found) = (None, None);
+                let (mut probe, mut found, is_due_done) = (None, None, AtomicBool::new(false));
+                let finish = || {
+                    let groups = map_all(due, time, group);
+                    is_due_done.store(true, Ordering::Relaxed);
+                    groups
+                };
                 let mut search = || {
                     let screen =
                         |entries: &Range<usize>| screening.next(samples, entries.clone(), &mut self.probes.rng);
-                    ready.extend(later.iter().rev().take(GROUPS_PER_THREAD * thread_count()).map_while(screen));
+                    let mut next = later.iter().rev().map_while(screen);
+                    while (ready.len() < least || !is_due_done.load(Ordering::Relaxed))
+                        && let Some(estimate) = next.next()
+                    {
+                        ready.push(estimate);
+                    }
                     if let ([], Some(entries)) = (&ready[..], later.last()) {
                         found = probe.insert(self.probes.start(entries.clone(), samples)).estimate(samples, cancelled);
                     }
                 };
-                let (groups, ()) = join(time, || map_all(due, time, group), || alone(&mut search));
+                let (groups, ()) = join(time, finish, || alone(&mut search));
                 for group in groups {
                     self.finished.push(group?);
                     self.pending.pop();
