@@ -19,6 +19,8 @@ pub(super) trait Lanes: Copy {
     const WIDTH: usize;
     /// How many sums the registers hold beside five factors: 8, 4 or 1.
     const TILE: usize;
+    /// How many they hold for [`Self::add_multiples`]: 8, 6, 4 or 1.
+    const TARGETS: usize = Self::TILE;
     /// How many [limbs](super::limbs) a scalar is cut into. With more than one, every product has the splat of a limb as
     /// its first factor, and a vector as its second.
     const LIMBS: usize = 1;
@@ -38,6 +40,11 @@ pub(super) trait Lanes: Copy {
     fn zero(self) -> Self::Sum;
     /// `sum + a · b`, unreduced.
     fn mul_add(self, sum: Self::Sum, a: Self::Factor, b: Self::Factor) -> Self::Sum;
+    /// Adds to each sum the product of its scalar by `factor`.
+    #[inline(always)]
+    fn add_multiples<const N: usize>(self, sums: &mut [Self::Sum; N], scalars: &[Self::Word; N], factor: Self::Factor) {
+        unrolled!(index < N, sums[index] = self.mul_add(sums[index], self.splat(scalars[index]), factor));
+    }
     /// The same residues, with room for `delay` more products; see [`super::Modulus`].
     fn fold(self, sum: Self::Sum) -> Self::Sum;
     /// The residues of a sum that has taken at most `delay` products since it was zero or folded.

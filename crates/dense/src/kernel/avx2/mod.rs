@@ -51,6 +51,27 @@ fn multiply_even(a: __m256i, b: __m256i) -> __m256i {
     product
 }
 
+/// Six sums leave just the registers that this needs. LLVM would load the scalars early, and spill a sum.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn add_multiples<const N: usize>(sums: &mut [[__m256i; 2]; N], scalars: &[u32; N], factor: [__m256i; 2]) {
+    const { assert!(N <= 8) };
+    macro_rules! each {
+        ($($index:literal)*) => {$(if let Some([even, odd]) = sums.get_mut($index) {
+            // SAFETY: instructions of the enabled set, which read one of the scalars.
+            unsafe {
+                asm!("vbroadcastss {scalar}, [{scalars} + {offset}]",
+                    "vpmuludq {product}, {scalar}, {0}", "vpaddq {even}, {even}, {product}",
+                    "vpmuludq {product}, {scalar}, {1}", "vpaddq {odd}, {odd}, {product}",
+                    in(ymm_reg) factor[0], in(ymm_reg) factor[1], even = inout(ymm_reg) *even, odd = inout(ymm_reg) *odd,
+                    scalars = in(reg) scalars, offset = const $index * size_of::<u32>(),
+                    scalar = out(ymm_reg) _, product = out(ymm_reg) _, options(pure, readonly, nostack, preserves_flags));
+            }
+        })*};
+    }
+    each!(0 1 2 3 4 5 6 7);
+}
+
 impl Avx2 {
     #[inline]
     #[target_feature(enable = "avx2,fma")]
@@ -97,6 +118,7 @@ impl Lanes for Avx2 {
 
     const WIDTH: usize = 8;
     const TILE: usize = 4;
+    const TARGETS: usize = 6;
 
     #[inline(always)]
     fn load(self, words: &[u32]) -> __m256i {
@@ -162,6 +184,12 @@ impl Lanes for Avx2 {
     fn mul_add(self, [even, odd]: [__m256i; 2], a: [__m256i; 2], b: [__m256i; 2]) -> [__m256i; 2] {
         // SAFETY: `self` proves the instructions exist.
         unsafe { [_mm256_add_epi64(even, multiply_even(a[0], b[0])), _mm256_add_epi64(odd, multiply_even(a[1], b[1]))] }
+    }
+
+    #[inline(always)]
+    fn add_multiples<const N: usize>(self, sums: &mut [[__m256i; 2]; N], scalars: &[u32; N], factor: [__m256i; 2]) {
+        // SAFETY: `self` proves the instructions exist.
+        unsafe { add_multiples(sums, scalars, factor) }
     }
 
     #[inline(always)]

@@ -168,8 +168,9 @@ fn scatter<L: Lanes>(
             // SAFETY: each row was cut to the length of `targets`.
             done += unsafe {
                 match targets.len() - done {
-                    8.. if L::TILE >= 8 => tile::<L, 8>(lanes, delay, sums, (terms, used), targets, done),
-                    4.. if L::TILE >= 4 => tile::<L, 4>(lanes, delay, sums, (terms, used), targets, done),
+                    8.. if L::TARGETS >= 8 => tile::<L, 8>(lanes, delay, sums, (terms, used), targets, done),
+                    6.. if L::TARGETS == 6 => tile::<L, 6>(lanes, delay, sums, (terms, used), targets, done),
+                    4.. if L::TARGETS >= 4 => tile::<L, 4>(lanes, delay, sums, (terms, used), targets, done),
                     _ => tile::<L, 1>(lanes, delay, sums, (terms, used), targets, done),
                 }
             };
@@ -237,20 +238,43 @@ unsafe fn tile<L: Lanes, const N: usize>(
             prefetch_column::<L>(sums.as_ptr().wrapping_add(column as usize * parts), parts);
         }
     }
-    for part in 0..used.min(parts) {
-        let mut block = [lanes.zero(); N];
-        unrolled!(index < N, block[index] = sums[columns[index] as usize * parts + part]);
-        for terms in terms.chunks(delay) {
-            for (row, multiplier) in terms {
-                // SAFETY: `start + N` is at most `targets.len()`, by the slicing above, and so at most the row's length.
-                let scalars: &[L::Word; N] = unsafe { &*row.as_ptr().add(start).cast() };
-                prefetch_stream(scalars.as_ptr().wrapping_byte_add(4 * size_of::<Line>()));
-                let factor = lanes.factor(lanes.load(&multiplier[part * L::WIDTH..][..L::WIDTH]));
-                unrolled!(index < N, block[index] = lanes.mul_add(block[index], lanes.splat(scalars[index]), factor));
-            }
-            fold_all(lanes, &mut block);
+    // SAFETY: `start + N` is at most `targets.len()`, by the slicing above, and so at most the length of each row.
+    unsafe {
+        add_part::<L, N, true>(lanes, delay, (sums, parts), terms, columns, start, 0);
+        for part in 1..used.min(parts).min(BAND / L::WIDTH) {
+            add_part::<L, N, false>(lanes, delay, (sums, parts), terms, columns, start, part);
         }
-        unrolled!(index < N, sums[columns[index] as usize * parts + part] = block[index]);
     }
     N
+}
+
+/// Does one vector of `N` columns, whose coefficients are at `start`. The `FIRST` fetches those to come.
+///
+/// # Safety
+/// Each row has `start + N` coefficients.
+#[inline(always)]
+unsafe fn add_part<L: Lanes, const N: usize, const FIRST: bool>(
+    lanes: L,
+    delay: usize,
+    (sums, parts): (&mut [L::Sum], usize),
+    terms: &[Term<'_, L::Word>],
+    columns: &[u32],
+    start: usize,
+    part: usize,
+) {
+    let mut block = [lanes.zero(); N];
+    unrolled!(index < N, block[index] = sums[columns[index] as usize * parts + part]);
+    for terms in terms.chunks(delay) {
+        for (row, multiplier) in terms {
+            // SAFETY: the caller's promise.
+            let scalars: &[L::Word; N] = unsafe { &*row.as_ptr().add(start).cast() };
+            if FIRST {
+                prefetch_stream(scalars.as_ptr().wrapping_byte_add(4 * size_of::<Line>()));
+            }
+            let factor = lanes.factor(lanes.load(&multiplier[part * L::WIDTH..][..L::WIDTH]));
+            lanes.add_multiples(&mut block, scalars, factor);
+        }
+        fold_all(lanes, &mut block);
+    }
+    unrolled!(index < N, sums[columns[index] as usize * parts + part] = block[index]);
 }
