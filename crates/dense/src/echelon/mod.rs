@@ -151,7 +151,8 @@ impl<W: Word> Echelon<W> {
             let square = row[..rank].to_vec();
             let mut free = std::mem::replace(row, square);
             let moved: Vec<W> = order.iter().map(|&position| free[position]).collect();
-            free.splice(..unswapped, moved);
+            free[rank..unswapped].copy_from_slice(&moved);
+            free.drain(..rank);
             free
         });
         self.engine.solve_left(&self.packed, &mut free);

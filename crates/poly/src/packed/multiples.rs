@@ -22,7 +22,7 @@ pub struct Multiples {
     pub(super) uses: Vec<AtomicU32>,
     /// For each column, what last reduced it.
     pub(super) reducers: Vec<Option<Row>>,
-    /// The most columns and targets that one matrix has used since [`Self::tidy`].
+    /// The most columns and targets that one matrix has used, halved for each [`Self::tidy`] since.
     pub(super) demand: (usize, usize),
 }
 
@@ -50,7 +50,9 @@ impl Multiples {
     /// Forgets the multiples if the latest matrices used few of them, and likewise the columns. Until then, a column keeps
     /// a reducer that may still reduce.
     pub fn tidy(&mut self) {
-        let (columns, targets) = std::mem::take(&mut self.demand);
+        let (columns, targets) = self.demand;
+        // A small matrix is often followed by one like that before it.
+        self.demand = (columns / 2, targets / 2);
         if self.columns.count() > 4 * columns + (1 << 15) {
             *self = Self::default();
         } else if self.targets.len() > 3 * targets + (1 << 22) {

@@ -8,7 +8,7 @@ use zerodim_ff::{Rng, Word};
 use zerodim_threads::{IsOver, at_most, map_all, share_out, thread_count, worth_threads};
 
 use super::macaulay::Seed;
-use super::schedule::Stretch;
+use super::schedule::{Schedule, Stretch};
 use super::team::Round;
 use super::{Element, Macaulay, Rows};
 use crate::{Control, Stopped};
@@ -18,7 +18,8 @@ const HALF: usize = BAND / 2;
 const WHOLE: u32 = u32::MAX;
 /// The most rows to reduce that are added to a band together.
 const PIECE: usize = 16;
-/// A band that is no longer needed is given up within this many runs.
+/// A band that is no longer needed is given up after about this long, or within the most runs that are made at once.
+const GIVE_UP_NANOSECONDS: usize = 1 << 17;
 const RUNS_AT_ONCE: usize = 512;
 
 /// A [`Macaulay`] matrix with its coefficients.
@@ -154,15 +155,11 @@ impl<W: Word> Reducer<'_, W> {
         let reduce_whole = |band: &mut Band<W>, lanes: &Range<usize>| {
             filled.control.proceed()?;
             band.reshape(lanes.len(), matrix.width(), matrix.stored);
-            pieces(lanes.clone()).iter().for_each(|piece| add(filled, band, piece));
-            for (index, schedule) in matrix.schedules.iter().enumerate() {
-                for stretches in schedule.stretches.chunks(RUNS_AT_ONCE) {
-                    if is_over() {
-                        band.clear(matrix.width());
-                        return Ok((lanes.start, Vec::new()));
-                    }
-                    band.eliminate(&stretches.iter().map(|stretch| filled.run(index, stretch)).collect::<Vec<_>>());
-                }
+            pieces(lanes.clone()).iter().take_while(|_| !is_over()).for_each(|piece| add(filled, band, piece));
+            filled.batches().take_while(|_| !is_over()).for_each(|runs| band.eliminate(&runs));
+            if is_over() {
+                band.clear(matrix.width());
+                return Ok((lanes.start, Vec::new()));
             }
             Ok((lanes.start, band.drain(matrix.free()).into_iter().map(&finish).collect()))
         };
@@ -199,6 +196,14 @@ impl<W: Word> Filled<'_, W> {
             targets: &self.matrix.targets[stretch.targets()],
             offset: *offset as usize,
         }
+    }
+
+    /// All the runs, a few at a time.
+    fn batches(&self) -> impl Iterator<Item = Vec<Run<'_, W>>> {
+        self.matrix.schedules.iter().enumerate().flat_map(move |(index, Schedule { stretches, work, .. })| {
+            let size = (stretches.len() / (work / GIVE_UP_NANOSECONDS + 1)).clamp(1, RUNS_AT_ONCE);
+            stretches.chunks(size).map(move |batch| batch.iter().map(|stretch| self.run(index, stretch)).collect())
+        })
     }
 
     /// The pieces that give each of `lanes` a random combination of `rows`.

@@ -44,7 +44,8 @@ impl Multiples {
     pub(super) fn complete(&mut self, table: &mut Table, blocks: &[Block], control: &Control) -> Result<(), Stopped> {
         let threads = thread_count();
         let (limit, tasks) = if threads == 1 { (BATCH.0, 1) } else { (threads * BATCH.1, threads * TASKS_PER_THREAD) };
-        let mut most = tasks * BATCH.0;
+        // While there are few columns, most products miss.
+        let mut most = self.columns.count().clamp(BATCH.0, tasks * BATCH.0);
         while self.complete < self.list.len() {
             control.allow("the Gröbner basis", self.bytes() + table.bytes())?;
             let (start, known) = (self.room(self.complete), self.columns.count());
