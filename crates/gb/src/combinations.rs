@@ -211,7 +211,9 @@ impl<W: Word> Search<'_, W> {
                 }
             }
             // The last few may lie anywhere, and one band of all the rows finds them.
-            Reserve::None if is_tight && was_poor && most <= BAND => self.front = None,
+            Reserve::None if is_tight && (was_poor && most <= BAND || fell_short && most <= BAND / 2) => {
+                self.front = None
+            }
             Reserve::None if !is_tight && self.front.is_some() && (was_poor || rank >= self.forecast.expected) => {
                 (self.front, self.forecast.expected) = (None, rank);
             }
