@@ -37,9 +37,9 @@ impl<W: Word> Parametrization<W> {
         let monomials = split_monomials(system, self.engine.field());
         let evaluator =
             Evaluator { ring, residues: &residues, coordinates, count: self.count(), equations: system.len(), control };
-        // Each share starts its prefixes afresh, so there are not many.
+        // Each share starts its prefixes and powers afresh, so a thread gets just one.
         let time = Residues::<W>::NANOSECONDS * self.count() * monomials.len();
-        let count = if worth_threads(time / 4) { 2 * thread_count() } else { 1 };
+        let count = if worth_threads(time / 4) { thread_count() } else { 1 };
         let shares =
             map_all(monomials.chunks(monomials.len() / count + 1).collect(), time, |share| evaluator.sums(share));
         let shares: Vec<Vec<Vec<W>>> = shares.into_iter().collect::<Result<_, _>>()?;

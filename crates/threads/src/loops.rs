@@ -67,7 +67,7 @@ pub fn map_apart<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl
 /// thread's parts get shorter, so that all finish together.
 pub fn cuts(length: usize, unit: usize, nanoseconds: usize) -> impl Iterator<Item = Range<usize>> {
     /// The least lengths that repay a part's preparation, each with the least time that such a part must take.
-    const LEAST: [(usize, usize); 2] = [(160, 1 << 16), (48, 1 << 18)];
+    const LEAST: [(usize, usize); 2] = [(320, 1 << 17), (96, 1 << 19)];
     let threads = if worth_threads(nanoseconds) { thread_count() } else { 1 };
     let [long, short] = LEAST.map(|(least, time)| least.max(length / (nanoseconds / time).max(1)));
     let least = if threads == 1 { length } else { long.min(short).max(length / threads / 32) };

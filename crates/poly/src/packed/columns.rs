@@ -126,13 +126,10 @@ impl Columns {
         members(&set)
     }
 
-    fn is_used(&self, column: u32) -> bool {
-        self.is_used[column as usize].load(Ordering::Relaxed)
-    }
-
     /// The columns used, by decreasing monomial.
     pub(super) fn used(&mut self, table: &Table) -> Vec<u32> {
         const NEW_IN_A_TASK: usize = 1024;
+        const OLD_IN_A_TASK: usize = 1 << 13;
         let mut new = self.monomials[self.order.len()..].to_vec();
         table.sort_decreasing(&mut new);
         // Each new column, with how many old ones come before it.
@@ -150,12 +147,16 @@ impl Columns {
             order.push(column);
         }
         order.extend(&self.order[taken..]);
+        self.order = order;
+        map_all(self.order.chunks(OLD_IN_A_TASK).collect(), self.count(), |columns| self.used_among(columns)).concat()
+    }
+
+    fn used_among(&self, columns: &[u32]) -> Vec<u32> {
         // Without a branch, since which columns are used is hard to foresee.
-        let (mut used, mut count) = (std::mem::replace(&mut self.order, order), 0);
-        used.resize(self.count(), 0);
-        for &column in &self.order {
+        let (mut used, mut count) = (vec![0; columns.len()], 0);
+        for &column in columns {
             used[count] = column;
-            count += usize::from(self.is_used(column));
+            count += usize::from(self.is_used[column as usize].load(Ordering::Relaxed));
         }
         used.truncate(count);
         used

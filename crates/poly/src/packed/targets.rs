@@ -27,6 +27,8 @@ struct Miss {
     place: usize,
     multiplier: Id,
     factor: Id,
+    /// `UNKNOWN` unless the table has it already.
+    product: Id,
     is_used: bool,
 }
 
@@ -102,10 +104,10 @@ impl Multiples {
         const AHEAD: usize = 8;
         let targets = Arc::make_mut(&mut self.targets);
         for (index, miss) in misses.iter().enumerate() {
-            if let Some(later) = misses.get(index + AHEAD) {
+            if let Some(later) = misses.get(index + AHEAD).filter(|later| later.product == UNKNOWN) {
                 table.prefetch_product(later.multiplier, later.factor);
             }
-            let id = table.product(miss.multiplier, miss.factor)?;
+            let id = if miss.product == UNKNOWN { table.product(miss.multiplier, miss.factor)? } else { miss.product };
             targets[miss.place] = if miss.is_used { self.columns.add(id) } else { self.columns.number(id) };
         }
         Ok(())
@@ -122,29 +124,32 @@ impl Search<'_> {
             let (factors, Multiple { multiplier, end, .. }) = (&self.blocks[multiple.block as usize].support, multiple);
             let own = targets.split_off_mut(..factors.len()).unwrap_or_default();
             let unused = factors.len() - used.load(Ordering::Relaxed) as usize;
-            if !self.find(multiple, own, &mut scratch) {
-                for index in (0..own.len()).filter(|&index| own[index] == UNKNOWN) {
-                    let place = end - own.len() + index;
-                    misses.push(Miss { place, multiplier, factor: factors[index], is_used: index >= unused });
-                }
-            }
+            self.find(multiple, own, &mut scratch);
+            misses.extend(scratch.unnumbered.drain(..).map(|(index, product)| {
+                let place = end - own.len() + index;
+                Miss { place, multiplier, factor: factors[index], product, is_used: index >= unused }
+            }));
             columns.mark(&own[unused..], &mut firsts);
         }
         (firsts, misses)
     }
 
-    /// Finds the `targets` of a multiple, and says whether all are columns. The others are `UNKNOWN`. Where the multiple is
-    /// a variable times a known one or the block itself, most take a single load.
-    fn find(&self, multiple: Multiple, targets: &mut [u32], scratch: &mut Scratch) -> bool {
+    /// Finds the `targets` of a multiple. Those that are not columns are `UNKNOWN`, and listed in `scratch`. Where the
+    /// multiple is a variable times a known one or the block itself, most take a single load.
+    fn find(&self, multiple: Multiple, targets: &mut [u32], scratch: &mut Scratch) {
         let (Self { table, multiples: Multiples { columns, .. }, .. }, Multiple { block, multiplier, .. }) =
             (self, multiple);
         let Block { support: factors, degree, .. } = &self.blocks[block as usize];
-        let hash = |factors: &[Id], targets: &mut [u32]| {
+        let Scratch { own_columns, missed, missed_factors, products, unnumbered } = scratch;
+        let mut hash = |factors: &[Id], targets: &mut [u32]| {
             table.known_products(multiplier, factors, *degree, targets);
-            targets.iter_mut().for_each(|target| *target = columns.known_number(*target));
-            !targets.contains(&UNKNOWN)
+            for (index, target) in targets.iter_mut().enumerate() {
+                let product = std::mem::replace(target, columns.known_number(*target));
+                if *target == UNKNOWN {
+                    unnumbered.push((index, product));
+                }
+            }
         };
-        let Scratch { own_columns, missed, missed_factors, products } = scratch;
         let (variable, sources) = if table.degree(multiplier) == 1 {
             own_columns.clear();
             own_columns.extend(factors.iter().map(|&factor| columns.known_number(factor)));
@@ -178,12 +183,12 @@ impl Search<'_> {
         missed_factors.clear();
         missed_factors.extend(missed.iter().map(|&index| factors[index]));
         products.resize(missed.len(), UNKNOWN);
-        let is_whole = hash(missed_factors, products);
+        hash(missed_factors, products);
+        unnumbered.iter_mut().for_each(|(index, _)| *index = missed[*index]);
         for (&index, &column) in missed.iter().zip(&*products) {
             targets[index] = column;
             successors.get(sources[index] as usize).inspect(|own| own.store(column, Ordering::Relaxed));
         }
-        is_whole
     }
 
     /// A variable that takes a complete multiple to this one, and where the targets of that one end.
@@ -203,6 +208,8 @@ struct Scratch {
     missed: Vec<usize>,
     missed_factors: Vec<Id>,
     products: Vec<u32>,
+    /// The places of the targets that are not columns, each with its monomial if the table has that.
+    unnumbered: Vec<(usize, Id)>,
 }
 
 #[cfg(test)]
