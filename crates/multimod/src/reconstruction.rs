@@ -78,14 +78,8 @@ impl Reconstruction {
                     groups
                 };
                 let mut search = || {
-                    let screen =
-                        |entries: &Range<usize>| screening.next(samples, entries.clone(), &mut self.probes.rng);
-                    let mut next = later.iter().rev().map_while(screen);
-                    while (ready.len() < least || !is_due_done.load(Ordering::Relaxed))
-                        && let Some(estimate) = next.next()
-                    {
-                        ready.push(estimate);
-                    }
+                    let is_enough = |count: usize| count >= least && is_due_done.load(Ordering::Relaxed);
+                    ready = self.probes.screen(&mut screening, samples, later, is_enough);
                     if let ([], Some(entries)) = (&ready[..], later.last()) {
                         found = probe.insert(self.probes.start(entries.clone(), samples)).estimate(samples, cancelled);
                     }
@@ -103,7 +97,7 @@ impl Reconstruction {
     }
 }
 
-/// Starts probes, which get narrower as more of them are needed.
+/// Screens groups, and starts probes, which get narrower as more of them are needed.
 struct Probes {
     started: usize,
     rng: Rng,
@@ -115,6 +109,18 @@ impl Probes {
         // A lattice on k combinations costs about k² for each prime and wastes one image in k, so k follows a cube root.
         let width = ((samples[0].len() / self.started.div_ceil(4)) as f64).cbrt() as usize;
         Probe::new(Combinations::new(entries, &mut self.rng), width.clamp(2, MAX_LATTICE_WIDTH))
+    }
+
+    /// The estimates of `groups`, from the last back, until one fails or their number `is_enough`.
+    fn screen(
+        &mut self,
+        screening: &mut Screening,
+        samples: &[Sample],
+        groups: &[Range<usize>],
+        is_enough: impl Fn(usize) -> bool,
+    ) -> Vec<Estimate> {
+        let wanted = groups.iter().rev().enumerate().take_while(|&(count, _)| !is_enough(count));
+        wanted.map_while(|(_, entries)| screening.next(samples, entries.clone(), &mut self.rng)).collect()
     }
 }
 

@@ -144,7 +144,8 @@ impl Search<'_> {
         let mut hash = |factors: &[Id], targets: &mut [u32]| {
             table.known_products(multiplier, factors, *degree, targets);
             for (index, target) in targets.iter_mut().enumerate() {
-                let product = std::mem::replace(target, columns.known_number(*target));
+                let product = *target;
+                *target = columns.known_number(product);
                 if *target == UNKNOWN {
                     unnumbered.push((index, product));
                 }

@@ -62,8 +62,7 @@ pub(super) fn add<L: Lanes>(
             );
             for (vectors, limbs) in vectors.chunks(delay).zip(limbs.chunks(delay)) {
                 for (&vector, limbs) in vectors.iter().zip(limbs) {
-                    let factor = lanes.factor(vector);
-                    unrolled!(index < N, block[index] = lanes.mul_add(block[index], lanes.splat(limbs[index]), factor));
+                    lanes.add_multiples(&mut block, limbs, lanes.factor(vector));
                 }
                 fold_all(lanes, &mut block);
             }

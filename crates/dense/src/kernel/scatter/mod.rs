@@ -241,6 +241,7 @@ unsafe fn tile<L: Lanes, const N: usize>(
     // SAFETY: `start + N` is at most `targets.len()`, by the slicing above, and so at most the length of each row.
     unsafe {
         add_part::<L, N, true>(lanes, delay, (sums, parts), terms, columns, start, 0);
+        // The constant bound drops this loop where one vector holds a band.
         for part in 1..used.min(parts).min(BAND / L::WIDTH) {
             add_part::<L, N, false>(lanes, delay, (sums, parts), terms, columns, start, part);
         }
