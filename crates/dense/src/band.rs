@@ -87,14 +87,14 @@ impl<W: Word> Band<W> {
         self.engine.run(Job::Scatter { sums: Storage { lines: &mut self.sums, lanes: self.lanes }, runs, multipliers });
     }
 
-    /// Adds `values` to one column.
-    pub fn add_to_column(&mut self, column: u32, values: &[W; BAND]) {
-        self.add(&[&[W::ONE]], 0, &[column], std::slice::from_ref(values));
+    /// Adds its `residues` to each of `columns`.
+    pub fn put(&mut self, columns: &[u32], residues: &[[W; BAND]]) {
+        self.engine.run(Job::Fill { sums: Storage { lines: &mut self.sums, lanes: self.lanes }, columns, residues });
     }
 
     /// Adds `value` to one entry.
     pub fn add_entry(&mut self, lane: usize, column: u32, value: W) {
-        self.add_to_column(column, &std::array::from_fn(|index| if index == lane { value } else { W::ZERO }));
+        self.put(&[column], &[std::array::from_fn(|index| if index == lane { value } else { W::ZERO })]);
     }
 
     /// Subtracts, run after run, the multiples of the rows that clear their leading columns.

@@ -20,6 +20,8 @@ const ROWS_FOR_WINDOWS: usize = 128;
 pub(crate) const PANEL: usize = 96;
 /// More threads than this would queue for the echelon form if each extended it alone.
 const MOST_APART: usize = 8;
+/// When fewer new elements than this are expected, any band may be the last.
+const LAST_ROWS: usize = 4 * BAND;
 /// With a higher rank on average, finding the ranks would take many bands.
 const RANK_OF_A_CLASS: usize = 12;
 
@@ -77,8 +79,8 @@ pub(crate) fn span<W: Word>(
     let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows));
     let is_open = front.is_some() && !forecast.is_tight();
     let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
-    let mut search =
-        Search { echelon: Layered::new(echelon), forecast, missing: enough, enough, all: &all, front, reserve, rng };
+    let (echelon, suits_teams) = (Layered::new(echelon), threads > 1 && matrix.suits_teams());
+    let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, suits_teams, rng };
     while let rows @ 1.. = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
@@ -143,6 +145,7 @@ struct Search<'a, W> {
     /// While there is one, combinations are of its windows.
     front: Option<Front>,
     reserve: Reserve<W>,
+    suits_teams: bool,
     rng: Rng,
 }
 
@@ -163,6 +166,8 @@ impl<W: Word> Search<'_, W> {
             Reserve::None => more + self.missing,
             Reserve::Wanted if expected < BAND => more + self.missing,
             _ if expected.max(rank) < BAND => more.max(1),
+            // A guess tends to be high, and a team wastes no band.
+            _ if self.suits_teams && more < LAST_ROWS => BAND,
             _ => more.max(BAND * threads.min(2)),
         };
         count.min(most)

@@ -44,6 +44,8 @@ pub(crate) enum Job<'a, W> {
     Spin { count: usize },
     /// Moves these columns of a band into `residues`.
     Drain { sums: Storage<'a>, columns: &'a [u32], residues: &'a mut [[W; BAND]] },
+    /// Adds `residues` to these columns of a band.
+    Fill { sums: Storage<'a>, columns: &'a [u32], residues: &'a [[W; BAND]] },
 }
 
 #[inline(always)]
@@ -70,6 +72,7 @@ pub(super) fn run<L: Lanes>(lanes: L, modulus: &Modulus<L::Word>, job: Job<'_, L
         }
         Job::Spin { count } => spin(lanes, count),
         Job::Drain { sums, columns, residues } => scatter::drain(lanes, &mut Sums::new(sums), columns, residues),
+        Job::Fill { sums, columns, residues } => scatter::fill(lanes, &mut Sums::new(sums), columns, residues),
     }
 }
 

@@ -244,6 +244,8 @@ fn bands<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         let (leads, targets) = columns.split_at(count);
         band.reshape(lanes, columns.len(), count);
         band.add(&start.iter().map(Vec::as_slice).collect::<Vec<_>>(), 0, &columns, &identity);
+        let moved = band.take(targets);
+        band.put(targets, &moved);
         let (rows, offset) = (&tails.iter().map(Vec::as_slice).collect::<Vec<_>>(), width / 3);
         let first = Run { rows, leads, store: 0, targets: &targets[..offset], offset: 0 };
         band.eliminate(&[first, Run { leads: &[], targets: &targets[offset..], offset, ..first }]);

@@ -9,7 +9,6 @@ use zerodim_threads::{IsOver, at_most, map_all, share_out, thread_count, worth_t
 
 use super::macaulay::Seed;
 use super::schedule::{Schedule, Stretch};
-use super::team::Round;
 use super::{Element, Macaulay, Rows};
 use crate::{Control, Stopped};
 
@@ -28,8 +27,6 @@ pub struct Reducer<'a, W> {
     /// One for each thread.
     pub(super) bands: &'a mut [Band<W>],
     is_over: IsOver<'a>,
-    /// The size of the last team, and its work.
-    team: (usize, Vec<Round<'a, W>>),
 }
 
 /// What the threads share.
@@ -61,7 +58,7 @@ impl Macaulay {
             map_all(self.schedules.iter().collect(), 4 * self.column_count, |own| own.pivots.iter().map(row).collect());
         let filled = Filled { matrix: self, engine, blocks, rows, control };
         bands.resize_with(bands.len().max(thread_count()), || Band::new(engine));
-        work(&mut Reducer { filled: &filled, bands, is_over: &|| false, team: (0, Vec::new()) })
+        work(&mut Reducer { filled: &filled, bands, is_over: &|| false })
     }
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
@@ -81,9 +78,7 @@ impl<W: Word> Reducer<'_, W> {
         is_over: IsOver<'_>,
         work: impl Fn(&mut Reducer<'_, W>) -> Result<(), Stopped> + Sync,
     ) -> Result<(), Stopped> {
-        let own = |bands: &mut [Band<W>]| {
-            at_most(1, || work(&mut Reducer { filled: self.filled, bands, is_over, team: (0, Vec::new()) }))
-        };
+        let own = |bands: &mut [Band<W>]| at_most(1, || work(&mut Reducer { filled: self.filled, bands, is_over }));
         map_all(self.bands.chunks_mut(1).take(threads).collect(), usize::MAX, own).into_iter().collect()
     }
 
@@ -137,7 +132,7 @@ impl<W: Word> Reducer<'_, W> {
         finish: impl Fn(Vec<W>) -> U + Sync,
         add: impl Fn(&Filled<'_, W>, &mut Band<W>, &P) + Sync,
     ) -> Result<Vec<U>, Stopped> {
-        let Self { filled, bands, is_over, team: plan } = self;
+        let Self { filled, bands, is_over } = self;
         let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).min(bands.len()));
         let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
         let left = whole.len() % threads;
@@ -145,8 +140,8 @@ impl<W: Word> Reducer<'_, W> {
         let mut shared = whole.split_off(whole.len() - if 2 * left <= threads { left } else { 0 });
         // Later rows tend to take longer, and threads finish together if those come first.
         whole.reverse();
-        // Two threads gain more from half of a band each than as a team.
-        if members < 2 || members == 2 && shared.last().is_some_and(|band| band.len() > HALF) {
+        // Two threads mostly gain more from half of a band each than as a team.
+        if members < 2 || members == 2 && !matrix.suits_teams() && shared.last().is_some_and(|band| band.len() > HALF) {
             whole.extend(
                 shared.drain(..).flat_map(|band| band.step_by(HALF)).map(|start| start..count.min(start + HALF)),
             );
@@ -170,12 +165,9 @@ impl<W: Word> Reducer<'_, W> {
         let mut done: Vec<Result<(usize, Vec<U>), Stopped>> = done.into_iter().flatten().collect();
         if !shared.is_empty() {
             filled.control.proceed()?;
-            if plan.0 != members {
-                *plan = (members, filled.rounds(members));
-            }
             let teams = shared.into_iter().zip(bands.chunks_mut(members)).collect();
             done.extend(map_all(teams, usize::MAX, |(lanes, team)| {
-                let rows = filled.reduce_in_team(team, &plan.1, lanes.len(), &pieces(lanes.clone()), &add);
+                let rows = filled.reduce_in_team(team, lanes.len(), &pieces(lanes.clone()), &add);
                 Ok((lanes.start, rows.into_iter().map(&finish).collect()))
             }));
         }
@@ -227,9 +219,7 @@ impl<W: Word> Filled<'_, W> {
         for (index, seed) in seeds.iter().enumerate() {
             (rows[index], multipliers[index]) =
                 (&self.blocks[seed.element.block as usize][seed.element.row as usize], multiplier(index));
-            if let &[lead] = self.matrix.before(seed.lead.as_slice(), end) {
-                band.add_to_column(lead, &multipliers[index]);
-            }
+            band.put(self.matrix.before(seed.lead.as_slice(), end), &multipliers[index..]);
         }
         let targets = &self.matrix.targets[Seed::targets(seeds)];
         band.add(&rows[..seeds.len()], rows[0].len() - targets.len(), self.matrix.before(targets, end), &multipliers);
@@ -237,7 +227,7 @@ impl<W: Word> Filled<'_, W> {
 }
 
 /// The multipliers that add a row to one lane.
-pub(super) fn unit<W: Word>(own: usize) -> [W; BAND] {
+fn unit<W: Word>(own: usize) -> [W; BAND] {
     std::array::from_fn(|lane| if lane == own { W::ONE } else { W::ZERO })
 }
 

@@ -5,37 +5,37 @@
 
 use std::ops::Range;
 
-use zerodim_dense::{BAND, Band, Run, Update, prefetch_start};
+use zerodim_dense::{BAND, Band, Run};
 use zerodim_ff::Word;
-use zerodim_threads::{map_all, share_out};
+use zerodim_threads::share_out;
 
 use super::Macaulay;
-use super::reducer::{Filled, ranges, unit};
+use super::reducer::{Filled, ranges};
 use super::schedule::{Schedule, Stretch, coefficients_of};
 
 /// About what it takes to hand over one column of one member.
 const COLUMN_NANOSECONDS: usize = 16;
 /// Starting a run costs as much as this many coefficients.
 const START: usize = 96;
+/// Finding where to cut one, and handing over the rest, costs as much as this many.
+const CUT: usize = 512;
 /// The coefficients that each member has in a round, and the fewest in a task.
 const ROUND: usize = 1 << 17;
 const LEAST_TASK: usize = 1 << 13;
 /// With fewer sections, the leader would have most of the work.
 const FEWEST_SECTIONS: usize = 16;
+/// So many for each member leave the leader well under its share.
+const MOST_SECTIONS: usize = 64;
 
 /// Consecutive stretches of one schedule, with the number of that.
 type Section<'a> = (usize, &'a [Stretch]);
 
-/// What a team does with one section, in any band.
-pub(super) struct Round<'a, W> {
-    /// The pivots, which the leader collects first.
-    columns: Vec<u32>,
-    near: Vec<Run<'a, W>>,
-    /// The multipliers that the leader needs room for, and those of them that it hands over.
-    stored: usize,
-    handed: Vec<Range<usize>>,
-    far: Vec<Run<'a, W>>,
-    /// Ranges of `far`, which get shorter so that all members finish together.
+/// The far parts of a section's runs, with their multipliers.
+#[derive(Default)]
+struct Far<'a, W> {
+    runs: Vec<Run<'a, W>>,
+    multipliers: Vec<[W; BAND]>,
+    /// Ranges of the runs, which get shorter so that all members finish together.
     tasks: Vec<Range<usize>>,
 }
 
@@ -49,6 +49,11 @@ impl Macaulay {
         if is_worth_it { (work / COLUMN_NANOSECONDS).isqrt() } else { 1 }
     }
 
+    /// Whether a team loses so little on a band of all the rows that it beats half a band for each thread.
+    pub fn suits_teams(&self) -> bool {
+        self.team_size() >= 9
+    }
+
     /// The rows that `threads` reduce in little more time than a single band. Those that no team could use take further
     /// bands.
     pub fn least_rows(&self, threads: usize) -> usize {
@@ -58,7 +63,8 @@ impl Macaulay {
     /// The stretches, in sections of about equal work.
     fn sections(&self, members: usize) -> Vec<Section<'_>> {
         let work = |schedule: &Schedule| schedule.work + START * schedule.stretches.len();
-        let size = (ROUND * members).min(self.schedules.iter().map(work).sum::<usize>() / FEWEST_SECTIONS);
+        let total: usize = self.schedules.iter().map(work).sum();
+        let size = total / (total / (ROUND * members)).min(MOST_SECTIONS * members).max(FEWEST_SECTIONS);
         let mut sections = Vec::new();
         for (index, schedule) in self.schedules.iter().enumerate() {
             let (size, mut filled) = (work(schedule) / (work(schedule) / size).max(1), 0);
@@ -70,106 +76,116 @@ impl Macaulay {
         }
         sections
     }
+
+    /// For each stretch, a number of targets that takes in all those up to the place `reach`. It may be half as many again,
+    /// or as many as take less time than a search and a small part of the team's work.
+    fn near_lengths(&self, stretches: &[Stretch], reach: u32, members: usize) -> Vec<usize> {
+        let mean = stretches.iter().map(Stretch::coefficients).sum::<usize>() / stretches.len();
+        let least = |own: &Stretch| CUT.min(mean / (2 * members)).div_ceil(coefficients_of(own.pivots.len(), 1));
+        let mut lengths: Vec<usize> = stretches.iter().map(least).collect();
+        let mut open: Vec<usize> = (0..stretches.len()).collect();
+        // All are searched in step and without a branch, so that their cache misses overlap.
+        while !open.is_empty() {
+            let mut count = 0;
+            for place in 0..open.len() {
+                let index = open[place];
+                let (targets, length) = (&self.targets[stretches[index].targets()], lengths[index]);
+                let is_short = targets.get(length).is_some_and(|&next| self.places[next as usize] <= reach);
+                lengths[index] = targets.len().min(length + usize::from(is_short) * (1 + length / 2));
+                (open[count], count) = (index, count + usize::from(is_short));
+            }
+            open.truncate(count);
+        }
+        lengths
+    }
+
+    /// The columns that a section clears.
+    fn pivots_of(&self, (schedule, stretches): Section<'_>) -> Vec<u32> {
+        stretches.iter().flat_map(|stretch| self.schedules[schedule].leads_of(stretch)).copied().collect()
+    }
 }
 
 impl<W: Word> Filled<'_, W> {
-    /// The work of a team with so many `members`.
-    pub(super) fn rounds(&self, members: usize) -> Vec<Round<'_, W>> {
-        let sections = self.matrix.sections(members);
-        map_all((0..sections.len()).collect(), usize::MAX, |index| {
-            self.round(sections[index], sections[(index + 1).min(sections.len() - 1)], members)
-        })
-    }
-
-    /// Cuts the runs of `section` after the last pivot of `next`.
-    fn round(&self, (schedule, section): Section<'_>, next: Section<'_>, members: usize) -> Round<'_, W> {
-        const AHEAD: usize = 8;
-        let Macaulay { places, schedules, targets, .. } = self.matrix;
-        let reach = places[schedules[next.0].leads[next.1[next.1.len() - 1].pivots.end as usize - 1] as usize];
-        let (mut near, mut far) = (Vec::with_capacity(section.len()), Vec::with_capacity(section.len()));
-        let (mut stored, mut handed, mut store) = (self.matrix.stored, Vec::<Range<usize>>::new(), 0);
-        for (index, stretch) in section.iter().enumerate() {
-            if let Some(later) = section.get(index + AHEAD) {
-                prefetch_start(&targets[later.start..][..later.length.min(32) as usize]);
-            }
-            let (mut run, rest);
-            run = self.run(schedule, stretch);
-            (run.targets, rest) = run.targets.split_at(self.matrix.before(run.targets, reach + 1).len());
-            // The far part needs the multipliers later, so none are overwritten.
-            if run.store == 0 {
-                (run.store, stored) = (stored, stored + run.rows.len());
-            }
-            near.push(run);
-            if rest.is_empty() {
-                continue;
-            }
-            for part in ranges(rest.len(), (8 * LEAST_TASK / run.rows.len()).max(256)) {
-                let offset = run.offset + run.targets.len() + part.start;
-                far.push(Run { leads: &[], store, targets: &rest[part], offset, ..run });
-            }
-            store += run.rows.len();
-            match handed.last_mut() {
-                Some(last) if last.end == run.store => last.end += run.rows.len(),
-                _ => handed.push(run.store..run.store + run.rows.len()),
-            }
-        }
-        let columns = near.iter().flat_map(|run| run.leads).copied().collect();
-        Round { columns, near, stored, handed, tasks: tasks(&far, members), far }
-    }
-
     /// The remainders of the rows that are the sum of `pieces`.
     pub(super) fn reduce_in_team<P: Sync>(
         &self,
         team: &mut [Band<W>],
-        rounds: &[Round<'_, W>],
         lanes: usize,
         pieces: &[P],
         add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
     ) -> Vec<Vec<W>> {
-        let stored = rounds.iter().map(|round| round.stored).max().unwrap_or(0);
+        let (matrix, members, sections) = (self.matrix, team.len(), self.matrix.sections(team.len()));
+        let stored = matrix.stored + matrix.schedules.iter().map(|own| own.leads.len()).max().unwrap_or(0);
         let mut team: Vec<(bool, &mut Band<W>)> = (0..).zip(team).map(|(rank, band)| (rank == 0, band)).collect();
-        let due = |index: usize| rounds.get(index).map_or(&[][..], |round| &round.columns);
+        let due = |index: usize| sections.get(index).map_or_else(Vec::new, |&section| matrix.pivots_of(section));
         let mut shares = share_out(&mut team, pieces, usize::MAX, |(is_leader, band), queue| {
-            band.reshape(lanes, self.matrix.width(), if *is_leader { stored } else { 0 });
+            band.reshape(lanes, matrix.width(), if *is_leader { stored } else { 0 });
             queue.for_each(|piece| add(self, band, piece));
-            (!*is_leader).then(|| band.drain(due(0)))
+            (!*is_leader).then(|| band.take(&due(0)))
         });
-        let (mut far, mut tasks, mut multipliers) = (&[][..], &[][..], Vec::new());
-        for (index, round) in rounds.iter().enumerate() {
-            let values = self.sum(shares.into_iter().flatten());
-            let results = share_out(&mut team, tasks, usize::MAX, |(is_leader, band), queue| {
-                let made = is_leader.then(|| round.lead(band, &values));
-                queue.for_each(|task: &Range<usize>| band.add_runs(&far[task.clone()], &multipliers));
-                (made, (!*is_leader).then(|| band.drain(due(index + 1))))
+        let mut far = Far::default();
+        for (index, &section) in sections.iter().enumerate() {
+            let results = share_out(&mut team, &far.tasks, usize::MAX, |(is_leader, band), queue| {
+                let made = is_leader.then(|| {
+                    let columns = due(index);
+                    shares.iter().flatten().for_each(|share| band.put(&columns, share));
+                    self.lead(band, section, sections[(index + 1).min(sections.len() - 1)], members)
+                });
+                queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
+                (made, (!*is_leader).then(|| band.take(&due(index + 1))))
             });
-            let made: Vec<Option<Vec<[W; BAND]>>>;
+            let made: Vec<Option<Far<'_, W>>>;
             (made, shares) = results.into_iter().unzip();
-            (far, tasks, multipliers) =
-                (&round.far, &round.tasks, made.into_iter().flatten().next().unwrap_or_default());
+            far = made.into_iter().flatten().next().unwrap_or_default();
         }
-        let shares = share_out(&mut team, tasks, usize::MAX, |(_, band), queue| {
-            queue.for_each(|task| band.add_runs(&far[task.clone()], &multipliers));
-            band.drain(self.matrix.free())
+        let shares = share_out(&mut team, &far.tasks, usize::MAX, |(_, band), queue| {
+            queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
+            band.drain(matrix.free())
         });
-        self.sum(shares.into_iter())
-    }
-
-    fn sum(&self, shares: impl Iterator<Item = Vec<Vec<W>>>) -> Vec<Vec<W>> {
         let add = |mut sum: Vec<Vec<W>>, share: Vec<Vec<W>>| {
-            sum.iter_mut().zip(share).for_each(|(sum, row)| self.engine.combine(sum, Update::Add, &[W::ONE], &[row]));
+            sum.iter_mut().zip(share).for_each(|(sum, row)| self.engine.add(sum, &row));
             sum
         };
-        shares.reduce(add).unwrap_or_default()
+        shares.into_iter().reduce(add).unwrap_or_default()
     }
-}
 
-impl<W: Word> Round<'_, W> {
-    /// Clears the pivots, in which the other members had these `values`. Returns the multipliers of the far parts.
-    fn lead(&self, band: &mut Band<W>, values: &[Vec<W>]) -> Vec<[W; BAND]> {
-        let rows: Vec<&[W]> = values.iter().map(Vec::as_slice).collect();
-        band.add(&rows, 0, &self.columns, &std::array::from_fn::<_, BAND, _>(unit));
-        band.eliminate(&self.near);
-        self.handed.iter().map(|own| &band.multipliers()[own.clone()]).collect::<Vec<_>>().concat()
+    /// Clears the pivots of `section`, with its runs cut after the last pivot of `next`.
+    fn lead(
+        &self,
+        band: &mut Band<W>,
+        (schedule, section): Section<'_>,
+        next: Section<'_>,
+        members: usize,
+    ) -> Far<'_, W> {
+        let Macaulay { places, schedules, targets, .. } = self.matrix;
+        let reach = places[schedules[next.0].leads[next.1[next.1.len() - 1].pivots.end as usize - 1] as usize];
+        let mut stored = self.matrix.stored;
+        let cut = |(stretch, length): (&Stretch, usize)| {
+            let mut run = self.run(schedule, stretch);
+            // The far part needs the multipliers later, so none are overwritten.
+            if run.store == 0 {
+                (run.store, stored) = (stored, stored + run.rows.len());
+            }
+            Run { targets: &run.targets[..length], ..run }
+        };
+        let near: Vec<Run<'_, W>> =
+            section.iter().zip(self.matrix.near_lengths(section, reach, members)).map(cut).collect();
+        band.eliminate(&near);
+
+        let (mut far, mut multipliers) = (Vec::with_capacity(section.len()), Vec::with_capacity(section.len()));
+        for (run, stretch) in near.iter().zip(section) {
+            let rest = &targets[stretch.targets()][run.targets.len()..];
+            let own = &band.multipliers()[run.store..][..run.rows.len()];
+            if rest.is_empty() || own.iter().all(|row| row.iter().fold(0, |bits, lane| bits | lane.widen()) == 0) {
+                continue;
+            }
+            for part in ranges(rest.len(), (8 * LEAST_TASK / run.rows.len()).max(256)) {
+                let offset = run.offset + run.targets.len() + part.start;
+                far.push(Run { leads: &[], store: multipliers.len(), targets: &rest[part], offset, ..*run });
+            }
+            multipliers.extend_from_slice(own);
+        }
+        Far { tasks: tasks(&far, members), runs: far, multipliers }
     }
 }
 

@@ -71,6 +71,20 @@ pub(super) fn drain<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, columns: &[u32],
     }
 }
 
+/// Adds `residues` to `columns`.
+#[inline(always)]
+pub(super) fn fill<L: Lanes>(lanes: L, sums: &mut Sums<'_, L>, columns: &[u32], residues: &[[L::Word; BAND]]) {
+    for (index, (&column, residues)) in columns.iter().zip(residues).enumerate() {
+        if let Some(&later) = columns.get(index + AHEAD) {
+            sums.prefetch(later);
+        }
+        for (part, sum) in sums.all[column as usize * sums.parts..][..sums.parts].iter_mut().enumerate() {
+            let factor = lanes.factor(lanes.load(&residues[part * L::WIDTH..]));
+            *sum = lanes.fold(lanes.mul_add(*sum, lanes.splat(L::Word::ONE), factor));
+        }
+    }
+}
+
 /// A row from the coefficient of the first target on, and its multipliers.
 type Term<'a, W> = (&'a [W], &'a [W; BAND]);
 
