@@ -55,7 +55,7 @@ pub(crate) fn enough(prime: u64) -> usize {
 pub(crate) fn span<W: Word>(
     engine: Engine<W>,
     matrix: &Macaulay,
-    reducer: &mut Reducer<'_, W>,
+    reducer: &Reducer<'_, W>,
     mut echelon: Echelon<W>,
     mut forecast: Forecast,
     classes: &[Class],
@@ -106,12 +106,7 @@ struct Draw {
     window: Option<Window>,
 }
 
-fn reduce<W: Word>(
-    reducer: &mut Reducer<'_, W>,
-    all: &[u32],
-    bands: &[Draw],
-    seed: u64,
-) -> Result<Vec<Vec<W>>, Stopped> {
+fn reduce<W: Word>(reducer: &Reducer<'_, W>, all: &[u32], bands: &[Draw], seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
     let lists = bands
         .iter()
         .flat_map(|band| repeat_n(band.window.as_ref().map_or(all, |own| &all[own.rows.clone()]), band.lanes));
@@ -234,7 +229,7 @@ impl<W: Word> Search<'_, W> {
 
     /// Lets each thread take band after band at its own pace, so that one that is held up delays no other. Where the end
     /// is foreseen, the bands that would not go round are left. Elsewhere those under way at the end are given up.
-    fn run_apart(&mut self, reducer: &mut Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
+    fn run_apart(&mut self, reducer: &Reducer<'_, W>, threads: usize) -> Result<(), Stopped> {
         let (all, shared, is_complete) = (self.all, Mutex::new((self, Progress::default())), AtomicBool::new(false));
         let next = || {
             let (search, Progress { begun, done, has_left }) = &mut *lock_helping(&shared);
@@ -244,7 +239,7 @@ impl<W: Word> Search<'_, W> {
             *has_left |= search.outlook(threads) / BAND < *begun - *done + round;
             (!*has_left).then(|| {
                 *begun += 1;
-                ([search.draw(BAND)], search.rng.bits(), search.echelon.close())
+                ([search.draw(BAND)], search.rng.bits(), at_most(1, || search.echelon.close()))
             })
         };
         let is_over = || is_complete.load(Ordering::Relaxed);

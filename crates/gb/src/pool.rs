@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use zerodim_dense::{BAND, Band, Echelon, Engine};
+use zerodim_dense::{BAND, Echelon, Engine};
 use zerodim_ff::Rng;
 use zerodim_poly::packed::{
-    Block, Divisors, Element, Id, Macaulay, Multiples, Partition, Rows, Shape, Symbolic, Table,
+    Bands, Block, Divisors, Element, Id, Macaulay, Multiples, Partition, Rows, Shape, Symbolic, Table,
 };
 use zerodim_poly::{Basis, Polynomials, Stopped, Word};
 use zerodim_threads::{join, map_all};
@@ -49,7 +49,7 @@ pub(crate) struct Pool<'a, W> {
     /// Found when it is first needed, and dropped when a degree falls.
     grading: OnceCell<Option<Grading>>,
     multiples: Multiples,
-    bands: Vec<Band<W>>,
+    bands: Bands<W>,
     /// The steps so far, when recording.
     steps: Option<Vec<Step>>,
 }
@@ -78,7 +78,7 @@ impl<'a, W: Word> Pool<'a, W> {
             first_rows_suffice: true,
             grading: OnceCell::new(),
             multiples: Multiples::default(),
-            bands: Vec::new(),
+            bands: Bands::new(engine),
             steps,
         }
     }
@@ -235,14 +235,8 @@ impl<'a, W: Word> Pool<'a, W> {
         symbolic.finish()
     }
 
-    fn reduction<'b>(&'b mut self, matrix: &'b Macaulay) -> Reduction<'b, W> {
-        Reduction {
-            engine: self.engine,
-            matrix,
-            rows: &self.rows,
-            control: &self.options.control,
-            bands: &mut self.bands,
-        }
+    fn reduction<'b>(&'b self, matrix: &'b Macaulay) -> Reduction<'b, W> {
+        Reduction { engine: self.engine, matrix, rows: &self.rows, control: &self.options.control, bands: &self.bands }
     }
 
     /// Adds the polynomials that a matrix gave as new blocks, and returns them in the order of `leads`.

@@ -16,7 +16,7 @@ type Probed<'a, W> = (&'a Class, Echelon<W>);
 /// The remainders of combinations within each class, as many as its rank. They are as sparse as the result.
 pub(crate) fn within_classes<W: Word>(
     engine: Engine<W>,
-    reducer: &mut Reducer<'_, W>,
+    reducer: &Reducer<'_, W>,
     classes: &[Class],
     threads: usize,
     rng: &mut Rng,
@@ -37,7 +37,7 @@ pub(crate) fn within_classes<W: Word>(
 
 /// Adds a band of combinations to each span. In its own columns, a combination of several classes is one of each.
 fn probe<W: Word>(
-    reducer: &mut Reducer<'_, W>,
+    reducer: &Reducer<'_, W>,
     open: Vec<&mut Probed<'_, W>>,
     threads: usize,
     seed: u64,

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use zerodim_dense::{BAND, Band, Engine};
-use zerodim_poly::packed::{Macaulay, Partition, Shape};
+use zerodim_dense::Engine;
+use zerodim_poly::packed::{Bands, Macaulay, Partition, Shape};
 use zerodim_poly::{Basis, Control, Field, Order, Polynomials, Stopped, Word};
 
 use crate::input::Inputs;
@@ -71,10 +71,9 @@ impl Trace {
         }
         let mut rows = self.inputs.rows(engine.field(), system).ok_or(None)?;
         // A band that had to grow would take fresh pages for every prime.
-        let mut bands = vec![Band::new(engine)];
-        bands[0].reshape(BAND / 2, self.steps.iter().map(|step| step.matrix.width()).max().unwrap_or(0), 0);
+        let bands = Bands::with_room(engine, self.steps.iter().map(|step| step.matrix.width()).max().unwrap_or(0));
         for step in &self.steps {
-            let reduction = Reduction { engine, matrix: &step.matrix, rows: &rows, control, bands: &mut bands };
+            let reduction = Reduction { engine, matrix: &step.matrix, rows: &rows, control, bands: &bands };
             let new = match &step.pivots {
                 Some(pivots) => {
                     let reduced = Reduced::from(reduction.exactly(pivots.len())?.0);

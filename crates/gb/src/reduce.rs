@@ -1,7 +1,7 @@
 //! The linear algebra of one matrix.
 
 use zerodim_dense::{BAND, Band, Echelon, Engine};
-use zerodim_poly::packed::{Macaulay, Reducer, Rows};
+use zerodim_poly::packed::{Bands, Macaulay, Reducer, Rows};
 use zerodim_poly::{Control, Stopped, Word};
 
 use crate::combinations::{self, Forecast, PANEL};
@@ -14,8 +14,7 @@ pub(crate) struct Reduction<'a, W> {
     pub(crate) matrix: &'a Macaulay,
     pub(crate) rows: &'a [Rows<W>],
     pub(crate) control: &'a Control,
-    /// Empty bands, kept from one matrix to the next.
-    pub(crate) bands: &'a mut Vec<Band<W>>,
+    pub(crate) bands: &'a Bands<W>,
 }
 
 /// The rows of a reduced echelon form without their pivot columns, in the order of `pivots`, which increase.
@@ -79,13 +78,13 @@ impl<W: Word> Reduction<'_, W> {
         self.with(|reducer| combinations::span(engine, matrix, reducer, known, forecast, classes, seed))
     }
 
-    fn with<T>(self, work: impl FnOnce(&mut Reducer<'_, W>) -> Result<T, Stopped>) -> Result<T, Stopped> {
-        let Self { engine, matrix, rows, control, bands } = self;
+    fn with<T>(self, work: impl FnOnce(&Reducer<'_, W>) -> Result<T, Stopped>) -> Result<T, Stopped> {
+        let Self { matrix, rows, control, bands, .. } = self;
         let basis: usize =
             rows.iter().map(|rows| rows.len() * rows.first().map_or(0, |row| size_of_val(&row[..]))).sum();
         let sums = matrix.threads_for(matrix.row_count()) * matrix.width() * Band::<W>::COLUMN_BYTES;
         control.allow("the Gröbner basis", basis + sums + matrix.bytes())?;
-        matrix.with(engine, rows, bands, control, work)
+        matrix.with(rows, bands, control, work)
     }
 }
 

@@ -12,7 +12,7 @@ const GROUP: (usize, usize) = (3, 16);
 /// Rows that extend the empty `echelon` to `rank`, from among the first `count`. `None` if there are too few, or if chance
 /// hid one. It reduces about `lanes` rows at a time.
 pub(crate) fn sift<W: Word>(
-    reducer: &mut Reducer<'_, W>,
+    reducer: &Reducer<'_, W>,
     mut echelon: Echelon<W>,
     (count, rank): (usize, usize),
     lanes: usize,

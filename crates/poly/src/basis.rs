@@ -7,7 +7,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_threads::map_all;
 
 use crate::dimension::smallest_cover;
-use crate::packed::{Block, Divisors, Element, Id, Multiples, Partition, Rows, Symbolic, Table};
+use crate::packed::{Bands, Block, Divisors, Element, Id, Multiples, Partition, Rows, Symbolic, Table};
 use crate::{Control, Monomial, Order, Polynomials, Stopped};
 
 /// The reduced Gröbner basis of an ideal modulo a prime.
@@ -183,7 +183,7 @@ impl<W: Word> Basis<W> {
             columns.zip(coefficients.iter().map(|c| self.field().reduce(c.widen())))
         };
         let sparse = |row: Vec<W>| (0..).zip(row).filter(|term: &(u32, W)| term.1 != W::ZERO).unzip();
-        let rows = matrix.with(self.engine, &self.rows, &mut Vec::new(), control, |reducer| {
+        let rows = matrix.with(&self.rows, &Bands::new(self.engine), control, |reducer| {
             reducer.reduce_terms(polynomials.len(), terms, sparse)
         })?;
         let free = free.iter().map(|&id| table.monomial(id)).collect();

@@ -1,6 +1,6 @@
 //! Multiplying vectors of the quotient by variables, through a Macaulay matrix.
 
-use zerodim_poly::packed::{Id, Macaulay, Multiples, Shape, Symbolic};
+use zerodim_poly::packed::{Bands, Id, Macaulay, Multiples, Shape, Symbolic};
 use zerodim_poly::{Basis, Control, Stopped, Word};
 
 use crate::staircase::Staircase;
@@ -53,7 +53,7 @@ impl Products {
     ) -> Result<Vec<Vec<W>>, Stopped> {
         let (engine, _, blocks) = basis.parts();
         let entry = |(coefficient, variable, slot): Term<W>| (self.columns[variable][slot as usize], coefficient);
-        self.matrix.with(engine, blocks, &mut Vec::new(), control, |reducer| {
+        self.matrix.with(blocks, &Bands::new(engine), control, |reducer| {
             reducer.reduce_terms(count, |index| terms(index).into_iter().map(entry), |row| spread(&self.slots, &row))
         })
     }

@@ -82,19 +82,6 @@ pub fn cuts(length: usize, unit: usize, nanoseconds: usize) -> impl Iterator<Ite
     ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).filter(|part| !part.is_empty())
 }
 
-/// Calls `work` once for each of `tools`, on several threads if that is worth it. Each call must use up its queue, from
-/// which it gets those of `items` that no other has taken.
-pub fn share_out<S: Send, T: Sync, U: Send>(
-    tools: &mut [S],
-    items: &[T],
-    nanoseconds: usize,
-    work: impl Fn(&mut S, &mut dyn Iterator<Item = &T>) -> U + Sync,
-) -> Vec<U> {
-    let taken = AtomicUsize::new(0);
-    let next = || items.get(taken.fetch_add(1, Ordering::Relaxed));
-    map_all(tools.iter_mut().collect(), nanoseconds, |tool| work(tool, &mut std::iter::from_fn(next)))
-}
-
 /// Appends `count` copies of `value`, on several threads if they are many.
 pub fn extend_with<T: Clone + Send>(list: &mut Vec<T>, count: usize, value: T) {
     const BYTES_IN_A_TASK: usize = 1 << 17;

@@ -4,9 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Barrier, Mutex};
 use std::time::Duration;
 
-use zerodim_threads::{
-    at_most, beside, cuts, extend_with, join, lock_helping, map_all, map_apart, share_out, thread_count,
-};
+use zerodim_threads::{at_most, beside, cuts, extend_with, join, lock_helping, map_all, map_apart, thread_count};
 
 fn on_every_pool(test: impl Fn() + Sync) {
     test();
@@ -66,17 +64,6 @@ fn an_extended_list_keeps_its_start() {
             extend_with(&mut list, count, 7);
             assert_eq!(list, [vec![1, 2], vec![7; count]].concat());
         }
-    });
-}
-
-#[test]
-fn each_item_goes_to_one_tool() {
-    on_every_pool(|| {
-        let (mut tools, items) = (vec![Vec::new(); 3], (0..500).collect::<Vec<u32>>());
-        assert_eq!(share_out(&mut tools, &items, usize::MAX, |tool, queue| tool.extend(queue.copied())).len(), 3);
-        let mut taken = tools.concat();
-        taken.sort_unstable();
-        assert_eq!(taken, items);
     });
 }
 

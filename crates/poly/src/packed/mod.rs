@@ -3,6 +3,7 @@
 //! Monomials are numbers in a [`Table`]. Polynomials with nearly the same monomials form a [`Block`], so that their
 //! multiples by one monomial share their columns in a [`Macaulay`] matrix and are applied as a small dense product.
 
+mod bands;
 mod block;
 mod columns;
 mod divisors;
@@ -13,11 +14,15 @@ mod macaulay;
 mod multiples;
 mod reducer;
 mod schedule;
+mod sections;
 mod symbolic;
 mod table;
 mod targets;
 mod team;
+#[cfg(test)]
+mod tests;
 
+pub use bands::Bands;
 pub use block::{Block, Element, Partition, Rows};
 pub use divisors::Divisors;
 pub use layout::Layout;

@@ -1,15 +1,16 @@
-//! Reducing bands of rows by a Macaulay matrix. Each thread takes whole bands while there are enough of them, and the
-//! last ones go to teams, or are halved where no team would gain more.
+//! Reducing bands of rows by a Macaulay matrix. Each thread takes whole bands while there are enough of them, and then joins
+//! another's team. The last ones are halved where a team would gain less.
 
 use std::ops::Range;
 
-use zerodim_dense::{BAND, Band, Engine, Run};
+use zerodim_dense::{BAND, Band, Run};
 use zerodim_ff::{Rng, Word};
-use zerodim_threads::{IsOver, at_most, map_all, share_out, thread_count, worth_threads};
+use zerodim_threads::{IsOver, at_most, map_all, map_apart, thread_count, worth_threads};
 
 use super::macaulay::Seed;
 use super::schedule::{Schedule, Stretch};
-use super::{Element, Macaulay, Rows};
+use super::sections::Section;
+use super::{Bands, Element, Macaulay, Rows};
 use crate::{Control, Stopped};
 
 const HALF: usize = BAND / 2;
@@ -24,41 +25,43 @@ const RUNS_AT_ONCE: usize = 512;
 /// A [`Macaulay`] matrix with its coefficients.
 pub struct Reducer<'a, W> {
     pub(super) filled: &'a Filled<'a, W>,
-    /// One for each thread.
-    pub(super) bands: &'a mut [Band<W>],
     is_over: IsOver<'a>,
 }
 
 /// What the threads share.
 pub(super) struct Filled<'a, W> {
     pub(super) matrix: &'a Macaulay,
-    pub(super) engine: Engine<W>,
+    pub(super) bands: &'a Bands<W>,
     blocks: &'a [Rows<W>],
     /// For each schedule, the coefficients of each pivot.
     rows: Vec<Vec<&'a [W]>>,
     pub(super) control: &'a Control,
+    /// The size of the largest team, its sections, and the multipliers that its leader needs room for.
+    pub(super) most_members: usize,
+    pub(super) sections: Vec<Section<'a>>,
+    pub(super) stored: usize,
 }
 
 /// Rows that share their targets, the lanes that get combinations of them, and the seed of those.
 type Piece<'a> = (&'a [Seed], Range<usize>, u64);
 
 impl Macaulay {
-    /// Runs `work` with the matrix filled in from the coefficients of each block. It makes the empty `bands` that it
-    /// lacks, and leaves them for the next matrix.
+    /// Runs `work` with the matrix filled in from the coefficients of each block.
     pub fn with<W: Word, T>(
         &self,
-        engine: Engine<W>,
         blocks: &[Rows<W>],
-        bands: &mut Vec<Band<W>>,
+        bands: &Bands<W>,
         control: &Control,
-        work: impl FnOnce(&mut Reducer<'_, W>) -> T,
+        work: impl FnOnce(&Reducer<'_, W>) -> T,
     ) -> T {
         let row = |own: &Element| &blocks[own.block as usize][own.row as usize][..];
         let rows =
             map_all(self.schedules.iter().collect(), 4 * self.column_count, |own| own.pivots.iter().map(row).collect());
-        let filled = Filled { matrix: self, engine, blocks, rows, control };
-        bands.resize_with(bands.len().max(thread_count()), || Band::new(engine));
-        work(&mut Reducer { filled: &filled, bands, is_over: &|| false })
+        let most_members = thread_count().min(self.team_size());
+        let pivots = self.schedules.iter().map(|schedule| schedule.leads.len()).max().filter(|_| most_members > 1);
+        let (sections, stored) = (self.sections(most_members), self.stored + pivots.unwrap_or(0));
+        let filled = Filled { matrix: self, bands, blocks, rows, control, most_members, sections, stored };
+        work(&Reducer { filled: &filled, is_over: &|| false })
     }
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
@@ -70,20 +73,20 @@ impl Macaulay {
 }
 
 impl<W: Word> Reducer<'_, W> {
-    /// Does `work` on up to `threads` threads, each with a reducer of its own. They share no loop unless they ask to, so
-    /// they may take locks. Once the need for them `is_over`, rows may be left out of the results.
+    /// Does `work` on each of `threads`. Those that finish help the others, so work under a lock must limit its threads. Once
+    /// the need for them `is_over`, rows may be left out of the results.
     pub fn on_each_thread(
-        &mut self,
+        &self,
         threads: usize,
         is_over: IsOver<'_>,
-        work: impl Fn(&mut Reducer<'_, W>) -> Result<(), Stopped> + Sync,
+        work: impl Fn(&Reducer<'_, W>) -> Result<(), Stopped> + Sync,
     ) -> Result<(), Stopped> {
-        let own = |bands: &mut [Band<W>]| at_most(1, || work(&mut Reducer { filled: self.filled, bands, is_over }));
-        map_all(self.bands.chunks_mut(1).take(threads).collect(), usize::MAX, own).into_iter().collect()
+        let reducer = Reducer { filled: self.filled, is_over };
+        at_most(threads, || map_apart(vec![&reducer; threads], usize::MAX, &work)).into_iter().collect()
     }
 
     /// The remainders of some of the rows to reduce.
-    pub fn reduce_rows(&mut self, rows: Range<usize>) -> Result<Vec<Vec<W>>, Stopped> {
+    pub fn reduce_rows(&self, rows: Range<usize>) -> Result<Vec<Vec<W>>, Stopped> {
         let seeds = &self.filled.matrix.seeds[rows];
         let pieces = |lanes: Range<usize>| {
             let groups = seeds[lanes].chunk_by(Seed::shares_targets);
@@ -96,7 +99,7 @@ impl<W: Word> Reducer<'_, W> {
 
     /// For each list of rows to reduce, the remainder of a uniformly random combination of them. Equal lists should be
     /// neighbours.
-    pub fn reduce_combinations(&mut self, lists: &[&[u32]], seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
+    pub fn reduce_combinations(&self, lists: &[&[u32]], seed: u64) -> Result<Vec<Vec<W>>, Stopped> {
         let (filled, mut rng) = (self.filled, Rng::new(seed));
         let keys: Vec<u64> = ranges(lists.len(), HALF).map(|_| rng.bits()).collect();
         let pieces = |lanes: Range<usize>| {
@@ -112,7 +115,7 @@ impl<W: Word> Reducer<'_, W> {
 
     /// For each index below `count`, what `finish` makes of the remainder of the row with these columns and entries.
     pub fn reduce_terms<T: IntoIterator<Item = (u32, W)>, U: Send>(
-        &mut self,
+        &self,
         count: usize,
         terms: impl Fn(usize) -> T + Sync,
         finish: impl Fn(Vec<W>) -> U + Sync,
@@ -126,52 +129,31 @@ impl<W: Word> Reducer<'_, W> {
 
     /// The rows of each band are the sum of its `pieces`.
     fn reduce<P: Sync, U: Send>(
-        &mut self,
+        &self,
         count: usize,
         pieces: impl Fn(Range<usize>) -> Vec<P> + Sync,
         finish: impl Fn(Vec<W>) -> U + Sync,
         add: impl Fn(&Filled<'_, W>, &mut Band<W>, &P) + Sync,
     ) -> Result<Vec<U>, Stopped> {
-        let Self { filled, bands, is_over } = self;
-        let (matrix, threads) = (filled.matrix, filled.matrix.threads_for(count).min(bands.len()));
-        let mut whole: Vec<Range<usize>> = ranges(count, BAND).collect();
-        let left = whole.len() % threads;
-        let members = threads.checked_div(left).unwrap_or(0).min(matrix.team_size());
-        let mut shared = whole.split_off(whole.len() - if 2 * left <= threads { left } else { 0 });
-        // Later rows tend to take longer, and threads finish together if those come first.
-        whole.reverse();
+        let (Self { filled, is_over }, matrix) = (self, self.filled.matrix);
+        let (threads, mut bands) = (matrix.threads_for(count), ranges(count, BAND).collect::<Vec<Range<usize>>>());
+        let left = bands.len() % threads;
+        let members = threads.checked_div(left).unwrap_or(0).min(filled.most_members);
         // Two threads mostly gain more from half of a band each than as a team.
-        if members < 2 || members == 2 && !matrix.suits_teams() && shared.last().is_some_and(|band| band.len() > HALF) {
-            whole.extend(
-                shared.drain(..).flat_map(|band| band.step_by(HALF)).map(|start| start..count.min(start + HALF)),
-            );
-        }
+        let is_halved = 2 * left <= threads && (members < 2 || members == 2 && !matrix.suits_teams());
+        let last = bands.split_off(bands.len() - if is_halved { left } else { 0 });
+        // Later rows tend to take longer, and threads finish together if those come first.
+        bands.reverse();
+        bands.extend(last.into_iter().flat_map(|band| band.step_by(HALF)).map(|start| start..count.min(start + HALF)));
 
-        let reduce_whole = |band: &mut Band<W>, lanes: &Range<usize>| {
+        let reduce = |lanes: Range<usize>| {
             filled.control.proceed()?;
-            band.reshape(lanes.len(), matrix.width(), matrix.stored);
-            pieces(lanes.clone()).iter().take_while(|_| !is_over()).for_each(|piece| add(filled, band, piece));
-            filled.batches().take_while(|_| !is_over()).for_each(|runs| band.eliminate(&runs));
-            if is_over() {
-                band.clear(matrix.width());
-                return Ok((lanes.start, Vec::new()));
-            }
-            Ok((lanes.start, band.drain(matrix.free()).into_iter().map(&finish).collect()))
+            let add = |band: &mut Band<W>, piece: &P| add(filled, band, piece);
+            let rows = filled.reduce_band(lanes.len(), &pieces(lanes.clone()), add, is_over);
+            Ok((lanes.start, rows.into_iter().map(&finish).collect()))
         };
-        let work = |band: &mut Band<W>, queue: &mut dyn Iterator<Item = &Range<usize>>| -> Vec<_> {
-            queue.map(|lanes| reduce_whole(band, lanes)).collect()
-        };
-        let done = share_out(&mut bands[..threads.min(whole.len())], &whole, usize::MAX, work);
-        let mut done: Vec<Result<(usize, Vec<U>), Stopped>> = done.into_iter().flatten().collect();
-        if !shared.is_empty() {
-            filled.control.proceed()?;
-            let teams = shared.into_iter().zip(bands.chunks_mut(members)).collect();
-            done.extend(map_all(teams, usize::MAX, |(lanes, team)| {
-                let rows = filled.reduce_in_team(team, lanes.len(), &pieces(lanes.clone()), &add);
-                Ok((lanes.start, rows.into_iter().map(&finish).collect()))
-            }));
-        }
-        let mut done = done.into_iter().collect::<Result<Vec<_>, Stopped>>()?;
+        let done = map_apart(bands, if threads > 1 { usize::MAX } else { 0 }, reduce);
+        let mut done = done.into_iter().collect::<Result<Vec<(usize, Vec<U>)>, Stopped>>()?;
         done.sort_unstable_by_key(|band| band.0);
         Ok(done.into_iter().flat_map(|band| band.1).collect())
     }
@@ -190,12 +172,11 @@ impl<W: Word> Filled<'_, W> {
         }
     }
 
-    /// All the runs, a few at a time.
-    fn batches(&self) -> impl Iterator<Item = Vec<Run<'_, W>>> {
-        self.matrix.schedules.iter().enumerate().flat_map(move |(index, Schedule { stretches, work, .. })| {
-            let size = (stretches.len() / (work / GIVE_UP_NANOSECONDS + 1)).clamp(1, RUNS_AT_ONCE);
-            stretches.chunks(size).map(move |batch| batch.iter().map(|stretch| self.run(index, stretch)).collect())
-        })
+    /// The runs of a section, a few at a time.
+    pub(super) fn batches(&self, (schedule, section): Section<'_>) -> impl Iterator<Item = Vec<Run<'_, W>>> {
+        let Schedule { stretches, work, .. } = &self.matrix.schedules[schedule];
+        let size = (stretches.len() / (work / GIVE_UP_NANOSECONDS + 1)).clamp(1, RUNS_AT_ONCE);
+        section.chunks(size).map(move |batch| batch.iter().map(|stretch| self.run(schedule, stretch)).collect())
     }
 
     /// The pieces that give each of `lanes` a random combination of `rows`.
@@ -208,7 +189,7 @@ impl<W: Word> Filled<'_, W> {
 
     /// Adds a piece, up to the place `end`.
     pub(super) fn load_at_random(&self, band: &mut Band<W>, (seeds, lanes, key): &Piece<'_>, end: u32) {
-        let (field, mut rng) = (self.engine.field(), Rng::new(*key));
+        let (field, mut rng) = (self.bands.engine.field(), Rng::new(*key));
         let mut random = |lane: usize| if lanes.contains(&lane) { field.random(&mut rng) } else { W::ZERO };
         self.load(band, seeds, end, |_| std::array::from_fn(&mut random));
     }

@@ -1,203 +1,113 @@
-//! Reducing one band on several threads.
+//! Reducing one band, which other threads join as they fall idle.
 //!
 //! The rows are the sum of the members' bands. The leader clears the pivots of one section after another, but applies each
 //! reducer only up to the end of the next section. The far part can wait for a round, and any member can do it.
 
-use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use zerodim_dense::{BAND, Band, Run};
+use zerodim_dense::{BAND, Band};
 use zerodim_ff::Word;
-use zerodim_threads::share_out;
+use zerodim_threads::{IsOver, join, map_all, thread_count};
 
-use super::Macaulay;
-use super::reducer::{Filled, ranges};
-use super::schedule::{Schedule, Stretch, coefficients_of};
+use super::bands::Loan;
+use super::reducer::Filled;
+use super::sections::Far;
 
-/// About what it takes to hand over one column of one member.
-const COLUMN_NANOSECONDS: usize = 16;
-/// Starting a run costs as much as this many coefficients.
-const START: usize = 96;
-/// Finding where to cut one, and handing over the rest, costs as much as this many.
-const CUT: usize = 512;
-/// The coefficients that each member has in a round, and the fewest in a task.
-const ROUND: usize = 1 << 17;
-const LEAST_TASK: usize = 1 << 13;
-/// With fewer sections, the leader would have most of the work.
-const FEWEST_SECTIONS: usize = 16;
-/// So many for each member leave the leader well under its share.
-const MOST_SECTIONS: usize = 64;
+/// The items that no other member has taken.
+type Queue<'a, 'b, T> = &'a mut dyn Iterator<Item = &'b T>;
 
-/// Consecutive stretches of one schedule, with the number of that.
-type Section<'a> = (usize, &'a [Stretch]);
-
-/// The far parts of a section's runs, with their multipliers.
-#[derive(Default)]
-struct Far<'a, W> {
-    runs: Vec<Run<'a, W>>,
-    multipliers: Vec<[W; BAND]>,
-    /// Ranges of the runs, which get shorter so that all members finish together.
-    tasks: Vec<Range<usize>>,
-}
-
-impl Macaulay {
-    /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
-    pub(super) fn team_size(&self) -> usize {
-        /// A band with less work than this, in all or for each column, takes a team as long as one thread.
-        const LEAST_NANOSECONDS: (usize, usize) = (1 << 20, 128);
-        let work = self.band_nanoseconds / (self.column_count + 1);
-        let is_worth_it = self.band_nanoseconds >= LEAST_NANOSECONDS.0 && work >= LEAST_NANOSECONDS.1;
-        if is_worth_it { (work / COLUMN_NANOSECONDS).isqrt() } else { 1 }
-    }
-
-    /// Whether a team loses so little on a band of all the rows that it beats half a band for each thread.
-    pub fn suits_teams(&self) -> bool {
-        self.team_size() >= 9
-    }
-
-    /// The rows that `threads` reduce in little more time than a single band. Those that no team could use take further
-    /// bands.
-    pub fn least_rows(&self, threads: usize) -> usize {
-        BAND * (threads / self.team_size()).max(1)
-    }
-
-    /// The stretches, in sections of about equal work.
-    fn sections(&self, members: usize) -> Vec<Section<'_>> {
-        let work = |schedule: &Schedule| schedule.work + START * schedule.stretches.len();
-        let total: usize = self.schedules.iter().map(work).sum();
-        let size = total / (total / (ROUND * members)).min(MOST_SECTIONS * members).max(FEWEST_SECTIONS);
-        let mut sections = Vec::new();
-        for (index, schedule) in self.schedules.iter().enumerate() {
-            let (size, mut filled) = (work(schedule) / (work(schedule) / size).max(1), 0);
-            let is_last = |stretch: &Stretch| {
-                filled += START + stretch.coefficients();
-                filled >= size && std::mem::take(&mut filled) > 0
-            };
-            sections.extend(schedule.stretches.split_inclusive(is_last).map(|stretches| (index, stretches)));
-        }
-        sections
-    }
-
-    /// For each stretch, a number of targets that takes in all those up to the place `reach`. It may be half as many again,
-    /// or as many as take less time than a search and a small part of the team's work.
-    fn near_lengths(&self, stretches: &[Stretch], reach: u32, members: usize) -> Vec<usize> {
-        let mean = stretches.iter().map(Stretch::coefficients).sum::<usize>() / stretches.len();
-        let least = |own: &Stretch| CUT.min(mean / (2 * members)).div_ceil(coefficients_of(own.pivots.len(), 1));
-        let mut lengths: Vec<usize> = stretches.iter().map(least).collect();
-        let mut open: Vec<usize> = (0..stretches.len()).collect();
-        // All are searched in step and without a branch, so that their cache misses overlap.
-        while !open.is_empty() {
-            let mut count = 0;
-            for place in 0..open.len() {
-                let index = open[place];
-                let (targets, length) = (&self.targets[stretches[index].targets()], lengths[index]);
-                let is_short = targets.get(length).is_some_and(|&next| self.places[next as usize] <= reach);
-                lengths[index] = targets.len().min(length + usize::from(is_short) * (1 + length / 2));
-                (open[count], count) = (index, count + usize::from(is_short));
-            }
-            open.truncate(count);
-        }
-        lengths
-    }
-
-    /// The columns that a section clears.
-    fn pivots_of(&self, (schedule, stretches): Section<'_>) -> Vec<u32> {
-        stretches.iter().flat_map(|stretch| self.schedules[schedule].leads_of(stretch)).copied().collect()
-    }
+struct Team<'a, W> {
+    filled: &'a Filled<'a, W>,
+    lanes: usize,
+    leader: Loan<W>,
+    helpers: Vec<Loan<W>>,
 }
 
 impl<W: Word> Filled<'_, W> {
-    /// The remainders of the rows that are the sum of `pieces`.
-    pub(super) fn reduce_in_team<P: Sync>(
+    /// The remainders of the rows that are the sum of `pieces`, or none once the need for them `is_over`.
+    pub(super) fn reduce_band<P: Sync>(
         &self,
-        team: &mut [Band<W>],
         lanes: usize,
         pieces: &[P],
-        add: impl Fn(&Self, &mut Band<W>, &P) + Sync,
+        add: impl Fn(&mut Band<W>, &P) + Sync,
+        is_over: IsOver<'_>,
     ) -> Vec<Vec<W>> {
-        let (matrix, members, sections) = (self.matrix, team.len(), self.matrix.sections(team.len()));
-        let stored = matrix.stored + matrix.schedules.iter().map(|own| own.leads.len()).max().unwrap_or(0);
-        let mut team: Vec<(bool, &mut Band<W>)> = (0..).zip(team).map(|(rank, band)| (rank == 0, band)).collect();
+        let Self { matrix, sections, .. } = self;
+        let mut team = Team { filled: self, lanes, leader: self.bands.lend(), helpers: Vec::new() };
         let due = |index: usize| sections.get(index).map_or_else(Vec::new, |&section| matrix.pivots_of(section));
-        let mut shares = share_out(&mut team, pieces, usize::MAX, |(is_leader, band), queue| {
-            band.reshape(lanes, matrix.width(), if *is_leader { stored } else { 0 });
-            queue.for_each(|piece| add(self, band, piece));
-            (!*is_leader).then(|| band.take(&due(0)))
-        });
+        let load = |band: &mut Band<W>, queue: Queue<'_, '_, P>| {
+            queue.take_while(|_| !is_over()).for_each(|piece| add(band, piece));
+        };
+        team.recruit();
+        // What the helpers had in the pivots of the next section.
+        let mut shares: Vec<Vec<[W; BAND]>> = team.share(pieces, |_| (), load, |band| band.take(&due(0))).1;
         let mut far = Far::default();
-        for (index, &section) in sections.iter().enumerate() {
-            let results = share_out(&mut team, &far.tasks, usize::MAX, |(is_leader, band), queue| {
-                let made = is_leader.then(|| {
-                    let columns = due(index);
-                    shares.iter().flatten().for_each(|share| band.put(&columns, share));
-                    self.lead(band, section, sections[(index + 1).min(sections.len() - 1)], members)
-                });
-                queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
-                (made, (!*is_leader).then(|| band.take(&due(index + 1))))
-            });
-            let made: Vec<Option<Far<'_, W>>>;
-            (made, shares) = results.into_iter().unzip();
-            far = made.into_iter().flatten().next().unwrap_or_default();
-        }
-        let shares = share_out(&mut team, &far.tasks, usize::MAX, |(_, band), queue| {
-            queue.for_each(|task| band.add_runs(&far.runs[task.clone()], &far.multipliers));
-            band.drain(matrix.free())
-        });
-        let add = |mut sum: Vec<Vec<W>>, share: Vec<Vec<W>>| {
-            sum.iter_mut().zip(share).for_each(|(sum, row)| self.engine.add(sum, &row));
-            sum
-        };
-        shares.into_iter().reduce(add).unwrap_or_default()
-    }
-
-    /// Clears the pivots of `section`, with its runs cut after the last pivot of `next`.
-    fn lead(
-        &self,
-        band: &mut Band<W>,
-        (schedule, section): Section<'_>,
-        next: Section<'_>,
-        members: usize,
-    ) -> Far<'_, W> {
-        let Macaulay { places, schedules, targets, .. } = self.matrix;
-        let reach = places[schedules[next.0].leads[next.1[next.1.len() - 1].pivots.end as usize - 1] as usize];
-        let mut stored = self.matrix.stored;
-        let cut = |(stretch, length): (&Stretch, usize)| {
-            let mut run = self.run(schedule, stretch);
-            // The far part needs the multipliers later, so none are overwritten.
-            if run.store == 0 {
-                (run.store, stored) = (stored, stored + run.rows.len());
-            }
-            Run { targets: &run.targets[..length], ..run }
-        };
-        let near: Vec<Run<'_, W>> =
-            section.iter().zip(self.matrix.near_lengths(section, reach, members)).map(cut).collect();
-        band.eliminate(&near);
-
-        let (mut far, mut multipliers) = (Vec::with_capacity(section.len()), Vec::with_capacity(section.len()));
-        for (run, stretch) in near.iter().zip(section) {
-            let rest = &targets[stretch.targets()][run.targets.len()..];
-            let own = &band.multipliers()[run.store..][..run.rows.len()];
-            if rest.is_empty() || own.iter().all(|row| row.iter().fold(0, |bits, lane| bits | lane.widen()) == 0) {
+        for (index, &section) in sections.iter().enumerate().take_while(|_| !is_over()) {
+            let members = team.recruit();
+            if members == 1 {
+                self.batches(section).take_while(|_| !is_over()).for_each(|runs| team.leader.band.eliminate(&runs));
                 continue;
             }
-            for part in ranges(rest.len(), (8 * LEAST_TASK / run.rows.len()).max(256)) {
-                let offset = run.offset + run.targets.len() + part.start;
-                far.push(Run { leads: &[], store: multipliers.len(), targets: &rest[part], offset, ..*run });
-            }
-            multipliers.extend_from_slice(own);
+            let lead = |band: &mut Band<W>| {
+                let columns = due(index);
+                shares.iter().for_each(|share| band.put(&columns, share));
+                self.lead(band, section, sections[(index + 1).min(sections.len() - 1)], members)
+            };
+            (far, shares) =
+                team.share(&far.tasks, lead, |band, queue| far.add(band, queue), |band| band.take(&due(index + 1)));
         }
-        Far { tasks: tasks(&far, members), runs: far, multipliers }
+        let rows = if is_over() { team.give_up() } else { team.finish(&far) };
+        self.bands.restore(team.helpers.into_iter().chain([team.leader]));
+        rows
     }
 }
 
-fn tasks<W>(runs: &[Run<'_, W>], members: usize) -> Vec<Range<usize>> {
-    let work = |run: &Run<'_, W>| START + coefficients_of(run.rows.len(), run.targets.len());
-    let (mut left, mut filled, mut first, mut tasks) = (runs.iter().map(work).sum::<usize>(), 0, 0, Vec::new());
-    for (end, run) in (1..).zip(runs) {
-        (filled, left) = (filled + work(run), left - work(run));
-        if left == 0 || filled >= LEAST_TASK.max(left / (2 * members)) {
-            tasks.push(first..end);
-            (first, filled) = (end, 0);
-        }
+impl<W: Word> Team<'_, W> {
+    /// Takes in the threads that have come free, and returns the number of members.
+    fn recruit(&mut self) -> usize {
+        let members = thread_count().min(self.filled.most_members).max(1 + self.helpers.len());
+        self.helpers.resize_with(members - 1, || self.filled.bands.lend());
+        members
     }
-    tasks
+
+    /// All members `work` through `items`: the leader after what it must do `first`, and the helpers before their `last`.
+    fn share<T: Sync, A, B: Send>(
+        &mut self,
+        items: &[T],
+        first: impl FnOnce(&mut Band<W>) -> A,
+        work: impl Fn(&mut Band<W>, Queue<'_, '_, T>) + Sync,
+        last: impl Fn(&mut Band<W>) -> B + Sync,
+    ) -> (A, Vec<B>) {
+        let (Self { filled, lanes, leader, helpers }, taken) = (self, AtomicUsize::new(0));
+        let next = || items.get(taken.fetch_add(1, Ordering::Relaxed));
+        let lead = || {
+            let band = leader.here();
+            band.reshape(*lanes, filled.matrix.width(), filled.stored);
+            let made = first(band);
+            work(band, &mut std::iter::from_fn(next));
+            made
+        };
+        let help = |helper: &mut Loan<W>| {
+            let band = helper.here();
+            band.reshape(*lanes, filled.matrix.width(), 0);
+            work(band, &mut std::iter::from_fn(next));
+            last(band)
+        };
+        let time = if helpers.is_empty() { 0 } else { usize::MAX };
+        join(time, lead, || map_all(helpers.iter_mut().collect(), time, help))
+    }
+
+    /// Adds the last far parts, and moves the rows out.
+    fn finish(&mut self, far: &Far<'_, W>) -> Vec<Vec<W>> {
+        let free = self.filled.matrix.free();
+        let (_, shares) = self.share(&far.tasks, |_| (), |band, queue| far.add(band, queue), |band| band.take(free));
+        shares.iter().for_each(|share| self.leader.band.put(free, share));
+        self.leader.band.drain(free)
+    }
+
+    fn give_up(&mut self) -> Vec<Vec<W>> {
+        let width = self.filled.matrix.width();
+        self.helpers.iter_mut().chain([&mut self.leader]).for_each(|loan| loan.band.clear(width));
+        Vec::new()
+    }
 }

@@ -1,0 +1,56 @@
+//! Empty bands, which are kept from one matrix to the next.
+
+use std::sync::Mutex;
+use std::thread::{self, ThreadId};
+
+use zerodim_dense::{BAND, Band, Engine};
+use zerodim_ff::Word;
+use zerodim_threads::lock;
+
+/// Bands that any thread can borrow.
+pub struct Bands<W> {
+    pub(super) engine: Engine<W>,
+    idle: Mutex<Vec<Loan<W>>>,
+}
+
+/// A band, and the thread that has it in its cache.
+pub(super) struct Loan<W> {
+    pub(super) band: Band<W>,
+    user: ThreadId,
+}
+
+impl<W> Loan<W> {
+    /// The band, for work on this thread.
+    pub(super) fn here(&mut self) -> &mut Band<W> {
+        self.user = thread::current().id();
+        &mut self.band
+    }
+}
+
+impl<W: Word> Bands<W> {
+    /// None yet. They are made as they are needed.
+    pub fn new(engine: Engine<W>) -> Self {
+        Self { engine, idle: Mutex::default() }
+    }
+
+    /// One band so far, which has room for some `columns`.
+    pub fn with_room(engine: Engine<W>, columns: usize) -> Self {
+        let bands = Self::new(engine);
+        let mut loan = bands.lend();
+        loan.band.reshape(BAND / 2, columns, 0);
+        bands.restore([loan]);
+        bands
+    }
+
+    /// This thread's last band, if that is idle.
+    pub(super) fn lend(&self) -> Loan<W> {
+        let (user, mut idle) = (thread::current().id(), lock(&self.idle));
+        let place = idle.iter().rposition(|loan| loan.user == user).or(idle.len().checked_sub(1));
+        place.map_or_else(|| Loan { band: Band::new(self.engine), user }, |place| idle.remove(place))
+    }
+
+    /// Takes back bands that are empty again.
+    pub(super) fn restore(&self, loans: impl IntoIterator<Item = Loan<W>>) {
+        lock(&self.idle).extend(loans);
+    }
+}

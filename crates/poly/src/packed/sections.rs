@@ -1,0 +1,166 @@
+//! Dividing the work of a band among a [team](super::team).
+
+use std::ops::Range;
+
+use zerodim_dense::{BAND, Band, Run};
+use zerodim_ff::Word;
+
+use super::Macaulay;
+use super::reducer::{Filled, ranges};
+use super::schedule::{Schedule, Stretch, coefficients_of};
+
+/// About what it takes to hand over one column of one member.
+const COLUMN_NANOSECONDS: usize = 16;
+/// Starting a run costs as much as this many coefficients.
+const START: usize = 96;
+/// Finding where to cut one, and handing over the rest, costs as much as this many.
+const CUT: usize = 512;
+/// The coefficients that each member has in a round, and the fewest in a task.
+const ROUND: usize = 1 << 17;
+const LEAST_TASK: usize = 1 << 13;
+/// With fewer sections, the leader would have most of the work.
+const FEWEST_SECTIONS: usize = 16;
+/// So many for each member leave the leader well under its share.
+const MOST_SECTIONS: usize = 64;
+
+/// Consecutive stretches of one schedule, with the number of that.
+pub(super) type Section<'a> = (usize, &'a [Stretch]);
+
+/// The far parts of a section's runs, with their multipliers.
+#[derive(Default)]
+pub(super) struct Far<'a, W> {
+    runs: Vec<Run<'a, W>>,
+    multipliers: Vec<[W; BAND]>,
+    /// Ranges of the runs, which get shorter so that all members finish together.
+    pub(super) tasks: Vec<Range<usize>>,
+}
+
+impl<W: Word> Far<'_, W> {
+    /// Does some of the tasks.
+    pub(super) fn add<'t>(&self, band: &mut Band<W>, tasks: impl Iterator<Item = &'t Range<usize>>) {
+        tasks.for_each(|task| band.add_runs(&self.runs[task.clone()], &self.multipliers));
+    }
+}
+
+impl Macaulay {
+    /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
+    pub(super) fn team_size(&self) -> usize {
+        /// A band with less work than this, in all or for each column, takes a team as long as one thread.
+        const LEAST_NANOSECONDS: (usize, usize) = (1 << 20, 128);
+        let work = self.band_nanoseconds / (self.column_count + 1);
+        let is_worth_it = self.band_nanoseconds >= LEAST_NANOSECONDS.0 && work >= LEAST_NANOSECONDS.1;
+        if is_worth_it { (work / COLUMN_NANOSECONDS).isqrt() } else { 1 }
+    }
+
+    /// Whether a team loses so little on a band of all the rows that it beats half a band for each thread.
+    pub fn suits_teams(&self) -> bool {
+        self.team_size() >= 9
+    }
+
+    /// The rows that `threads` reduce in little more time than a single band. Those that no team could use take further
+    /// bands.
+    pub fn least_rows(&self, threads: usize) -> usize {
+        BAND * (threads / self.team_size()).max(1)
+    }
+
+    /// The stretches, in sections of about equal work for a team of up to so many `members`.
+    pub(super) fn sections(&self, members: usize) -> Vec<Section<'_>> {
+        if members == 1 {
+            return self.schedules.iter().map(|schedule| &schedule.stretches[..]).enumerate().collect();
+        }
+        let work = |schedule: &Schedule| schedule.work + START * schedule.stretches.len();
+        let total: usize = self.schedules.iter().map(work).sum();
+        let size = total / (total / (ROUND * members)).min(MOST_SECTIONS * members).max(FEWEST_SECTIONS);
+        let mut sections = Vec::new();
+        for (index, schedule) in self.schedules.iter().enumerate() {
+            let (size, mut filled) = (work(schedule) / (work(schedule) / size).max(1), 0);
+            let is_last = |stretch: &Stretch| {
+                filled += START + stretch.coefficients();
+                filled >= size && std::mem::take(&mut filled) > 0
+            };
+            sections.extend(schedule.stretches.split_inclusive(is_last).map(|stretches| (index, stretches)));
+        }
+        sections
+    }
+
+    /// For each stretch, a number of targets that takes in all those up to the place `reach`. It may be half as many again,
+    /// or as many as take less time than a search and a small part of the team's work.
+    fn near_lengths(&self, stretches: &[Stretch], reach: u32, members: usize) -> Vec<usize> {
+        let mean = stretches.iter().map(Stretch::coefficients).sum::<usize>() / stretches.len();
+        let least = |own: &Stretch| CUT.min(mean / (2 * members)).div_ceil(coefficients_of(own.pivots.len(), 1));
+        let mut lengths: Vec<usize> = stretches.iter().map(least).collect();
+        let mut open: Vec<usize> = (0..stretches.len()).collect();
+        // All are searched in step and without a branch, so that their cache misses overlap.
+        while !open.is_empty() {
+            let mut count = 0;
+            for place in 0..open.len() {
+                let index = open[place];
+                let (targets, length) = (&self.targets[stretches[index].targets()], lengths[index]);
+                let is_short = targets.get(length).is_some_and(|&next| self.places[next as usize] <= reach);
+                lengths[index] = targets.len().min(length + usize::from(is_short) * (1 + length / 2));
+                (open[count], count) = (index, count + usize::from(is_short));
+            }
+            open.truncate(count);
+        }
+        lengths
+    }
+
+    /// The columns that a section clears.
+    pub(super) fn pivots_of(&self, (schedule, stretches): Section<'_>) -> Vec<u32> {
+        stretches.iter().flat_map(|stretch| self.schedules[schedule].leads_of(stretch)).copied().collect()
+    }
+}
+
+impl<W: Word> Filled<'_, W> {
+    /// Clears the pivots of `section`, with its runs cut after the last pivot of `next`.
+    pub(super) fn lead(
+        &self,
+        band: &mut Band<W>,
+        (schedule, section): Section<'_>,
+        next: Section<'_>,
+        members: usize,
+    ) -> Far<'_, W> {
+        let Macaulay { places, schedules, targets, .. } = self.matrix;
+        let reach = places[schedules[next.0].leads[next.1[next.1.len() - 1].pivots.end as usize - 1] as usize];
+        let mut stored = self.matrix.stored;
+        let cut = |(stretch, length): (&Stretch, usize)| {
+            let mut run = self.run(schedule, stretch);
+            // The far part needs the multipliers later, so none are overwritten.
+            if run.store == 0 {
+                (run.store, stored) = (stored, stored + run.rows.len());
+            }
+            Run { targets: &run.targets[..length], ..run }
+        };
+        let near: Vec<Run<'_, W>> =
+            section.iter().zip(self.matrix.near_lengths(section, reach, members)).map(cut).collect();
+        band.eliminate(&near);
+
+        let (mut far, mut multipliers) = (Vec::with_capacity(section.len()), Vec::with_capacity(section.len()));
+        for (run, stretch) in near.iter().zip(section) {
+            let rest = &targets[stretch.targets()][run.targets.len()..];
+            let own = &band.multipliers()[run.store..][..run.rows.len()];
+            if rest.is_empty() || own.iter().all(|row| row.iter().fold(0, |bits, lane| bits | lane.widen()) == 0) {
+                continue;
+            }
+            for part in ranges(rest.len(), (8 * LEAST_TASK / run.rows.len()).max(256)) {
+                let offset = run.offset + run.targets.len() + part.start;
+                far.push(Run { leads: &[], store: multipliers.len(), targets: &rest[part], offset, ..*run });
+            }
+            multipliers.extend_from_slice(own);
+        }
+        Far { tasks: tasks(&far, members), runs: far, multipliers }
+    }
+}
+
+fn tasks<W>(runs: &[Run<'_, W>], members: usize) -> Vec<Range<usize>> {
+    let work = |run: &Run<'_, W>| START + coefficients_of(run.rows.len(), run.targets.len());
+    let (mut left, mut filled, mut first, mut tasks) = (runs.iter().map(work).sum::<usize>(), 0, 0, Vec::new());
+    for (end, run) in (1..).zip(runs) {
+        (filled, left) = (filled + work(run), left - work(run));
+        if left == 0 || filled >= LEAST_TASK.max(left / (2 * members)) {
+            tasks.push(first..end);
+            (first, filled) = (end, 0);
+        }
+    }
+    tasks
+}
