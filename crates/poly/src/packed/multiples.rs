@@ -47,7 +47,7 @@ fn hash(block: u32, multiplier: Id) -> u32 {
 }
 
 impl Multiples {
-    /// Forgets the multiples if the latest matrices used few of them, and likewise the columns. Until then, a column keeps
+    /// Forgets old multiples if the latest matrices used few of them, and likewise the columns. Until then, a column keeps
     /// a reducer that may still reduce.
     pub fn tidy(&mut self) {
         let (columns, targets) = self.demand;
@@ -56,8 +56,34 @@ impl Multiples {
         if self.columns.count() > 4 * columns + (1 << 15) {
             *self = Self::default();
         } else if self.targets.len() > 3 * targets + (1 << 22) {
-            *self = Self { columns: std::mem::take(&mut self.columns), ..Self::default() };
+            self.forget_unused();
         }
+    }
+
+    /// Keeps only the multiples of the last matrix.
+    fn forget_unused(&mut self) {
+        let (old, uses, mut start) = (std::mem::take(&mut self.list), std::mem::take(&mut self.uses), 0);
+        let targets = Arc::make_mut(&mut self.targets);
+        self.index = Index::default();
+        let keep = |(multiple, used): (Multiple, AtomicU32)| {
+            let own = std::mem::replace(&mut start, multiple.end)..multiple.end;
+            (used.into_inner() > 0).then(|| {
+                let place = self.list.last().map_or(0, |last| last.end);
+                self.list.push(Multiple { end: place + own.len(), ..multiple });
+                targets.copy_within(own, place);
+                self.index.number(hash(multiple.block, multiple.multiplier), |_| false)
+            })
+        };
+        let numbers: Vec<Option<u32>> = old.into_iter().zip(uses).map(keep).collect();
+        for reducer in &mut self.reducers {
+            *reducer = reducer.and_then(|row| Some(Row { multiple: numbers[row.multiple as usize]?, ..row }));
+        }
+        self.complete = self.list.len();
+        self.uses.resize_with(self.complete, AtomicU32::default);
+        let room = self.room(self.complete);
+        let targets = Arc::make_mut(&mut self.targets);
+        targets.truncate(room);
+        targets.shrink_to_fit();
     }
 
     /// Starts a matrix.
@@ -151,19 +177,27 @@ mod tests {
         let support: Vec<Id> = (0..2100).rev().map(|x| power(&mut table, x, 0)).collect();
         let blocks = [Block::new(&table, Vec::new(), Vec::new(), support)];
         // The first multiples have many targets on few columns, and the second a column for each target.
-        for (count, step, columns_left) in [(2100, (1, 0), 4199), (20, (0, 1), 0)] {
+        for (count, step, left) in [(2100, (1, 0), (2, 4199)), (20, (0, 1), (0, 0))] {
             let mut multiples = Multiples::default();
             for index in 0..count {
                 multiples.number(&blocks, 0, power(&mut table, index * step.0, index * step.1));
             }
             multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
+            multiples.mark(&[(5, 1), (9, 2100)]);
+            let element = Element { block: 0, row: 0 };
+            multiples.reducers = [9, 7].map(|multiple| Some(Row { element, multiple })).to_vec();
             multiples.tidy();
-            assert_eq!((multiples.list.len(), multiples.columns.count()), (0, columns_left));
+            assert_eq!((multiples.list.len(), multiples.columns.count()), left);
 
-            let number = multiples.number(&blocks, 0, power(&mut table, 1, 0));
-            multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
-            let found = multiples.last(number, 2100).iter().map(|&column| multiples.columns.monomial(column));
-            assert!(found.eq((1..=2100).rev().map(|x| power(&mut table, x, 0))));
+            let [_, nine, _] = [1, 9, 5].map(|shift| {
+                let number = multiples.number(&blocks, 0, power(&mut table, shift, 0));
+                multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
+                let found = multiples.last(number, 2100).iter().map(|&column| multiples.columns.monomial(column));
+                assert!(found.eq((shift..shift + 2100).rev().map(|x| power(&mut table, x, 0))));
+                number
+            });
+            let reducers: Vec<Option<u32>> = multiples.reducers.iter().map(|row| row.map(|row| row.multiple)).collect();
+            assert_eq!((multiples.list.len(), &reducers[..]), (3, &[Some(nine), None][..left.0]));
         }
     }
 }
