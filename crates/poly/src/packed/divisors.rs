@@ -7,6 +7,8 @@ use super::{Id, Table};
 /// Exponents from this one up share a set, and are settled by a real division test.
 const CAP: u32 = 64;
 const LINE: usize = 4;
+/// A search finds the sets of so many variables once, on the stack, and those of any others again for each line.
+const EARLY: usize = 16;
 
 /// For each variable and exponent, the set of listed monomials that do not exceed it: the divisors of a monomial are
 /// the intersection of one set for each variable.
@@ -50,11 +52,14 @@ impl Divisors {
     /// The position of the first listed monomial that divides `id`.
     pub fn find(&self, table: &Table, id: Id) -> Option<usize> {
         let (layout, words) = (table.layout(), table.words(id));
+        let set = |&(variable, largest, first): &(usize, u32, usize)| {
+            first + layout.exponent(words, variable).min(largest) as usize
+        };
+        let (mut places, (early, late)) = ([0; EARLY], self.variables.split_at(self.variables.len().min(EARLY)));
+        places.iter_mut().zip(early).for_each(|(place, own)| *place = set(own));
         for (line, sets) in self.lines.chunks_exact(self.set_count).enumerate() {
-            let common = self.variables.iter().fold(sets[0], |common, &(variable, largest, first)| {
-                let set = &sets[first + layout.exponent(words, variable).min(largest) as usize];
-                std::array::from_fn(|word| common[word] & set[word])
-            });
+            let own = places[..early.len()].iter().copied().chain(late.iter().map(set));
+            let common = own.fold(sets[0], |common, set| std::array::from_fn(|word| common[word] & sets[set][word]));
             for (word, mut members) in common.into_iter().enumerate() {
                 while members != 0 {
                     let position = 64 * (line * LINE + word) + members.trailing_zeros() as usize;
