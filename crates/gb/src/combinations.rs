@@ -87,11 +87,7 @@ pub(crate) fn span<W: Word>(
         } else {
             // Further rows serve in case the rank is higher than it seems.
             let least = search.most().min(matrix.least_rows(threads) / if rows > BAND / 2 { 1 } else { 2 });
-            let mut count = rows.max(least).next_multiple_of(BAND / 2).min(search.panel(threads));
-            if count > least.max(BAND) && !forecast.is_tight() {
-                // A last half band may not be needed, and its thread does better in a team.
-                count -= count % BAND;
-            }
+            let count = rows.max(least).next_multiple_of(BAND / 2).min(search.panel(threads));
             let bands: Vec<Draw> = (0..count).step_by(BAND).map(|first| search.draw(BAND.min(count - first))).collect();
             let remainders = reduce(reducer, &all, &bands, search.rng.bits())?;
             search.absorb(&bands, remainders.into());
