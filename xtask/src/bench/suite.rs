@@ -116,7 +116,7 @@ impl Suite {
                 "katsura12-ext",
                 "reimer8-ext katsura14-ext katsura7-sq-ext eco14-ext noon8-ext noon5-sq-ext chandra13-ext",
             ),
-            Self::BasisThreads => ("eco12", "katsura14 eco14 chandra14 cyclic9 noon9 noon10 reimer8"),
+            Self::BasisThreads => ("eco12", "katsura14 eco14 chandra14 cyclic9 noon9 noon10 reimer8 henrion8"),
             Self::RationalThreads => ("chandra9", "katsura11 eco12 chandra10 katsura12"),
             Self::Small => ("katsura4", "katsura4"),
         };
