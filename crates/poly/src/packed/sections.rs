@@ -52,7 +52,7 @@ impl Macaulay {
         if is_worth_it { (work / COLUMN_NANOSECONDS).isqrt() } else { 1 }
     }
 
-    /// Whether a team loses so little on a band of all the rows that it beats half a band for each thread.
+    /// Whether reducers are so long that a team loses little, and beats half a band for each thread.
     pub fn suits_teams(&self) -> bool {
         self.team_size() >= 9
     }
