@@ -63,12 +63,12 @@ impl Multiples {
     /// Keeps only the multiples of the last matrix.
     fn forget_unused(&mut self) {
         let (old, uses, mut start) = (std::mem::take(&mut self.list), std::mem::take(&mut self.uses), 0);
-        let targets = Arc::make_mut(&mut self.targets);
+        let mut targets = std::mem::take(Arc::make_mut(&mut self.targets));
         self.index = Index::default();
         let keep = |(multiple, used): (Multiple, AtomicU32)| {
             let own = std::mem::replace(&mut start, multiple.end)..multiple.end;
             (used.into_inner() > 0).then(|| {
-                let place = self.list.last().map_or(0, |last| last.end);
+                let place = self.room(self.list.len());
                 self.list.push(Multiple { end: place + own.len(), ..multiple });
                 targets.copy_within(own, place);
                 self.index.number(hash(multiple.block, multiple.multiplier), |_| false)
@@ -80,10 +80,9 @@ impl Multiples {
         }
         self.complete = self.list.len();
         self.uses.resize_with(self.complete, AtomicU32::default);
-        let room = self.room(self.complete);
-        let targets = Arc::make_mut(&mut self.targets);
-        targets.truncate(room);
+        targets.truncate(self.room(self.complete));
         targets.shrink_to_fit();
+        self.targets = Arc::new(targets);
     }
 
     /// Starts a matrix.

@@ -3,8 +3,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use zerodim_dense::{BAND, Band, Echelon, Engine};
 use zerodim_ff::{Field, Rng};
-use zerodim_threads::{at_most, map_apart, thread_count};
+use zerodim_threads::{IsOver, at_most, map_apart, thread_count};
 
+use super::reducer::Filled;
 use super::{Bands, Block, Element, Id, Macaulay, Multiples, Rows, Symbolic, Table};
 use crate::{Control, Monomial, Order};
 
@@ -62,7 +63,7 @@ fn threads_may_join_a_band_at_any_point_and_a_team_may_give_it_up() {
     for (lanes, join, end) in
         [(BAND, 0, NEVER), (5, 6, NEVER), (BAND, 7, 14), (BAND, 19, NEVER), (8, 0, 9), (8, 12, NEVER)]
     {
-        let reduce = |is_over: &(dyn Fn() -> bool + Sync), filled: &super::reducer::Filled<'_, u32>| {
+        let reduce = |is_over: IsOver<'_>, filled: &Filled<'_, u32>| {
             let add = |band: &mut Band<u32>, piece: &_| filled.load_at_random(band, piece, u32::MAX);
             filled.reduce_band(lanes, &filled.pieces(&all, 0..lanes, &mut Rng::new(3)), add, is_over)
         };
