@@ -7,6 +7,7 @@ mod bands;
 mod block;
 mod columns;
 mod divisors;
+mod handover;
 mod heads;
 mod index;
 mod layout;

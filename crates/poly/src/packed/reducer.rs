@@ -1,5 +1,5 @@
 //! Reducing bands of rows by a Macaulay matrix. Each thread takes whole bands while there are enough of them, and then joins
-//! another's team. The last ones are halved where a team would gain less.
+//! another's team. The last ones are halved where a larger team would gain less.
 
 use std::ops::Range;
 
@@ -61,13 +61,14 @@ impl Macaulay {
         let pivots = self.schedules.iter().map(|schedule| schedule.leads.len()).max().filter(|_| most_members > 1);
         let (sections, stored) = (self.sections(most_members), self.stored + pivots.unwrap_or(0));
         let filled = Filled { matrix: self, bands, blocks, rows, control, most_members, sections, stored };
+        filled.plan();
         work(&Reducer { filled: &filled, is_over: &|| false })
     }
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
     pub fn threads_for(&self, count: usize) -> usize {
         let (bands, time) = (count.div_ceil(BAND), self.band_nanoseconds);
-        let most = (bands * self.team_size()).max(count.div_ceil(HALF));
+        let most = count.div_ceil(HALF) * self.team_size();
         if worth_threads(time * bands / 4) { thread_count().min(most) } else { 1 }
     }
 }
@@ -138,9 +139,9 @@ impl<W: Word> Reducer<'_, W> {
         let (Self { filled, is_over }, matrix) = (self, self.filled.matrix);
         let (threads, mut bands) = (matrix.threads_for(count), ranges(count, BAND).collect::<Vec<Range<usize>>>());
         let left = bands.len() % threads;
-        let members = threads.checked_div(left).unwrap_or(0).min(filled.most_members);
-        // Two threads mostly gain more from half of a band each than as a team.
-        let is_halved = 2 * left <= threads && (members < 2 || members == 2 && !matrix.suits_teams());
+        let members = threads.checked_div(left).unwrap_or(0);
+        // Two threads mostly gain more from half of a band each than as a team, and a full team waits for its leader.
+        let is_halved = members >= matrix.team_size().max(2) || members == 2 && !matrix.suits_teams();
         let last = bands.split_off(bands.len() - if is_halved { left } else { 0 });
         // Later rows tend to take longer, and threads finish together if those come first.
         bands.reverse();
@@ -173,7 +174,8 @@ impl<W: Word> Filled<'_, W> {
     }
 
     /// The runs of a section, a few at a time.
-    pub(super) fn batches(&self, (schedule, section): Section<'_>) -> impl Iterator<Item = Vec<Run<'_, W>>> {
+    pub(super) fn batches(&self, section: &Section<'_>) -> impl Iterator<Item = Vec<Run<'_, W>>> {
+        let &Section { schedule, stretches: section, .. } = section;
         let Schedule { stretches, work, .. } = &self.matrix.schedules[schedule];
         let size = (stretches.len() / (work / GIVE_UP_NANOSECONDS + 1)).clamp(1, RUNS_AT_ONCE);
         section.chunks(size).map(move |batch| batch.iter().map(|stretch| self.run(schedule, stretch)).collect())

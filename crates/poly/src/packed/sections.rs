@@ -1,9 +1,11 @@
 //! Dividing the work of a band among a [team](super::team).
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use zerodim_dense::{BAND, Band, Run};
 use zerodim_ff::Word;
+use zerodim_threads::map_all;
 
 use super::Macaulay;
 use super::reducer::{Filled, ranges};
@@ -15,16 +17,28 @@ const COLUMN_NANOSECONDS: usize = 16;
 const START: usize = 96;
 /// Finding where to cut one, and handing over the rest, costs as much as this many.
 const CUT: usize = 512;
-/// The coefficients that each member has in a round, and the fewest in a task.
-const ROUND: usize = 1 << 17;
+/// The coefficients in a round, and the fewest in a task.
+const ROUND: usize = 1 << 18;
 const LEAST_TASK: usize = 1 << 13;
 /// With fewer sections, the leader would have most of the work.
 const FEWEST_SECTIONS: usize = 16;
 /// So many for each member leave the leader well under its share.
 const MOST_SECTIONS: usize = 64;
 
-/// Consecutive stretches of one schedule, with the number of that.
-pub(super) type Section<'a> = (usize, &'a [Stretch]);
+/// Consecutive stretches of one schedule.
+pub(super) struct Section<'a> {
+    pub(super) schedule: usize,
+    pub(super) stretches: &'a [Stretch],
+    /// The columns that they clear, and how many targets of each the leader takes. Only teams need these.
+    pivots: OnceLock<Vec<u32>>,
+    near_lengths: OnceLock<Vec<usize>>,
+}
+
+impl<'a> Section<'a> {
+    fn new((schedule, stretches): (usize, &'a [Stretch])) -> Self {
+        Self { schedule, stretches, pivots: OnceLock::new(), near_lengths: OnceLock::new() }
+    }
+}
 
 /// The far parts of a section's runs, with their multipliers.
 #[derive(Default)]
@@ -66,11 +80,17 @@ impl Macaulay {
     /// The stretches, in sections of about equal work for a team of up to so many `members`.
     pub(super) fn sections(&self, members: usize) -> Vec<Section<'_>> {
         if members == 1 {
-            return self.schedules.iter().map(|schedule| &schedule.stretches[..]).enumerate().collect();
+            return self
+                .schedules
+                .iter()
+                .map(|schedule| &schedule.stretches[..])
+                .enumerate()
+                .map(Section::new)
+                .collect();
         }
         let work = |schedule: &Schedule| schedule.work + START * schedule.stretches.len();
         let total: usize = self.schedules.iter().map(work).sum();
-        let size = total / (total / (ROUND * members)).min(MOST_SECTIONS * members).max(FEWEST_SECTIONS);
+        let size = total / (total / ROUND).min(MOST_SECTIONS * members).max(FEWEST_SECTIONS);
         let mut sections = Vec::new();
         for (index, schedule) in self.schedules.iter().enumerate() {
             let (size, mut filled) = (work(schedule) / (work(schedule) / size).max(1), 0);
@@ -78,7 +98,8 @@ impl Macaulay {
                 filled += START + stretch.coefficients();
                 filled >= size && std::mem::take(&mut filled) > 0
             };
-            sections.extend(schedule.stretches.split_inclusive(is_last).map(|stretches| (index, stretches)));
+            sections
+                .extend(schedule.stretches.split_inclusive(is_last).map(|stretches| Section::new((index, stretches))));
         }
         sections
     }
@@ -104,39 +125,54 @@ impl Macaulay {
         }
         lengths
     }
-
-    /// The columns that a section clears.
-    pub(super) fn pivots_of(&self, (schedule, stretches): Section<'_>) -> Vec<u32> {
-        stretches.iter().flat_map(|stretch| self.schedules[schedule].leads_of(stretch)).copied().collect()
-    }
 }
 
 impl<W: Word> Filled<'_, W> {
-    /// Clears the pivots of `section`, with its runs cut after the last pivot of `next`.
-    pub(super) fn lead(
-        &self,
-        band: &mut Band<W>,
-        (schedule, section): Section<'_>,
-        next: Section<'_>,
-        members: usize,
-    ) -> Far<'_, W> {
-        let Macaulay { places, schedules, targets, .. } = self.matrix;
-        let reach = places[schedules[next.0].leads[next.1[next.1.len() - 1].pivots.end as usize - 1] as usize];
+    /// The columns that a section clears. Past the last there are none.
+    pub(super) fn pivots(&self, index: usize) -> &[u32] {
+        let Some(Section { schedule, stretches, pivots, .. }) = self.sections.get(index) else { return &[] };
+        let schedule = &self.matrix.schedules[*schedule];
+        pivots.get_or_init(|| stretches.iter().flat_map(|stretch| schedule.leads_of(stretch)).copied().collect())
+    }
+
+    /// Where the runs of a section are cut, which is after the last pivot of the next.
+    fn near_lengths(&self, index: usize) -> &[usize] {
+        let (Self { matrix, sections, .. }, own) = (self, &self.sections[index]);
+        own.near_lengths.get_or_init(|| {
+            let next = &sections[(index + 1).min(sections.len() - 1)];
+            let last =
+                matrix.schedules[next.schedule].leads[next.stretches[next.stretches.len() - 1].pivots.end as usize - 1];
+            matrix.near_lengths(own.stretches, matrix.places[last as usize], self.most_members)
+        })
+    }
+
+    /// Spares the leaders of large teams the planning. The leader of two has time for it, and then finds the targets in its
+    /// cache.
+    pub(super) fn plan(&self) {
+        if self.most_members > 2 {
+            map_all((0..self.sections.len()).collect(), usize::MAX, |index| {
+                (self.pivots(index), self.near_lengths(index))
+            });
+        }
+    }
+
+    /// Clears the pivots of a section, and leaves the far parts of its runs to so many `members`.
+    pub(super) fn lead(&self, band: &mut Band<W>, index: usize, members: usize) -> Far<'_, W> {
+        let (Section { schedule, stretches: section, .. }, targets) = (&self.sections[index], &self.matrix.targets);
         let mut stored = self.matrix.stored;
-        let cut = |(stretch, length): (&Stretch, usize)| {
-            let mut run = self.run(schedule, stretch);
+        let cut = |(stretch, &length): (&Stretch, &usize)| {
+            let mut run = self.run(*schedule, stretch);
             // The far part needs the multipliers later, so none are overwritten.
             if run.store == 0 {
                 (run.store, stored) = (stored, stored + run.rows.len());
             }
             Run { targets: &run.targets[..length], ..run }
         };
-        let near: Vec<Run<'_, W>> =
-            section.iter().zip(self.matrix.near_lengths(section, reach, members)).map(cut).collect();
+        let near: Vec<Run<'_, W>> = section.iter().zip(self.near_lengths(index)).map(cut).collect();
         band.eliminate(&near);
 
         let (mut far, mut multipliers) = (Vec::with_capacity(section.len()), Vec::with_capacity(section.len()));
-        for (run, stretch) in near.iter().zip(section) {
+        for (run, stretch) in near.iter().zip(*section) {
             let rest = &targets[stretch.targets()][run.targets.len()..];
             let own = &band.multipliers()[run.store..][..run.rows.len()];
             if rest.is_empty() || own.iter().all(|row| row.iter().fold(0, |bits, lane| bits | lane.widen()) == 0) {

@@ -5,11 +5,12 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use zerodim_dense::{BAND, Band};
+use zerodim_dense::Band;
 use zerodim_ff::Word;
 use zerodim_threads::{IsOver, join, map_all, thread_count};
 
 use super::bands::Loan;
+use super::handover::Handover;
 use super::reducer::Filled;
 use super::sections::Far;
 
@@ -32,29 +33,24 @@ impl<W: Word> Filled<'_, W> {
         add: impl Fn(&mut Band<W>, &P) + Sync,
         is_over: IsOver<'_>,
     ) -> Vec<Vec<W>> {
-        let Self { matrix, sections, .. } = self;
         let mut team = Team { filled: self, lanes, leader: self.bands.lend(), helpers: Vec::new() };
-        let due = |index: usize| sections.get(index).map_or_else(Vec::new, |&section| matrix.pivots_of(section));
         let load = |band: &mut Band<W>, queue: Queue<'_, '_, P>| {
             queue.take_while(|_| !is_over()).for_each(|piece| add(band, piece));
         };
-        team.recruit();
-        // What the helpers had in the pivots of the next section.
-        let mut shares: Vec<Vec<[W; BAND]>> = team.share(pieces, |_| (), load, |band| band.take(&due(0))).1;
+        let due = if team.recruit() > 1 { self.pivots(0) } else { &[] };
+        let mut handover = team.share(pieces, |_| (), load, due).1;
         let mut far = Far::default();
-        for (index, &section) in sections.iter().enumerate().take_while(|_| !is_over()) {
+        for (index, section) in self.sections.iter().enumerate().take_while(|_| !is_over()) {
             let members = team.recruit();
             if members == 1 {
                 self.batches(section).take_while(|_| !is_over()).for_each(|runs| team.leader.band.eliminate(&runs));
                 continue;
             }
             let lead = |band: &mut Band<W>| {
-                let columns = due(index);
-                shares.iter().for_each(|share| band.put(&columns, share));
-                self.lead(band, section, sections[(index + 1).min(sections.len() - 1)], members)
+                handover.receive(band);
+                self.lead(band, index, members)
             };
-            (far, shares) =
-                team.share(&far.tasks, lead, |band, queue| far.add(band, queue), |band| band.take(&due(index + 1)));
+            (far, handover) = team.share(&far.tasks, lead, |band, queue| far.add(band, queue), self.pivots(index + 1));
         }
         let rows = if is_over() { team.give_up() } else { team.finish(&far) };
         self.bands.restore(team.helpers.into_iter().chain([team.leader]));
@@ -70,14 +66,15 @@ impl<W: Word> Team<'_, W> {
         members
     }
 
-    /// All members `work` through `items`: the leader after what it must do `first`, and the helpers before their `last`.
-    fn share<T: Sync, A, B: Send>(
+    /// All members `work` through `items`: the leader after what it must do `first`, and the helpers before they give up the
+    /// columns that are `due`.
+    fn share<'c, T: Sync, A>(
         &mut self,
         items: &[T],
         first: impl FnOnce(&mut Band<W>) -> A,
         work: impl Fn(&mut Band<W>, Queue<'_, '_, T>) + Sync,
-        last: impl Fn(&mut Band<W>) -> B + Sync,
-    ) -> (A, Vec<B>) {
+        due: &'c [u32],
+    ) -> (A, Handover<'c, W>) {
         let (Self { filled, lanes, leader, helpers }, taken) = (self, AtomicUsize::new(0));
         let next = || items.get(taken.fetch_add(1, Ordering::Relaxed));
         let lead = || {
@@ -87,21 +84,22 @@ impl<W: Word> Team<'_, W> {
             work(band, &mut std::iter::from_fn(next));
             made
         };
-        let help = |helper: &mut Loan<W>| {
+        let handover = Handover::new(filled.bands.engine, due, helpers.len());
+        let help = |(number, helper): (usize, &mut Loan<W>)| {
             let band = helper.here();
             band.reshape(*lanes, filled.matrix.width(), 0);
             work(band, &mut std::iter::from_fn(next));
-            last(band)
+            handover.give(band, number);
         };
         let time = if helpers.is_empty() { 0 } else { usize::MAX };
-        join(time, lead, || map_all(helpers.iter_mut().collect(), time, help))
+        (join(time, lead, || map_all(helpers.iter_mut().enumerate().collect(), time, help)).0, handover)
     }
 
     /// Adds the last far parts, and moves the rows out.
     fn finish(&mut self, far: &Far<'_, W>) -> Vec<Vec<W>> {
         let free = self.filled.matrix.free();
-        let (_, shares) = self.share(&far.tasks, |_| (), |band, queue| far.add(band, queue), |band| band.take(free));
-        shares.iter().for_each(|share| self.leader.band.put(free, share));
+        let (_, handover) = self.share(&far.tasks, |_| (), |band, queue| far.add(band, queue), free);
+        handover.receive(&mut self.leader.band);
         self.leader.band.drain(free)
     }
 
