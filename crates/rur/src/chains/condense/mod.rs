@@ -101,9 +101,11 @@ impl<W: Word> Condenser<'_, W> {
     /// Takes up to `count` steps on `columns`, which are the first of so many `chains`.
     fn advance(&mut self, columns: &mut Vec<Column<W>>, chains: usize, count: usize) -> Result<Kernel<W>, Stopped> {
         let (cut, length) = cuts(columns, chains).nth(count - 1).expect("the steps need no other columns");
+        if count == 1 {
+            return self.step(columns, chains, (cut, length));
+        }
         let mut others = columns.split_off(cut + 1);
-        let kernel =
-            if count == 1 { self.step(columns, chains, length)? } else { self.by_halves(columns, chains, count)? };
+        let kernel = self.by_halves(columns, chains, count)?;
         if let Some(kernel) = &kernel {
             self.multiplier.multiply(kernel, &mut others)?;
         }
@@ -122,14 +124,19 @@ impl<W: Word> Condenser<'_, W> {
         Ok(kernel)
     }
 
-    /// Leaves only the last of `columns`, with this `length`.
-    fn step(&mut self, columns: &mut Vec<Column<W>>, chains: usize, length: usize) -> Result<Kernel<W>, Stopped> {
-        let Some(kernel) = step::kernel(self.multiplier.engine, columns, chains, length) else {
+    /// Takes out the columns before `cut`, and leaves that one this `length`.
+    fn step(
+        &mut self,
+        columns: &mut Vec<Column<W>>,
+        chains: usize,
+        (cut, length): (usize, usize),
+    ) -> Result<Kernel<W>, Stopped> {
+        let Some(kernel) = step::kernel(self.multiplier.engine, &columns[..=cut], chains, length) else {
             self.is_stuck = true;
             return Ok(None);
         };
         self.rows = None;
-        columns.drain(..columns.len() - 1);
+        columns.drain(..cut);
         // The higher coefficients of the product are known.
         columns[0].cut(length, None);
         self.multiplier.multiply(&kernel, columns)?;

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use zerodim_dense::{Engine, Update};
 use zerodim_poly::{Control, Stopped, Word};
-use zerodim_threads::{at_most, lock, map_all, thread_count};
+use zerodim_threads::{at_most, cuts, lock, map_all, map_apart, thread_count};
 
 use super::column::{Column, Factor};
 use super::points::{MOST_POINTS, Points, rounded};
@@ -36,7 +36,7 @@ impl<'a, W: Word> Multiplier<'a, W> {
         let together = others.len().div_ceil(parts).max(1);
         others
             .chunks_mut(together)
-            .try_for_each(|columns| self.control.proceed().map(|()| self.by_terms(&left, columns)))
+            .try_for_each(|columns| self.control.proceed().map(|()| self.share_by_terms(&left, columns)))
     }
 
     /// Each point costs an evaluation of the left factor, which a few long columns do not repay.
@@ -57,6 +57,18 @@ impl<'a, W: Word> Multiplier<'a, W> {
             }
         }
         best.1
+    }
+
+    /// A thread does all the work on its columns, which then stay in its cache.
+    fn share_by_terms(&self, left: &Factor<'_, W>, columns: &mut [&mut Column<W>]) {
+        let total: usize = columns.iter().map(|column| column.length()).sum();
+        let time = total * left.degree * left.height * left.columns.len() / 8;
+        let (mut parts, mut filled) = (cuts(total, 1, time).peekable(), 0);
+        let ends_part = |column: &&mut Column<W>| {
+            filled += column.length();
+            parts.next_if(|part| part.end <= filled).is_some()
+        };
+        map_apart(columns.split_inclusive_mut(ends_part).collect(), time, |columns| self.by_terms(left, columns));
     }
 
     fn by_terms(&self, left: &Factor<'_, W>, columns: &mut [&mut Column<W>]) {
