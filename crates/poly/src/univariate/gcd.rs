@@ -10,13 +10,19 @@ type Pair<W> = [Vec<W>; 2];
 /// The columns of the matrix that takes one pair of remainders to a later one.
 type Steps<W> = [Pair<W>; 2];
 
+/// A part of Euclid's algorithm.
+enum Descent<W> {
+    Quotient(Vec<W>),
+    Steps(Steps<W>),
+}
+
 impl<W: Word> Univariate<W> {
     /// The length below which Euclid's algorithm is faster, measured on Zen 4. Unit tests reach the recursion sooner.
     const HALF_GCD_CUTOFF: usize = if cfg!(test) { 4 } else { 128 };
 
     /// The monic greatest common divisor, and 0 if both are 0.
     pub fn gcd(&self, a: &[W], b: &[W]) -> Vec<W> {
-        self.monic(&self.euclid(a, b, &mut []))
+        self.monic(&self.euclid(a, b, drop))
     }
 
     /// The monic polynomial of the shortest linear recurrence that `terms` satisfy, if its order is at most half
@@ -34,30 +40,45 @@ impl<W: Word> Univariate<W> {
     /// # Panics
     /// If the modulus is zero.
     pub fn inverse(&self, a: &[W], modulus: &[W]) -> Option<Vec<W>> {
-        let mut cofactors = [[Vec::new(), vec![W::ONE]]];
-        let [gcd] = self.euclid(modulus, &self.div_rem(a, modulus).1, &mut cofactors)[..] else { return None };
-        Some(self.scale(&cofactors[0][0], self.field().inv(gcd)))
+        let mut descents = Vec::new();
+        let [gcd] = self.euclid(modulus, &self.div_rem(a, modulus).1, |own| descents.push(own))[..] else {
+            return None;
+        };
+        // From the last pair up, the cofactors are no longer than the remainders that they multiply.
+        let mut cofactors = [vec![self.field().inv(gcd)], Vec::new()];
+        for descent in descents.into_iter().rev() {
+            match descent {
+                Descent::Quotient(quotient) => self.step_by(&mut cofactors, &quotient),
+                Descent::Steps([[a, b], [c, d]]) => self.apply(&[[a, c], [b, d]], vec![&mut cofactors]),
+            }
+        }
+        Some(std::mem::take(&mut cofactors[1]))
     }
 
-    /// The last nonzero remainder. The `followers` go through the same steps.
-    fn euclid(&self, a: &[W], b: &[W], followers: &mut [Pair<W>]) -> Vec<W> {
+    /// The last nonzero remainder.
+    fn euclid(&self, a: &[W], b: &[W], mut record: impl FnMut(Descent<W>)) -> Vec<W> {
         let mut pair = [trimmed(a).to_vec(), trimmed(b).to_vec()];
         while !pair[1].is_empty() {
-            self.step(&mut pair, followers);
+            record(Descent::Quotient(self.step(&mut pair, &mut [])));
             if pair[1].len() > 8 * Self::HALF_GCD_CUTOFF {
                 let steps = self.half_gcd(&pair, 0);
-                self.apply(&steps, followers.iter_mut().chain([&mut pair]).collect());
+                self.apply(&steps, vec![&mut pair]);
+                record(Descent::Steps(steps));
             }
         }
         std::mem::take(&mut pair[0])
     }
 
-    fn step(&self, pair: &mut Pair<W>, followers: &mut [Pair<W>]) {
+    /// Returns the quotient. The `followers` go through the same step.
+    fn step(&self, pair: &mut Pair<W>, followers: &mut [Pair<W>]) -> Vec<W> {
         let quotient = self.div(&pair[0], &pair[1]);
-        for pair in followers.iter_mut().chain([pair]) {
-            self.subtract_product(pair, &quotient);
-            pair.swap(0, 1);
-        }
+        followers.iter_mut().chain([pair]).for_each(|pair| self.step_by(pair, &quotient));
+        quotient
+    }
+
+    fn step_by(&self, pair: &mut Pair<W>, quotient: &[W]) {
+        self.subtract_product(pair, quotient);
+        pair.swap(0, 1);
     }
 
     /// Takes `quotient` times the second polynomial from the first.
@@ -132,6 +153,26 @@ mod tests {
                 let mut reached = start.clone();
                 ring.apply(&ring.half_gcd(&start, 0), vec![&mut reached]);
                 assert_eq!(reached, expected);
+            }
+        }
+    }
+
+    #[test]
+    fn an_inverse_is_found_through_half_gcds_whenever_there_is_one() {
+        for prime in [2, 3, 65521] {
+            let (field, mut rng) = (Field::<u32>::new(prime).unwrap(), Rng::new(prime));
+            let ring = Univariate::new(Engine::new(field));
+            for length in (1..200).step_by(3) {
+                let [a, low] = [(); 2].map(|()| (0..length).map(|_| field.random(&mut rng)).collect::<Vec<_>>());
+                let modulus = [&low[..], &[1]].concat();
+                let mut pair = [modulus.clone(), trimmed(&a).to_vec()];
+                while !pair[1].is_empty() {
+                    pair = [pair[1].clone(), ring.div_rem(&pair[0], &pair[1]).1];
+                }
+                let inverse = ring.inverse(&a, &modulus);
+                assert!(inverse.as_ref().is_none_or(|own| own.len() < modulus.len()));
+                let product = inverse.map(|own| ring.div_rem(&ring.mul(&a, &own), &modulus).1);
+                assert_eq!(product, (pair[0].len() == 1).then(|| vec![1]));
             }
         }
     }
