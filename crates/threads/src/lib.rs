@@ -5,5 +5,5 @@ mod loops;
 mod waiting;
 
 pub use count::{at_most, thread_count, worth_threads};
-pub use loops::{IsOver, beside, cuts, extend_with, join, map_all, map_apart};
+pub use loops::{IsOver, beside, cuts, extend_with, join, join_ahead, map_all, map_apart};
 pub use waiting::{AWAKE, lock, lock_helping};

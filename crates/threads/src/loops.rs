@@ -10,7 +10,7 @@ use rayon::iter::{IndexedParallelIterator, ParallelExtend};
 
 use crate::count::limited;
 use crate::waiting::help_until;
-use crate::{lock, thread_count, worth_threads};
+use crate::{at_most, lock, thread_count, worth_threads};
 
 /// A thread takes one in this many of the items left in a share, so that all finish together.
 const PARTS: usize = 8;
@@ -108,6 +108,17 @@ pub fn join<A, B: Send>(nanoseconds: usize, own: impl FnOnce() -> A, other: impl
     };
     let own = with_helpers(1, help, own);
     (own, lock(&result).take().expect("the other job has run"))
+}
+
+/// [`join`] for jobs that have loops of their own. `own` keeps to half of the threads until `other` is done.
+pub fn join_ahead<A, B: Send>(own: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
+    let (threads, unfinished) = (thread_count(), Arc::new(AtomicUsize::new(2)));
+    let other = || {
+        let result = at_most(threads, other);
+        unfinished.store(1, Ordering::Relaxed);
+        result
+    };
+    join(usize::MAX, || limited(threads, Some(unfinished.clone()), own), other)
 }
 
 /// Says whether the work that counts is over.

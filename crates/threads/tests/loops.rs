@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Barrier, Mutex};
 use std::time::Duration;
 
-use zerodim_threads::{at_most, beside, cuts, extend_with, join, lock_helping, map_all, map_apart, thread_count};
+use zerodim_threads::{
+    at_most, beside, cuts, extend_with, join, join_ahead, lock_helping, map_all, map_apart, thread_count,
+};
 
 fn on_every_pool(test: impl Fn() + Sync) {
     test();
@@ -41,6 +43,22 @@ fn items_apart_share_their_loops_only_with_spare_threads() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         assert_eq!(pool.install(|| map_apart(vec![(); 2], usize::MAX, share)), [each; 2]);
     }
+}
+
+#[test]
+fn a_job_ahead_has_all_the_threads_once_the_other_is_done() {
+    on_every_pool(|| assert_eq!(join_ahead(|| "own", thread_count), ("own", rayon::current_num_threads())));
+    let both = Barrier::new(2);
+    let own = || {
+        let first = thread_count();
+        both.wait();
+        while thread_count() < 6 {
+            std::thread::yield_now();
+        }
+        first
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(6).build().unwrap();
+    assert_eq!(pool.install(|| join_ahead(own, || both.wait()).0), 3);
 }
 
 #[test]

@@ -11,7 +11,7 @@ mod product;
 mod step;
 
 use zerodim_poly::{Stopped, Word};
-use zerodim_threads::map_all;
+use zerodim_threads::{join_ahead, map_all, thread_count};
 
 use super::Chains;
 use crate::matrix::entry;
@@ -33,15 +33,10 @@ impl<W: Word> Chains<W> {
         let mut chains = self.chains_up_to(&self.matrix.dense);
         // The chain of 1 comes last, and so it stays.
         chains.sort_by_key(|chain| (chain[0] == 0, chain.len()));
-        let (mut columns, multiplier) = (self.columns(&chains), Multiplier::new(self.matrix.engine, &control));
-        let mut condenser =
-            Condenser { multiplier, rows: Some(std::mem::take(&mut self.matrix.rows)), is_stuck: false };
-        while columns.len() > width && !condenser.is_stuck {
-            // More steps at once make fewer products by the other columns, but a dearer kernel.
-            let (chains, most) = (columns.len(), (2 * size / 3 / columns.len()).clamp(1, MOST_STEPS));
-            let count = 1 + cuts(&columns, chains).take(most - 1).take_while(|&(cut, _)| chains - cut > width).count();
-            condenser.advance(&mut columns, chains, count)?;
-        }
+        let (columns, multiplier) = (self.columns(&chains), Multiplier::new(self.matrix.engine, &control));
+        let rows = Some(std::mem::take(&mut self.matrix.rows));
+        let mut condenser = Condenser { multiplier, rows, is_stuck: false };
+        let columns = condenser.narrow(columns, width, Multiplier::new(self.matrix.engine, &control))?;
         match condenser.rows {
             Some(rows) => self.matrix.rows = rows,
             None => *self = self.with_columns(columns),
@@ -98,17 +93,48 @@ struct Condenser<'a, W> {
 }
 
 impl<W: Word> Condenser<'_, W> {
+    /// Goes down to `width` columns, a round of steps at a time. A round's small products leave threads idle, so those `spare`
+    /// multiply the columns that it does not need by the kernel of the round before.
+    fn narrow(
+        &mut self,
+        mut late: Vec<Column<W>>,
+        width: usize,
+        mut spare: Multiplier<'_, W>,
+    ) -> Result<Vec<Column<W>>, Stopped> {
+        // The `late` columns follow the others, and have yet to meet the kernel.
+        let (size, mut columns, mut kernel): (usize, Vec<Column<W>>, Kernel<W>) =
+            (lengths(&late).iter().sum(), Vec::new(), None);
+        while columns.len() + late.len() > width && !self.is_stuck {
+            let (chains, degree) = (columns.len() + late.len(), kernel.as_ref().map_or(0, |own| own[0].length()));
+            let mut lengths = lengths(&columns);
+            lengths.extend(late.iter().map(|column| column.length() + degree));
+            // More steps at once make fewer products by the other columns, but a dearer kernel.
+            let most = (2 * size / 3 / chains).clamp(1, MOST_STEPS);
+            let count = 1 + cuts(&lengths, chains).take(most - 1).take_while(|&(cut, _)| chains - cut > width).count();
+            let needed = last_cut(&lengths, chains, count).0 + 1 - columns.len();
+            let first = if thread_count() > 1 { needed } else { late.len() };
+            apply(&mut self.multiplier, &kernel, &mut late[..first])?;
+            columns.extend(late.drain(..needed));
+            let (next, product) = join_ahead(
+                || self.advance(&mut columns, chains, count),
+                || apply(&mut spare, &kernel, &mut late[first - needed..]),
+            );
+            kernel = product.and(next)?;
+        }
+        apply(&mut self.multiplier, &kernel, &mut late)?;
+        columns.append(&mut late);
+        Ok(columns)
+    }
+
     /// Takes up to `count` steps on `columns`, which are the first of so many `chains`.
     fn advance(&mut self, columns: &mut Vec<Column<W>>, chains: usize, count: usize) -> Result<Kernel<W>, Stopped> {
-        let (cut, length) = cuts(columns, chains).nth(count - 1).expect("the steps need no other columns");
+        let (cut, length) = last_cut(&lengths(columns), chains, count);
         if count == 1 {
             return self.step(columns, chains, (cut, length));
         }
         let mut others = columns.split_off(cut + 1);
         let kernel = self.by_halves(columns, chains, count)?;
-        if let Some(kernel) = &kernel {
-            self.multiplier.multiply(kernel, &mut others)?;
-        }
+        apply(&mut self.multiplier, &kernel, &mut others)?;
         columns.append(&mut others);
         Ok(kernel)
     }
@@ -143,6 +169,22 @@ impl<W: Word> Condenser<'_, W> {
         columns[0].cut(length, Some(0));
         Ok(Some(kernel))
     }
+}
+
+fn lengths<W: Word>(columns: &[Column<W>]) -> Vec<usize> {
+    columns.iter().map(Column::length).collect()
+}
+
+fn last_cut(lengths: &[usize], chains: usize, count: usize) -> (usize, usize) {
+    cuts(lengths, chains).nth(count - 1).expect("the steps need no other columns")
+}
+
+fn apply<W: Word>(
+    multiplier: &mut Multiplier<'_, W>,
+    kernel: &Kernel<W>,
+    columns: &mut [Column<W>],
+) -> Result<(), Stopped> {
+    kernel.as_ref().map_or(Ok(()), |kernel| multiplier.multiply(kernel, columns))
 }
 
 #[cfg(test)]

@@ -12,13 +12,13 @@ use super::column::Column;
 
 /// For step after step among so many `chains`, the column that it cuts short, and the length that it leaves to that. The
 /// columns before it are gone by then.
-pub(super) fn cuts<W: Word>(columns: &[Column<W>], chains: usize) -> impl Iterator<Item = (usize, usize)> {
-    let (mut cut, mut length) = (0, columns[0].length());
+pub(super) fn cuts(lengths: &[usize], chains: usize) -> impl Iterator<Item = (usize, usize)> {
+    let (mut cut, mut length) = (0, lengths[0]);
     (0..).map_while(move |grown: usize| {
         let mut room = chains - cut;
         while length + 1 < room {
             (room, cut) = (room - length - 1, cut + 1);
-            length = columns.get(cut)?.length() + grown;
+            length = lengths.get(cut)? + grown;
         }
         length = length + 1 - room;
         Some((cut, length))

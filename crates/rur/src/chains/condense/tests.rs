@@ -107,10 +107,15 @@ fn the_quotient_and_its_vectors_stay_the_same() {
 }
 
 #[test]
-fn threads_share_many_chains() {
+fn many_chains_condense_on_one_thread_or_several() {
     let lengths: Vec<usize> = (0..170).map(|index| 1 + index % 6).chain([90]).collect();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    assert!(pool.install(|| check_condensed::<u32>(268435399, &mut Rng::new(2), &lengths, u64::MAX, 8)) <= 8);
+    for threads in [1, 3] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        assert!(pool.install(|| check_condensed::<u32>(268435399, &mut Rng::new(2), &lengths, u64::MAX, 8)) <= 8);
+        // A step fails midway, while columns still wait for the last round's kernel.
+        let left = pool.install(|| check_condensed::<u32>(17, &mut Rng::new(2), &lengths, u64::MAX, 8));
+        assert!(8 < left && left < 80, "{left}");
+    }
 }
 
 #[test]
