@@ -196,6 +196,10 @@ impl<W: Word> Search<'_, W> {
             }
         }
         let (rank, most, is_tight) = (self.echelon.rank(), self.most(), self.forecast.is_tight());
+        // Many bands at once have gone past the rank, and as many again would be wasted.
+        if was_poor && bands.len() > 2 && !is_tight {
+            self.forecast.expected = self.forecast.expected.min(rank);
+        }
         match &mut self.reserve {
             Reserve::Kept(reserve) => {
                 // Where bands are few, one that was just enough is worth noticing.

@@ -104,11 +104,11 @@ impl Macaulay {
         sections
     }
 
-    /// For each stretch, a number of targets that takes in all those up to the place `reach`. It may be half as many again,
-    /// or as many as take less time than a search and a small part of the team's work.
+    /// For each stretch, a number of targets that takes in all those up to the place `reach`. It may be more by one member's
+    /// share, or as many as take less time than a search and a small part of the team's work.
     fn near_lengths(&self, stretches: &[Stretch], reach: u32, members: usize) -> Vec<usize> {
         let mean = stretches.iter().map(Stretch::coefficients).sum::<usize>() / stretches.len();
-        let least = |own: &Stretch| CUT.min(mean / (2 * members)).div_ceil(coefficients_of(own.pivots.len(), 1));
+        let least = |own: &Stretch| CUT.min(mean / members.pow(2)).div_ceil(coefficients_of(own.pivots.len(), 1));
         let mut lengths: Vec<usize> = stretches.iter().map(least).collect();
         let mut open: Vec<usize> = (0..stretches.len()).collect();
         // All are searched in step and without a branch, so that their cache misses overlap.
@@ -118,7 +118,7 @@ impl Macaulay {
                 let index = open[place];
                 let (targets, length) = (&self.targets[stretches[index].targets()], lengths[index]);
                 let is_short = targets.get(length).is_some_and(|&next| self.places[next as usize] <= reach);
-                lengths[index] = targets.len().min(length + usize::from(is_short) * (1 + length / 2));
+                lengths[index] = targets.len().min(length + usize::from(is_short) * (1 + length / members));
                 (open[count], count) = (index, count + usize::from(is_short));
             }
             open.truncate(count);
