@@ -22,6 +22,9 @@ pub(crate) const PANEL: usize = 96;
 const MOST_APART: usize = 8;
 /// When fewer new elements than this are expected, any band may be the last.
 const LAST_ROWS: usize = 4 * BAND;
+/// Reducers that would keep teams of these sizes busy are long enough to take those rows, or two bands, one band at a time.
+const TEAM_FOR_LAST_ROWS: usize = 9;
+const TEAM_FOR_TWO_BANDS: usize = 7;
 /// With a higher rank on average, finding the ranks would take many bands.
 const RANK_OF_A_CLASS: usize = 12;
 
@@ -79,8 +82,8 @@ pub(crate) fn span<W: Word>(
     let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows));
     let is_open = front.is_some() && !forecast.is_tight();
     let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
-    let (echelon, suits_teams) = (Layered::new(echelon), threads > 1 && matrix.suits_teams());
-    let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, suits_teams, rng };
+    let (echelon, team_size) = (Layered::new(echelon), if threads > 1 { matrix.team_size() } else { 1 });
+    let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, team_size, rng };
     while let rows @ 1.. = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
@@ -136,7 +139,7 @@ struct Search<'a, W> {
     /// While there is one, combinations are of its windows.
     front: Option<Front>,
     reserve: Reserve<W>,
-    suits_teams: bool,
+    team_size: usize,
     rng: Rng,
 }
 
@@ -151,14 +154,18 @@ impl<W: Word> Search<'_, W> {
         let (Forecast { expected, may_be_empty, .. }, rank, most) = (self.forecast, self.echelon.rank(), self.most());
         // A rank that passes the expected one tends to go on for a while.
         let more = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2);
+        // A guess tends to be high, and a team wastes no band.
+        let with_test = match more + self.missing {
+            rows if rows < 2 * BAND && self.team_size >= TEAM_FOR_TWO_BANDS => rows.min(BAND),
+            rows => rows,
+        };
         let count = match self.reserve {
             _ if self.forecast.is_tight() => most,
             _ if may_be_empty && rank == 0 => self.missing,
-            Reserve::None => more + self.missing,
-            Reserve::Wanted if expected < BAND => more + self.missing,
+            Reserve::None => with_test,
+            Reserve::Wanted if expected < BAND => with_test,
             _ if expected.max(rank) < BAND => more.max(1),
-            // A guess tends to be high, and a team wastes no band.
-            _ if self.suits_teams && more < LAST_ROWS => BAND,
+            _ if more < LAST_ROWS && self.team_size >= TEAM_FOR_LAST_ROWS => BAND,
             _ => more.max(BAND * threads.min(2)),
         };
         count.min(most)

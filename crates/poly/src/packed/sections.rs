@@ -58,7 +58,7 @@ impl<W: Word> Far<'_, W> {
 
 impl Macaulay {
     /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
-    pub(super) fn team_size(&self) -> usize {
+    pub fn team_size(&self) -> usize {
         /// A band with less work than this, in all or for each column, takes a team as long as one thread.
         const LEAST_NANOSECONDS: (usize, usize) = (1 << 20, 128);
         let work = self.band_nanoseconds / (self.column_count + 1);
@@ -67,7 +67,7 @@ impl Macaulay {
     }
 
     /// Whether reducers are so long that a team loses little, and beats half a band for each thread.
-    pub fn suits_teams(&self) -> bool {
+    pub(super) fn suits_teams(&self) -> bool {
         self.team_size() >= 9
     }
 
