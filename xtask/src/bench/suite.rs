@@ -114,7 +114,8 @@ impl Suite {
             Self::Primes | Self::Kernels => ("katsura11-ext", "katsura12-ext henrion7-ext"),
             Self::Threads => (
                 "katsura12-ext",
-                "reimer8-ext katsura14-ext katsura7-sq-ext eco14-ext noon8-ext noon5-sq-ext chandra13-ext",
+                "reimer8-ext katsura14-ext katsura7-sq-ext eco14-ext noon8-ext noon5-sq-ext chandra13-ext \
+                 eco14 noon8 noon5-sq reimer5-sq",
             ),
             Self::BasisThreads => ("eco12", "katsura14 eco14 chandra14 cyclic9 noon9 noon10 reimer8 henrion8"),
             Self::RationalThreads => ("chandra9", "katsura11 eco12 chandra10 katsura12"),
