@@ -22,8 +22,7 @@ pub(crate) const PANEL: usize = 96;
 const MOST_APART: usize = 8;
 /// When fewer new elements than this are expected, any band may be the last.
 const LAST_ROWS: usize = 4 * BAND;
-/// Reducers that would keep teams of these sizes busy are long enough to take those rows, or two bands, one band at a time.
-const TEAM_FOR_LAST_ROWS: usize = 9;
+/// Reducers that would keep a team of this size busy are long enough to take two doubtful bands one at a time.
 const TEAM_FOR_TWO_BANDS: usize = 7;
 /// With a higher rank on average, finding the ranks would take many bands.
 const RANK_OF_A_CLASS: usize = 12;
@@ -165,7 +164,7 @@ impl<W: Word> Search<'_, W> {
             Reserve::None => with_test,
             Reserve::Wanted if expected < BAND => with_test,
             _ if expected.max(rank) < BAND => more.max(1),
-            _ if more < LAST_ROWS && self.team_size >= TEAM_FOR_LAST_ROWS => BAND,
+            _ if more < LAST_ROWS && self.team_size >= Macaulay::EFFICIENT_TEAM => BAND,
             _ => more.max(BAND * threads.min(2)),
         };
         count.min(most)

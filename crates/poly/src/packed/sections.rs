@@ -57,6 +57,9 @@ impl<W: Word> Far<'_, W> {
 }
 
 impl Macaulay {
+    /// From this [`Self::team_size`] on, reducers are so long that a team loses little, and beats half a band for each thread.
+    pub const EFFICIENT_TEAM: usize = 9;
+
     /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
     pub fn team_size(&self) -> usize {
         /// A band with less work than this, in all or for each column, takes a team as long as one thread.
@@ -64,11 +67,6 @@ impl Macaulay {
         let work = self.band_nanoseconds / (self.column_count + 1);
         let is_worth_it = self.band_nanoseconds >= LEAST_NANOSECONDS.0 && work >= LEAST_NANOSECONDS.1;
         if is_worth_it { (work / COLUMN_NANOSECONDS).isqrt() } else { 1 }
-    }
-
-    /// Whether reducers are so long that a team loses little, and beats half a band for each thread.
-    pub(super) fn suits_teams(&self) -> bool {
-        self.team_size() >= 9
     }
 
     /// The rows that `threads` reduce in little more time than a single band. Those that no team could use take further
