@@ -22,8 +22,8 @@ pub(crate) const PANEL: usize = 96;
 const MOST_APART: usize = 8;
 /// When fewer new elements than this are expected, any band may be the last.
 const LAST_ROWS: usize = 4 * BAND;
-/// Reducers that would keep a team of this size busy are long enough to take two doubtful bands one at a time.
-const TEAM_FOR_TWO_BANDS: usize = 7;
+/// Where reducers are long enough for a team of this size, a team loses little, so doubtful bands go one at a time.
+const EFFICIENT_TEAM: usize = 6;
 /// With a higher rank on average, finding the ranks would take many bands.
 const RANK_OF_A_CLASS: usize = 12;
 
@@ -81,8 +81,8 @@ pub(crate) fn span<W: Word>(
     let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows));
     let is_open = front.is_some() && !forecast.is_tight();
     let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
-    let (echelon, team_size) = (Layered::new(echelon), if threads > 1 { matrix.team_size() } else { 1 });
-    let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, team_size, rng };
+    let (echelon, suits_teams) = (Layered::new(echelon), threads > 1 && matrix.team_size() >= EFFICIENT_TEAM);
+    let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, suits_teams, rng };
     while let rows @ 1.. = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
             search.run_apart(reducer, threads)?;
@@ -138,7 +138,7 @@ struct Search<'a, W> {
     /// While there is one, combinations are of its windows.
     front: Option<Front>,
     reserve: Reserve<W>,
-    team_size: usize,
+    suits_teams: bool,
     rng: Rng,
 }
 
@@ -155,7 +155,7 @@ impl<W: Word> Search<'_, W> {
         let more = expected.saturating_sub(rank).max(rank.saturating_sub(expected) / 2);
         // A guess tends to be high, and a team wastes no band.
         let with_test = match more + self.missing {
-            rows if rows < 2 * BAND && self.team_size >= TEAM_FOR_TWO_BANDS => rows.min(BAND),
+            rows if rows < 2 * BAND && self.suits_teams => rows.min(BAND),
             rows => rows,
         };
         let count = match self.reserve {
@@ -164,7 +164,7 @@ impl<W: Word> Search<'_, W> {
             Reserve::None => with_test,
             Reserve::Wanted if expected < BAND => with_test,
             _ if expected.max(rank) < BAND => more.max(1),
-            _ if more < LAST_ROWS && self.team_size >= Macaulay::EFFICIENT_TEAM => BAND,
+            _ if more < LAST_ROWS && self.suits_teams => BAND,
             _ => more.max(BAND * threads.min(2)),
         };
         count.min(most)

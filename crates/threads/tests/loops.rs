@@ -1,11 +1,11 @@
 //! The loops give what plain ones do, on pools of any size and from outside a pool.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Barrier, Mutex};
 use std::time::Duration;
 
 use zerodim_threads::{
-    at_most, beside, cuts, extend_with, join, join_ahead, lock_helping, map_all, map_apart, thread_count,
+    Crew, at_most, beside, cuts, extend_with, join, join_ahead, lock_helping, map_all, map_apart, thread_count,
 };
 
 fn on_every_pool(test: impl Fn() + Sync) {
@@ -138,4 +138,42 @@ fn a_thread_that_waits_for_a_lock_does_jobs_meanwhile() {
             assert_eq!(*lock_helping(&count), 1);
         });
     });
+}
+
+#[test]
+fn a_crew_has_as_many_helpers_as_were_last_called_until_its_leader_ends() {
+    let (came, left) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let help = |crew: &Crew| {
+        came.fetch_add(1, Ordering::Relaxed);
+        crew.wait_for(|| None::<()>);
+        left.fetch_add(1, Ordering::Relaxed);
+    };
+    rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap().install(|| {
+        Crew::run(help, |crew, call| {
+            for (count, all) in [(1, 1), (3, 3), (2, 3)] {
+                call(count);
+                crew.wait_for(|| (came.load(Ordering::Relaxed) == all).then_some(())).unwrap();
+                assert_eq!(left.load(Ordering::Relaxed), 0);
+            }
+        })
+    });
+    assert_eq!((came.into_inner(), left.into_inner()), (3, 3));
+}
+
+#[test]
+fn no_member_of_a_crew_waits_for_one_that_has_panicked() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    for is_leaders_fault in [false, true] {
+        let has_come = AtomicBool::new(false);
+        let help = |crew: &Crew| {
+            has_come.store(true, Ordering::Relaxed);
+            assert!(is_leaders_fault);
+            crew.wait_for(|| None::<()>);
+        };
+        let lead = |crew: &Crew, call: &mut dyn FnMut(usize)| {
+            call(1);
+            crew.wait_for(|| (is_leaders_fault && has_come.load(Ordering::Relaxed)).then(|| panic!()));
+        };
+        assert!(pool.install(|| std::panic::catch_unwind(|| Crew::run(help, lead))).is_err());
+    }
 }

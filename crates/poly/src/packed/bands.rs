@@ -19,14 +19,6 @@ pub(super) struct Loan<W> {
     user: ThreadId,
 }
 
-impl<W> Loan<W> {
-    /// The band, for work on this thread.
-    pub(super) fn here(&mut self) -> &mut Band<W> {
-        self.user = thread::current().id();
-        &mut self.band
-    }
-}
-
 impl<W: Word> Bands<W> {
     /// None yet. They are made as they are needed.
     pub fn new(engine: Engine<W>) -> Self {
@@ -38,7 +30,7 @@ impl<W: Word> Bands<W> {
         let bands = Self::new(engine);
         let mut loan = bands.lend();
         loan.band.reshape(BAND / 2, columns, 0);
-        bands.restore([loan]);
+        bands.restore(loan);
         bands
     }
 
@@ -46,11 +38,11 @@ impl<W: Word> Bands<W> {
     pub(super) fn lend(&self) -> Loan<W> {
         let (user, mut idle) = (thread::current().id(), lock(&self.idle));
         let place = idle.iter().rposition(|loan| loan.user == user).or(idle.len().checked_sub(1));
-        place.map_or_else(|| Loan { band: Band::new(self.engine), user }, |place| idle.remove(place))
+        Loan { band: place.map_or_else(|| Band::new(self.engine), |place| idle.remove(place).band), user }
     }
 
-    /// Takes back bands that are empty again.
-    pub(super) fn restore(&self, loans: impl IntoIterator<Item = Loan<W>>) {
-        lock(&self.idle).extend(loans);
+    /// Takes back a band that is empty again.
+    pub(super) fn restore(&self, loan: Loan<W>) {
+        lock(&self.idle).push(loan);
     }
 }

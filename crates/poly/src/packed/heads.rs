@@ -17,15 +17,14 @@ impl<W: Word> Reducer<'_, W> {
         let end = free.last().map_or(0, |&last| matrix.places[last as usize] + 1);
         let runs = filled.runs_before(end);
         let reduce = |(list, key): (&Vec<u32>, u64)| {
-            let mut loan = filled.bands.lend();
-            let band = loan.here();
-            band.reshape(BAND, matrix.width(), matrix.stored);
+            let mut loan = filled.borrow(BAND, matrix.stored);
+            let band = &mut loan.band;
             for piece in filled.pieces(list, 0..BAND, &mut Rng::new(key)) {
                 filled.load_at_random(band, &piece, end);
             }
             runs.iter().for_each(|runs| band.eliminate(runs));
             let heads = band.take(free);
-            filled.bands.restore([loan]);
+            filled.bands.restore(loan);
             heads
         };
         Ok(map_all(lists.iter().map(|list| (list, rng.bits())).collect(), matrix.band_nanoseconds, reduce))

@@ -139,9 +139,8 @@ impl<W: Word> Reducer<'_, W> {
         let (Self { filled, is_over }, matrix) = (self, self.filled.matrix);
         let (threads, mut bands) = (matrix.threads_for(count), ranges(count, BAND).collect::<Vec<Range<usize>>>());
         let left = bands.len() % threads;
-        let (members, team_size) = (threads.checked_div(left).unwrap_or(0), matrix.team_size());
-        // Two threads mostly gain more from half of a band each than as a team, and a full team waits for its leader.
-        let is_halved = members >= team_size.max(2) || members == 2 && team_size < Macaulay::EFFICIENT_TEAM;
+        // A full team waits for its leader.
+        let is_halved = threads.checked_div(left).is_some_and(|members| members >= matrix.team_size().max(2));
         let last = bands.split_off(bands.len() - if is_halved { left } else { 0 });
         // Later rows tend to take longer, and threads finish together if those come first.
         bands.reverse();

@@ -17,8 +17,11 @@ const COLUMN_NANOSECONDS: usize = 16;
 const START: usize = 96;
 /// Finding where to cut one, and handing over the rest, costs as much as this many.
 const CUT: usize = 512;
-/// The coefficients in a round, and the fewest in a task.
+/// A run weighs as much as this many in a section, since sections of many short runs leave most to the leader.
+const LEADING: usize = 1024;
+/// The usual weight of a section, the least of one near the end, and the fewest coefficients in a task.
 const ROUND: usize = 1 << 18;
+const LEAST_ROUND: usize = 1 << 16;
 const LEAST_TASK: usize = 1 << 13;
 /// With fewer sections, the leader would have most of the work.
 const FEWEST_SECTIONS: usize = 16;
@@ -41,25 +44,24 @@ impl<'a> Section<'a> {
 }
 
 /// The far parts of a section's runs, with their multipliers.
-#[derive(Default)]
 pub(super) struct Far<'a, W> {
     runs: Vec<Run<'a, W>>,
     multipliers: Vec<[W; BAND]>,
     /// Ranges of the runs, which get shorter so that all members finish together.
-    pub(super) tasks: Vec<Range<usize>>,
+    tasks: Vec<Range<usize>>,
 }
 
 impl<W: Word> Far<'_, W> {
-    /// Does some of the tasks.
-    pub(super) fn add<'t>(&self, band: &mut Band<W>, tasks: impl Iterator<Item = &'t Range<usize>>) {
-        tasks.for_each(|task| band.add_runs(&self.runs[task.clone()], &self.multipliers));
+    pub(super) fn task_count(&self) -> usize {
+        self.tasks.len()
+    }
+
+    pub(super) fn add(&self, band: &mut Band<W>, task: usize) {
+        band.add_runs(&self.runs[self.tasks[task].clone()], &self.multipliers);
     }
 }
 
 impl Macaulay {
-    /// From this [`Self::team_size`] on, reducers are so long that a team loses little, and beats half a band for each thread.
-    pub const EFFICIENT_TEAM: usize = 9;
-
     /// The most threads that gain from sharing a band. Each has less of the work, but adds to that on the columns.
     pub fn team_size(&self) -> usize {
         /// A band with less work than this, in all or for each column, takes a team as long as one thread.
@@ -75,7 +77,7 @@ impl Macaulay {
         BAND * (threads / self.team_size()).max(1)
     }
 
-    /// The stretches, in sections of about equal work for a team of up to so many `members`.
+    /// The stretches, in sections for a team of up to so many `members`.
     pub(super) fn sections(&self, members: usize) -> Vec<Section<'_>> {
         if members == 1 {
             return self
@@ -86,15 +88,16 @@ impl Macaulay {
                 .map(Section::new)
                 .collect();
         }
-        let work = |schedule: &Schedule| schedule.work + START * schedule.stretches.len();
-        let total: usize = self.schedules.iter().map(work).sum();
-        let size = total / (total / ROUND).min(MOST_SECTIONS * members).max(FEWEST_SECTIONS);
-        let mut sections = Vec::new();
+        let work = |schedule: &Schedule| schedule.work + LEADING * schedule.stretches.len();
+        let (mut left, mut sections) = (self.schedules.iter().map(work).sum::<usize>(), Vec::new());
+        let usual = left / (left / ROUND).min(MOST_SECTIONS * members).max(FEWEST_SECTIONS);
         for (index, schedule) in self.schedules.iter().enumerate() {
-            let (size, mut filled) = (work(schedule) / (work(schedule) / size).max(1), 0);
+            let (usual, mut filled) = (work(schedule) / (work(schedule) / usual).max(1), 0);
             let is_last = |stretch: &Stretch| {
-                filled += START + stretch.coefficients();
-                filled >= size && std::mem::take(&mut filled) > 0
+                let own = LEADING + stretch.coefficients();
+                (filled, left) = (filled + own, left - own);
+                // The last reducers end soon, so only short sections leave any of them to the team.
+                filled >= usual.min((left / FEWEST_SECTIONS).max(LEAST_ROUND)) && std::mem::take(&mut filled) > 0
             };
             sections
                 .extend(schedule.stretches.split_inclusive(is_last).map(|stretches| Section::new((index, stretches))));
@@ -191,7 +194,7 @@ fn tasks<W>(runs: &[Run<'_, W>], members: usize) -> Vec<Range<usize>> {
     let (mut left, mut filled, mut first, mut tasks) = (runs.iter().map(work).sum::<usize>(), 0, 0, Vec::new());
     for (end, run) in (1..).zip(runs) {
         (filled, left) = (filled + work(run), left - work(run));
-        if left == 0 || filled >= LEAST_TASK.max(left / (2 * members)) {
+        if left == 0 || filled >= LEAST_TASK.max(left / (4 * members)) {
             tasks.push(first..end);
             (first, filled) = (end, 0);
         }

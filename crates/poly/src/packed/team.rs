@@ -1,27 +1,25 @@
 //! Reducing one band, which other threads join as they fall idle.
 //!
 //! The rows are the sum of the members' bands. The leader clears the pivots of one section after another, but applies each
-//! reducer only up to the end of the next section. The far part can wait for a round, and any member can do it.
+//! reducer only up to the end of the next section. The far parts make a [`Round`], which any member can work on, and which
+//! must be over only when the section after next begins. Two rounds are thus open, and no member waits at the end of one.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 use zerodim_dense::Band;
 use zerodim_ff::Word;
-use zerodim_threads::{IsOver, join, map_all, thread_count};
+use zerodim_threads::{Crew, IsOver, lock, thread_count};
 
 use super::bands::Loan;
-use super::handover::Handover;
 use super::reducer::Filled;
-use super::sections::Far;
-
-/// The items that no other member has taken.
-type Queue<'a, 'b, T> = &'a mut dyn Iterator<Item = &'b T>;
+use super::round::{Round, Work};
 
 struct Team<'a, W> {
     filled: &'a Filled<'a, W>,
     lanes: usize,
-    leader: Loan<W>,
-    helpers: Vec<Loan<W>>,
+    is_over: IsOver<'a>,
+    /// The round at which a new helper begins, and the number of helpers so far.
+    latest: Mutex<(Arc<Round<'a, W>>, usize)>,
 }
 
 impl<W: Word> Filled<'_, W> {
@@ -33,79 +31,105 @@ impl<W: Word> Filled<'_, W> {
         add: impl Fn(&mut Band<W>, &P) + Sync,
         is_over: IsOver<'_>,
     ) -> Vec<Vec<W>> {
-        let mut team = Team { filled: self, lanes, leader: self.bands.lend(), helpers: Vec::new() };
-        let load = |band: &mut Band<W>, queue: Queue<'_, '_, P>| {
-            queue.take_while(|_| !is_over()).for_each(|piece| add(band, piece));
-        };
-        let due = if team.recruit() > 1 { self.pivots(0) } else { &[] };
-        let mut handover = team.share(pieces, |_| (), load, due).1;
-        let mut far = Far::default();
-        for (index, section) in self.sections.iter().enumerate().take_while(|_| !is_over()) {
-            let members = team.recruit();
-            if members == 1 {
-                self.batches(section).take_while(|_| !is_over()).for_each(|runs| team.leader.band.eliminate(&runs));
-                continue;
+        let mut loan = self.borrow(lanes, self.stored);
+        let (band, mut unloaded, mut first) = (&mut loan.band, pieces.len(), 0);
+        let load = |band: &mut Band<W>, index: usize| {
+            if !is_over() {
+                add(band, &pieces[index]);
             }
-            let lead = |band: &mut Band<W>| {
-                handover.receive(band);
-                self.lead(band, index, members)
-            };
-            (far, handover) = team.share(&far.tasks, lead, |band, queue| far.add(band, queue), self.pivots(index + 1));
+        };
+        if self.helpers() == 0 {
+            (0..std::mem::take(&mut unloaded)).for_each(|index| load(band, index));
+            while let Some(section) = self.sections.get(first).filter(|_| !is_over() && self.helpers() == 0) {
+                self.batches(section).take_while(|_| !is_over()).for_each(|runs| band.eliminate(&runs));
+                first += 1;
+            }
         }
-        let rows = if is_over() { team.give_up() } else { team.finish(&far) };
-        self.bands.restore(team.helpers.into_iter().chain([team.leader]));
+        if first < self.sections.len() && !is_over() {
+            let round = Round::new(unloaded, Box::new(load), self.pivots(first), self.helpers().max(1));
+            let team = Team { filled: self, lanes, is_over, latest: Mutex::new((Arc::new(round), 0)) };
+            Crew::run(|crew| team.help(crew), |crew, call| team.lead(crew, call, band, first));
+        }
+        let rows = if is_over() {
+            band.clear(self.matrix.width());
+            Vec::new()
+        } else {
+            band.drain(self.matrix.free())
+        };
+        self.bands.restore(loan);
         rows
+    }
+
+    /// How many threads are free to help with this one's band, and of use.
+    fn helpers(&self) -> usize {
+        thread_count().min(self.most_members) - 1
+    }
+
+    /// An empty band, with room for so many `stored` multipliers.
+    pub(super) fn borrow(&self, lanes: usize, stored: usize) -> Loan<W> {
+        let mut loan = self.bands.lend();
+        loan.band.reshape(lanes, self.matrix.width(), stored);
+        loan
     }
 }
 
-impl<W: Word> Team<'_, W> {
-    /// Takes in the threads that have come free, and returns the number of members.
-    fn recruit(&mut self) -> usize {
-        let members = thread_count().min(self.filled.most_members).max(1 + self.helpers.len());
-        self.helpers.resize_with(members - 1, || self.filled.bands.lend());
-        members
+impl<'a, W: Word> Team<'a, W> {
+    /// Clears the pivots of the sections from `first` on, and gathers the remainders in `band`. `None` if it gives up.
+    fn lead(&self, crew: &Crew, call: &mut dyn FnMut(usize), band: &mut Band<W>, first: usize) -> Option<()> {
+        let (filled, count) = (self.filled, self.filled.sections.len());
+        let mut older = lock(&self.latest).0.clone();
+        call(filled.helpers());
+        // Until another round is open, latecomers can still help to load the band.
+        while older.do_task(band) {}
+        let mut newer = self.open(0, Box::new(|_, _| ()), filled.pivots(first + 1));
+        for index in first..count {
+            (!(self.is_over)()).then_some(())?;
+            call(filled.helpers());
+            close(crew, band, &older, Some(&newer))?;
+            let far = filled.lead(band, index, 1 + filled.helpers());
+            let due = if index + 1 == count { filled.matrix.free() } else { filled.pivots(index + 2) };
+            let next = self.open(far.task_count(), Box::new(move |band, task| far.add(band, task)), due);
+            older = std::mem::replace(&mut newer, next);
+        }
+        self.open(0, Box::new(|_, _| ()), &[]);
+        close(crew, band, &older, Some(&newer))?;
+        close(crew, band, &newer, None)
     }
 
-    /// All members `work` through `items`: the leader after what it must do `first`, and the helpers before they give up the
-    /// columns that are `due`.
-    fn share<'c, T: Sync, A>(
-        &mut self,
-        items: &[T],
-        first: impl FnOnce(&mut Band<W>) -> A,
-        work: impl Fn(&mut Band<W>, Queue<'_, '_, T>) + Sync,
-        due: &'c [u32],
-    ) -> (A, Handover<'c, W>) {
-        let (Self { filled, lanes, leader, helpers }, taken) = (self, AtomicUsize::new(0));
-        let next = || items.get(taken.fetch_add(1, Ordering::Relaxed));
-        let lead = || {
-            let band = leader.here();
-            band.reshape(*lanes, filled.matrix.width(), filled.stored);
-            let made = first(band);
-            work(band, &mut std::iter::from_fn(next));
-            made
+    /// Appends a round. No helper joins the earlier ones any more.
+    fn open(&self, tasks: usize, work: Work<'a, W>, due: &'a [u32]) -> Arc<Round<'a, W>> {
+        let round = Arc::new(Round::new(tasks, work, due, self.filled.helpers().max(1)));
+        let (latest, helpers) = &mut *lock(&self.latest);
+        round.expect(*helpers);
+        std::mem::replace(latest, round.clone()).next.get_or_init(|| round.clone());
+        round
+    }
+
+    /// Takes part in every round from the latest on.
+    fn help(&self, crew: &Crew) {
+        let (bands, mut loan) = (self.filled.bands, self.filled.borrow(self.lanes, 0));
+        let (mut next, number) = {
+            let (latest, helpers) = &mut *lock(&self.latest);
+            latest.expect(1);
+            (Some(latest.clone()), std::mem::replace(helpers, *helpers + 1))
         };
-        let handover = Handover::new(filled.bands.engine, due, helpers.len());
-        let help = |(number, helper): (usize, &mut Loan<W>)| {
-            let band = helper.here();
-            band.reshape(*lanes, filled.matrix.width(), 0);
-            work(band, &mut std::iter::from_fn(next));
-            handover.give(band, number);
-        };
-        let time = if helpers.is_empty() { 0 } else { usize::MAX };
-        (join(time, lead, || map_all(helpers.iter_mut().enumerate().collect(), time, help)).0, handover)
+        while let Some(round) = next {
+            while round.do_task(&mut loan.band) {}
+            round.give(bands.engine, &mut loan.band, number);
+            next = crew.wait_for(|| round.next.get().cloned());
+        }
+        if (self.is_over)() {
+            loan.band.clear(self.filled.matrix.width());
+        }
+        bands.restore(loan);
     }
+}
 
-    /// Adds the last far parts, and moves the rows out.
-    fn finish(&mut self, far: &Far<'_, W>) -> Vec<Vec<W>> {
-        let free = self.filled.matrix.free();
-        let (_, handover) = self.share(&far.tasks, |_| (), |band, queue| far.add(band, queue), free);
-        handover.receive(&mut self.leader.band);
-        self.leader.band.drain(free)
-    }
-
-    fn give_up(&mut self) -> Vec<Vec<W>> {
-        let width = self.filled.matrix.width();
-        self.helpers.iter_mut().chain([&mut self.leader]).for_each(|loan| loan.band.clear(width));
-        Vec::new()
-    }
+/// Finishes a round, and takes in its columns. While helpers are still at it, the leader works on the `next`.
+fn close<W: Word>(crew: &Crew, band: &mut Band<W>, round: &Round<'_, W>, next: Option<&Round<'_, W>>) -> Option<()> {
+    while round.do_task(band) {}
+    while !round.is_given() && next.is_some_and(|next| next.do_task(band)) {}
+    crew.wait_for(|| round.is_given().then_some(()))?;
+    round.receive(band);
+    Some(())
 }

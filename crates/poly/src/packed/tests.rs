@@ -1,5 +1,7 @@
 use std::collections::BTreeMap;
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
 
 use zerodim_dense::{BAND, Band, Echelon, Engine};
 use zerodim_ff::{Field, Rng};
@@ -78,6 +80,10 @@ fn threads_may_join_a_band_at_any_point_and_a_team_may_give_it_up() {
                     std::thread::yield_now();
                 }
             }
+            // Helpers get time to show up, and some rounds to themselves.
+            if point >= join && point % 3 != 0 {
+                std::thread::sleep(Duration::from_micros(200));
+            }
             point >= end
         };
         let found = pool.install(|| {
@@ -92,4 +98,19 @@ fn threads_may_join_a_band_at_any_point_and_a_team_may_give_it_up() {
         });
         assert_eq!(found, [Some(if end == NEVER { alone } else { Vec::new() }), None]);
     }
+}
+
+#[test]
+fn a_leader_does_all_the_work_if_its_helpers_never_come() {
+    let (engine, mut matrix, rows) = example();
+    matrix.band_nanoseconds = 1 << 30;
+    let reduce = || matrix.with(&rows, &Bands::new(engine), &Control::default(), |own| own.reduce_rows(0..8).unwrap());
+    let (pool, both) = (rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap(), Barrier::new(2));
+    let found = pool.broadcast(|thread| {
+        both.wait();
+        let rows = (thread.index() == 0).then(reduce);
+        both.wait();
+        rows
+    });
+    assert_eq!(found, [Some(at_most(1, reduce)), None]);
 }
