@@ -22,6 +22,12 @@ impl<W: Word> Engine<W> {
         in_strips(x, |strip| self.solve_rows(&upper, 0, strip));
     }
 
+    /// Replaces `x` with L⁻¹ · `x`, for a factor that is `packed` as in [`crate::Echelon`].
+    pub(crate) fn solve_lower(&self, packed: &[Vec<W>], x: &mut [&mut [W]]) {
+        let packed: Vec<&[W]> = packed.iter().map(Vec::as_slice).collect();
+        in_strips(x, |strip| self.solve_lower_rows(&packed, 0, strip));
+    }
+
     /// Replaces `x` with (L · U)⁻¹ · `x`, for factors that are `packed` as in [`crate::Echelon`].
     pub(crate) fn solve_factored(&self, packed: &[Vec<W>], x: &mut [Vec<W>]) {
         let packed: Vec<&[W]> = packed.iter().map(Vec::as_slice).collect();
@@ -153,12 +159,12 @@ fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]])
     // Each strip prepares the triangle again, so they are as few as will go round.
     let count = width.div_ceil(STRIP).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
     let strips = column_strips(rows, width.div_ceil(count).max(1).next_multiple_of(SMALL / 2));
-    map_apart(strips, time, |(_, mut strip)| solve(&mut strip));
+    map_apart(strips, time, |mut strip| solve(&mut strip));
 }
 
-/// Cuts equally long rows into strips of `width` columns, each after the number of its first column.
-pub(crate) fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<(usize, Vec<&mut [W]>)> {
-    let starts = (0..rows.first().map_or(0, |row| row.len())).step_by(width);
+/// Cuts equally long rows into strips of `width` columns.
+fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<Vec<&mut [W]>> {
+    let count = rows.first().map_or(0, |row| row.len()).div_ceil(width);
     let mut rows: Vec<_> = rows.into_iter().map(|row| row.chunks_mut(width)).collect();
-    starts.map(|start| (start, rows.iter_mut().flat_map(Iterator::next).collect())).collect()
+    (0..count).map(|_| rows.iter_mut().flat_map(Iterator::next).collect()).collect()
 }

@@ -1,12 +1,12 @@
 //! The incremental row echelon form.
 
+mod factor;
 mod layers;
 
 use zerodim_ff::Word;
 use zerodim_threads::{map_all, map_apart, thread_count, worth_threads};
 
 use crate::kernel::Job;
-use crate::triangular::column_strips;
 use crate::{Engine, Update};
 pub use layers::{Layered, Layers, Reducing};
 
@@ -118,8 +118,10 @@ impl<W: Word> Echelon<W> {
         if !is_zero(&row[self.rank()..head]) {
             return false;
         }
-        self.reduce_tail(self.first, row, head);
-        is_zero(&row[head..])
+        let (multipliers, tail) = row.split_at_mut(head);
+        let tails: Vec<&[W]> = self.packed[self.first..].iter().map(|row| &row[head..]).collect();
+        self.engine.combine(tail, Update::Subtract, &multipliers[self.first..], &tails);
+        is_zero(tail)
     }
 
     /// The matrix X with V · X = `goals`, if V is square.
@@ -168,19 +170,27 @@ impl<W: Word> Echelon<W> {
 
     /// Reduces `rows` by the rows of U from `first` on, leaving each multiplier in its pivot's position.
     fn reduce(&self, first: usize, rows: &mut [Vec<W>]) {
-        if rows.len() < FEW || self.rank() - first < FEW / 2 {
-            rows.iter_mut().for_each(|row| self.reduce_one(first, row));
+        let (rank, rows) = (self.rank(), &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+        if rank - first < FEW / 2 || rows.len() < FEW && !self.is_wide() {
+            return rows.iter_mut().for_each(|row| self.reduce_one(first, row));
+        }
+        // The products within the triangle are too small to share, but the rows are independent.
+        let time = rows.len() * (rank - first) * (rank - first + 64) / 16;
+        if rows.len() < FEW {
+            map_all(rows.iter_mut().collect(), 2 * time, |row| self.reduce_one(first, &mut row[..rank]));
         } else {
-            let rows = &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>();
-            // The products within the triangle are too small to share, but the rows are independent.
-            let time = rows.len() * (self.rank() - first) * (self.rank() - first + 64) / 16;
             let parts = if worth_threads(time) { thread_count().min(rows.len() / FEW) } else { 1 };
             let height = rows.len().div_ceil(parts);
             map_apart(rows.chunks_mut(height).collect(), time, |rows| {
-                self.engine.solve_columns(&self.packed, first..self.rank(), rows);
+                self.engine.solve_columns(&self.packed, first..rank, rows);
             });
-            self.engine.subtract_solved(&self.packed, first..self.rank(), self.columns.len(), rows);
         }
+        self.engine.subtract_solved(&self.packed, first..rank, self.columns.len(), rows);
+    }
+
+    /// Whether so many columns are without a pivot that the work on them is worth doing apart.
+    fn is_wide(&self) -> bool {
+        self.columns.len() - self.rank() > 2 * HEAD
     }
 
     fn reduce_one(&self, first: usize, row: &mut [W]) {
@@ -198,94 +208,6 @@ impl<W: Word> Echelon<W> {
             self.engine.run(Job::Combine { c: rest, update: Update::Subtract, scalars: multipliers, rows: &tails });
         }
     }
-
-    /// Does to the rest of `row` what [`Self::reduce_one`] has done to its first `head` entries.
-    fn reduce_tail(&self, first: usize, row: &mut [W], head: usize) {
-        let (multipliers, tail) = row.split_at_mut(head);
-        let tails: Vec<&[W]> = self.packed[first..].iter().map(|row| &row[head..]).collect();
-        self.engine.combine(tail, Update::Subtract, &multipliers[first..], &tails);
-    }
-
-    /// Takes in `rows`, which are reduced. Returns the swaps of columns, which the earlier rows have still to follow.
-    fn factor(&mut self, rows: &mut [Vec<W>], kept: &mut Vec<bool>) -> Vec<Swap> {
-        if rows.len() <= FEW {
-            return self.factor_few(rows, kept);
-        }
-        let (rank, (upper, lower)) = (self.rank(), rows.split_at_mut((rows.len() / 2).next_multiple_of(FEW)));
-        let mut swaps = self.factor(upper, kept);
-        swap_all(lower, &swaps);
-        self.reduce(rank, lower);
-        let (middle, later) = (self.rank(), self.factor(lower, kept));
-        swap_all(&mut self.packed[rank..middle], &later);
-        swaps.extend(later);
-        swaps
-    }
-
-    /// The same, row by row. The pivots nearly always lie in the heads of wide rows, so the tails wait, and threads
-    /// share them.
-    fn factor_few(&mut self, rows: &mut [Vec<W>], kept: &mut Vec<bool>) -> Vec<Swap> {
-        let (first, width, count, mut swaps) = (self.rank(), self.columns.len(), rows.len(), Vec::new());
-        let head = self.swapped.max(first) + HEAD;
-        let mut head = if worth_threads(count * width.saturating_sub(head)) { head } else { width };
-        for index in 0..count {
-            self.reduce_one(first, &mut rows[index][..head]);
-            if head < width && is_zero(&rows[index][self.rank()..head]) {
-                self.factor_tails(first, head);
-                self.reduce_tail(first, &mut rows[index], head);
-                head = width;
-            }
-            let independent = !is_zero(&rows[index][self.rank()..head]);
-            if independent {
-                swaps.extend(self.push(first, &mut rows[index..], head));
-            }
-            kept.push(independent);
-        }
-        if head < width {
-            self.factor_tails(first, head);
-        }
-        swaps
-    }
-
-    /// Does to the rows from `first` on what has been done to their first `head` entries.
-    fn factor_tails(&mut self, first: usize, head: usize) {
-        const STRIP: usize = 1024;
-        let (heads, tails): (Vec<&mut [W]>, _) =
-            self.packed[first..].iter_mut().map(|row| row.split_at_mut(head)).unzip();
-        map_all(column_strips(tails, STRIP), usize::MAX, |(_, mut strip)| {
-            for (index, head) in heads.iter().enumerate() {
-                let (done, rest) = strip.split_at_mut(index);
-                self.engine.combine(rest[0], Update::Subtract, &head[first..], done);
-                self.engine.scale(rest[0], head[first + index]);
-            }
-        });
-    }
-
-    /// Appends the first of `rows`, whose first `head` entries are reduced and hold its pivot. The others follow its swap, as
-    /// do those kept from `first` on.
-    fn push(&mut self, first: usize, rows: &mut [Vec<W>], head: usize) -> Option<Swap> {
-        let rank = self.rank();
-        self.packed.push(std::mem::take(&mut rows[0]));
-        let nonzero = (rank..).zip(&self.packed[rank][rank..]).filter(|entry| *entry.1 != W::ZERO).map(|entry| entry.0);
-        // Past the positions that were ever swapped, the columns still increase.
-        let mut pivot = None::<usize>;
-        for position in nonzero {
-            pivot = pivot.filter(|&best| self.columns[best] < self.columns[position]).or(Some(position));
-            if position >= self.swapped {
-                break;
-            }
-        }
-        let pivot = pivot.unwrap_or(rank);
-        if pivot != rank {
-            self.columns.swap(rank, pivot);
-            self.swapped = self.swapped.max(pivot + 1);
-            self.packed[first..].iter_mut().chain(&mut rows[1..]).for_each(|row| row.swap(rank, pivot));
-        }
-        let row = &mut self.packed[rank];
-        row[rank] = self.engine.field().inv(row[rank]);
-        let inverse = row[rank];
-        self.engine.scale(&mut row[rank + 1..head], inverse);
-        (pivot != rank).then_some((rank, pivot))
-    }
 }
 
 /// A row takes all its swaps while it is in cache.
@@ -297,5 +219,5 @@ fn swap_all<W: Word>(rows: &mut [Vec<W>], swaps: &[Swap]) {
 }
 
 fn is_zero<W: Word>(entries: &[W]) -> bool {
-    entries.iter().all(|&entry| entry == W::ZERO)
+    entries.chunks(64).all(|chunk| chunk.iter().fold(true, |all, &entry| all & (entry == W::ZERO)))
 }

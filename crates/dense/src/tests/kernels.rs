@@ -195,12 +195,25 @@ fn echelon_forms_that_widen<W: Word>(engine: Engine<W>, rng: &mut Rng) {
 }
 
 fn wide_echelon_forms_on_threads<W: Word>(engine: Engine<W>, rng: &mut Rng) {
-    // Of three full sets of eight rows, one has a pivot beyond the heads, one a row that adds nothing, and one neither.
-    let mut rows = matrix(engine.field(), rng, 32, 7000);
-    rows[3][..600].fill(W::ZERO);
-    rows[20] = rows[17].clone();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    pool.install(|| check_echelon(engine, rng, &rows));
+    let (field, pool) = (engine.field(), rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap());
+    // Some rows begin beyond the head of their group or have gaps in it, and others are zero or repeats.
+    for (count, width, one_in) in [(40, 4000, 20), (70, 1200, 4), (30, 1100, 1)] {
+        let mut rows = matrix(field, rng, count, width);
+        for index in 1..count {
+            match rng.below(5 * one_in) {
+                0 => rows[index][..rng.below(width as u64) as usize].fill(W::ZERO),
+                1 => rows[index].iter_mut().filter(|_| rng.below(50) > 0).for_each(|entry| *entry = W::ZERO),
+                2 => rows[index].fill(W::ZERO),
+                3 => rows[index] = rows[rng.below(index as u64) as usize].clone(),
+                4 => {
+                    let earlier = rows[index - 1][..600].to_vec();
+                    rows[index][..600].copy_from_slice(&earlier);
+                }
+                _ => {}
+            }
+        }
+        pool.install(|| check_echelon(engine, rng, &rows));
+    }
 }
 
 fn check_echelon<W: Word>(engine: Engine<W>, rng: &mut Rng, rows: &[Vec<W>]) {
