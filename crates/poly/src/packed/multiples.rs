@@ -55,7 +55,7 @@ impl Multiples {
         self.demand = (columns / 2, targets / 2);
         if self.columns.count() > 4 * columns + (1 << 15) {
             *self = Self::default();
-        } else if self.targets.len() > 3 * targets + (1 << 22) {
+        } else if self.room(self.list.len()) > 3 * targets + (1 << 22) {
             self.forget_unused();
         }
     }

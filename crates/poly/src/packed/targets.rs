@@ -21,6 +21,7 @@ const PRODUCT_NANOSECONDS: usize = 6;
 const BATCH: (usize, usize) = (1 << 10, 1 << 18);
 const TASKS_PER_THREAD: usize = 16;
 const TARGETS_AHEAD: usize = 1 << 23;
+const HUGE_PAGE_TARGETS: usize = 1 << 19;
 
 /// A target that is not yet a column.
 struct Miss {
@@ -83,8 +84,11 @@ impl Multiples {
         self.columns.make_room_for_successors(table.variable_count());
         if all.len() < self.room(count) {
             // Each thread gets pages of its own to fault in.
-            let ahead = TARGETS_AHEAD * (thread_count() - 1);
-            lengthen(&mut all, self.room(self.list.len()).min(self.room(count) + ahead), 0);
+            let threads = thread_count();
+            let wanted = self.room(self.list.len()).min(self.room(count) + TARGETS_AHEAD * (threads - 1));
+            let least = if threads == 1 { 0 } else { (HUGE_PAGE_TARGETS * threads).min(all.len() / 2) };
+            let length = wanted.max(all.len() + least);
+            lengthen(&mut all, length, 0);
         }
         let (known, mut rest) = all[..self.room(count)].split_at_mut(self.room(self.complete));
         let (search, time) = (Search { multiples: self, table, blocks, known }, PRODUCT_NANOSECONDS * rest.len());
