@@ -70,7 +70,7 @@ impl<W: Word> Engine<W> {
         }
         if let [row] = &mut c[..] {
             self.combine(row, update, a[0], b);
-        } else if worth_threads(c.len() * width * b.len() / 16) {
+        } else if worth_threads(product_nanoseconds(c.len(), b.len(), width)) {
             self.multiply_in_parallel(c, update, a, b);
         } else {
             self.multiply_from(&mut c, 0, update, a, b);
@@ -81,7 +81,7 @@ impl<W: Word> Engine<W> {
     /// thin, since a thread then finds the same columns in its cache from one product to the next.
     fn multiply_in_parallel(&self, mut c: Vec<&mut [W]>, update: Update, a: &[&[W]], b: &[&[W]]) {
         let (height, width, mut parts) = (c.len(), c[0].len(), Vec::new());
-        let time = height * width * b.len() / 16;
+        let time = product_nanoseconds(height, b.len(), width);
         if width >= 16 * height.min(PANEL * thread_count()) {
             for columns in cuts(width, PANEL, time) {
                 let strip: Vec<&mut [W]> = c.iter_mut().flat_map(|row| row.split_off_mut(..columns.len())).collect();
@@ -132,6 +132,11 @@ impl<W: Word> Engine<W> {
         }
         SCRATCH.set(scratch);
     }
+}
+
+/// About what a product takes on one core. Loading, reducing and storing an entry cost as much as eight of its terms.
+pub(crate) fn product_nanoseconds(height: usize, depth: usize, width: usize) -> usize {
+    height * (depth + 8) * width / 16
 }
 
 /// Fills `panels` with the columns of `rows` from `start` on, [`PANEL`] columns of every row at a time.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use zerodim_ff::Word;
 use zerodim_threads::{map_apart, thread_count, worth_threads};
 
+use crate::product::product_nanoseconds;
 use crate::{Engine, Update};
 
 /// Triangles this small are solved entry by entry.
@@ -155,7 +156,7 @@ fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]])
     let rows: Vec<&mut [W]> = x.iter_mut().map(AsMut::as_mut).collect();
     let (height, width) = (rows.len(), rows.first().map_or(0, |row| row.len()));
     assert!(rows.iter().all(|row| row.len() == width), "the rows differ in length");
-    let time = height * height * width / 16;
+    let time = product_nanoseconds(height, height, width);
     // Each strip prepares the triangle again, so they are as few as will go round.
     let count = width.div_ceil(STRIP).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
     let strips = column_strips(rows, width.div_ceil(count).max(1).next_multiple_of(SMALL / 2));
