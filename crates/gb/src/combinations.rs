@@ -15,7 +15,7 @@ use crate::grading::Class;
 use crate::probe::within_classes;
 
 /// With fewer rows and no known rank, the bands that windows lose cost more than they save.
-const ROWS_FOR_WINDOWS: usize = 128;
+pub(crate) const ROWS_FOR_WINDOWS: usize = 128;
 /// Enough rows for the echelon form to run at the speed of a product.
 pub(crate) const PANEL: usize = 96;
 /// More threads than this would queue for the echelon form if each extended it alone.

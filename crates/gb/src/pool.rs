@@ -13,7 +13,7 @@ use zerodim_poly::{Basis, Polynomials, Stopped, Word};
 use zerodim_threads::{join, map_all};
 
 use crate::Options;
-use crate::combinations::Forecast;
+use crate::combinations::{Forecast, ROWS_FOR_WINDOWS};
 use crate::grading::{Class, Grading};
 use crate::input::Inputs;
 use crate::pairs::Generator;
@@ -187,10 +187,20 @@ impl<'a, W: Word> Pool<'a, W> {
         free: &[Id],
         bound: Option<usize>,
     ) -> Result<Echelon<W>, Stopped> {
+        if bound.is_none() && self.looks_independent(rows.len()) {
+            return Ok(self.reduction(matrix).exactly(usize::MAX)?.0);
+        }
         let (forecast, seed) = (self.forecast(rows, bound), self.rng.bits());
         let classes = self.classes(forecast, &rows[..matrix.row_count()], free).unwrap_or_default();
         let empty = Echelon::new(self.engine, free.len());
         self.reduction(matrix).by_combinations(empty, forecast, &classes, seed)
+    }
+
+    /// Whether most of so many rows are likely to add to the span. Combinations would then save no band, and each would need
+    /// the reducers of all the rows, unless those are enough for windows.
+    fn looks_independent(&self, count: usize) -> bool {
+        let (last_rank, last_rows) = self.last_yield;
+        4 * last_rank >= 3 * last_rows && count < ROWS_FOR_WINDOWS.min(2 * last_rows)
     }
 
     fn forecast(&self, rows: &[Row], bound: Option<usize>) -> Forecast {
