@@ -137,7 +137,7 @@ impl<'a, W: Word> Pool<'a, W> {
         let (matrix, free) = self.matrix(minimal, rows, usize::MAX)?;
         // With the rank known, the rows after the last useful one need no reducing.
         let mut sifted = None;
-        if !self.options.exact && rows.len() > FEW_ROWS {
+        if !self.options.exact && rows.len() > FEW_ROWS && !self.looks_independent(rows.len(), bound) {
             let rank = bound.map_or_else(|| self.span(&matrix, rows, &free, None).map(|span| span.rank()), Ok)?;
             let seed = self.rng.bits();
             (bound, sifted) = (Some(rank), self.reduction(&matrix).by_sifting(rank, seed)?);
@@ -163,6 +163,10 @@ impl<'a, W: Word> Pool<'a, W> {
     ) -> Result<Outcome<W>, Stopped> {
         let most = bound.filter(|_| self.first_rows_suffice).map_or(usize::MAX, |rank| 3 * rank + BAND);
         let (matrix, free) = self.matrix(minimal, rows, most)?;
+        if self.looks_independent(rows.len(), bound) {
+            let echelon = self.reduction(&matrix).exactly(usize::MAX)?.0;
+            return Ok((matrix, free, echelon));
+        }
         let mut echelon = self.span(&matrix, rows, &free, bound)?;
         if matrix.row_count() == rows.len() || bound == Some(echelon.rank()) {
             return Ok((matrix, free, echelon));
@@ -187,20 +191,17 @@ impl<'a, W: Word> Pool<'a, W> {
         free: &[Id],
         bound: Option<usize>,
     ) -> Result<Echelon<W>, Stopped> {
-        if bound.is_none() && self.looks_independent(rows.len()) {
-            return Ok(self.reduction(matrix).exactly(usize::MAX)?.0);
-        }
         let (forecast, seed) = (self.forecast(rows, bound), self.rng.bits());
         let classes = self.classes(forecast, &rows[..matrix.row_count()], free).unwrap_or_default();
         let empty = Echelon::new(self.engine, free.len());
         self.reduction(matrix).by_combinations(empty, forecast, &classes, seed)
     }
 
-    /// Whether most of so many rows are likely to add to the span. Combinations would then save no band, and each would need
-    /// the reducers of all the rows, unless those are enough for windows.
-    fn looks_independent(&self, count: usize) -> bool {
+    /// Whether most of so many rows, with no bound on their rank, are likely to add to the span. Combinations would then save
+    /// no band, and each would need the reducers of all the rows, unless those are enough for windows.
+    fn looks_independent(&self, count: usize, bound: Option<usize>) -> bool {
         let (last_rank, last_rows) = self.last_yield;
-        4 * last_rank >= 3 * last_rows && count < ROWS_FOR_WINDOWS.min(2 * last_rows)
+        bound.is_none() && 4 * last_rank >= 3 * last_rows && count < ROWS_FOR_WINDOWS.min(2 * last_rows)
     }
 
     fn forecast(&self, rows: &[Row], bound: Option<usize>) -> Forecast {
