@@ -293,14 +293,13 @@ fn bands_that_need_few_of_their_reducers<W: Word>(engine: Engine<W>, rng: &mut R
             }
         }
         let rows: Vec<&[W]> = tails.iter().map(Vec::as_slice).collect();
-        let run = |at: usize| Run {
-            rows: &rows[at..=at],
-            leads: &columns[at..=at],
-            store: 0,
-            targets: &targets[at],
-            offset: 0,
+        // The second part of a row takes the stored multiplier, which must not be that of the row before.
+        let runs = |at: usize| {
+            let (first, second) = targets[at].split_at(targets[at].len() / 2);
+            let run = Run { rows: &rows[at..=at], leads: &columns[at..=at], store: 0, targets: first, offset: 0 };
+            [run, Run { leads: &[], targets: second, offset: first.len(), ..run }]
         };
-        band.eliminate(&(0..60).map(run).collect::<Vec<_>>());
+        band.eliminate(&(0..60).flat_map(runs).collect::<Vec<_>>());
         assert_eq!(band.drain(&columns), expected);
     }
 }

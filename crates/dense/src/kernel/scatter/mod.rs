@@ -16,6 +16,8 @@ use crate::band::{BAND, Line, Run, Storage};
 const ROWS: usize = 64;
 /// How many targets ahead the sums are fetched. A wide band comes from memory, which can take 200 ns.
 const AHEAD: usize = 32;
+/// How many runs ahead their leading columns are fetched. Nine in ten can be idle, and those take next to no time.
+const LEADS_AHEAD: usize = 16;
 
 /// A band's storage, with `parts` vectors of sums for each column.
 pub(super) struct Sums<'a, L: Lanes> {
@@ -33,10 +35,11 @@ impl<'a, L: Lanes> Sums<'a, L> {
         Self { all, parts: lanes.div_ceil(L::WIDTH).clamp(1, BAND / L::WIDTH) }
     }
 
-    /// Whether nothing has been added to a column since it was cleared.
+    /// Whether a run is a single row, to whose leading column nothing has been added since it was cleared.
     #[inline(always)]
-    fn is_untouched(&self, column: u32) -> bool {
+    fn is_idle(&self, run: &Run<'_, L::Word>) -> bool {
         const { assert!(align_of::<L::Sum>() >= align_of::<u64>()) };
+        let (&[column], [_]) = (run.leads, run.rows) else { return false };
         let sums = &self.all[column as usize * self.parts..][..self.parts];
         // SAFETY: the size and the alignment fit, and sums are plain integers with no padding.
         let words: &[u64] = unsafe { std::slice::from_raw_parts(sums.as_ptr().cast(), size_of_val(sums) / 8) };
@@ -97,8 +100,15 @@ pub(super) fn eliminate<L: Lanes>(
     multipliers: &mut [[L::Word; BAND]],
 ) {
     for (index, run) in runs.iter().enumerate() {
-        look_ahead(sums, &runs[index..], |run| run.leads.first().is_some_and(|&lead| sums.is_untouched(lead)));
+        if let Some(later) = runs.get(index + LEADS_AHEAD) {
+            later.leads.iter().take(2).for_each(|&column| sums.prefetch(column));
+        }
+        look_ahead(sums, &runs[index..], |run| sums.is_idle(run));
         let multipliers = &mut multipliers[run.store..][..run.rows.len()];
+        if sums.is_idle(run) {
+            multipliers[0] = [L::Word::ZERO; BAND];
+            continue;
+        }
         for (&lead, multiplier) in run.leads.iter().zip(&mut multipliers[run.rows.len() - run.leads.len()..]) {
             take(lanes, sums, lead, Update::Subtract, multiplier);
         }
@@ -115,7 +125,7 @@ pub(super) fn add<L: Lanes>(
     multipliers: &[[L::Word; BAND]],
 ) {
     for (index, run) in runs.iter().enumerate() {
-        look_ahead(sums, &runs[index..], |run| multipliers[run.store] == [L::Word::ZERO; BAND]);
+        look_ahead(sums, &runs[index..], |run| run.rows.len() == 1 && multipliers[run.store] == [L::Word::ZERO; BAND]);
         // Another thread may have written them.
         if let Some(later) = runs.get(index + 6) {
             multipliers[later.store..].iter().take(later.rows.len().min(8)).for_each(|own| prefetch(own));
@@ -125,18 +135,15 @@ pub(super) fn add<L: Lanes>(
 }
 
 /// Fetches the starts of the runs to come. Most are short, and would wait for each of these in turn. A band of some of
-/// the rows needs only some of the reducers, so a single row whose multiplier `is_zero` is passed over.
+/// the rows needs only some of the reducers, so the columns of a run that `is_idle` are left alone.
 #[inline(always)]
-fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>], is_zero: impl Fn(&Run<'_, L::Word>) -> bool) {
-    let Some([_, _, near, _, _, far, _, _, farthest]) = runs.first_chunk() else { return };
-    prefetch(farthest.leads.as_ptr());
+fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>], is_idle: impl Fn(&Run<'_, L::Word>) -> bool) {
+    let Some([_, _, near, _, _, far]) = runs.first_chunk() else { return };
     prefetch(far.rows.as_ptr());
-    far.leads.iter().take(2).for_each(|&column| sums.prefetch(column));
-    prefetch(far.targets.as_ptr());
-    if near.rows.len() == 1 && is_zero(near) {
+    unrolled!(line < 3, prefetch(far.targets.as_ptr().wrapping_byte_add(line * size_of::<Line>())));
+    if is_idle(near) {
         return;
     }
-    unrolled!(line < 2, prefetch(far.targets.as_ptr().wrapping_byte_add((line + 1) * size_of::<Line>())));
     for row in near.rows.iter().take(2) {
         prefetch(row.as_ptr().wrapping_add(near.offset));
     }
