@@ -8,16 +8,21 @@ use zerodim_ff::Word;
 
 use super::lanes::{Lanes, unrolled};
 use super::loops::fold_all;
-use super::prefetch::{prefetch, prefetch_stream};
+use super::prefetch::{prefetch, prefetch_start, prefetch_stream};
 use crate::Update;
 use crate::band::{BAND, Line, Run, Storage};
 
 /// The most rows added in one pass over the band: their next coefficients and their multipliers stay in L1.
 const ROWS: usize = 64;
 /// How many targets ahead the sums are fetched. A wide band comes from memory, which can take 200 ns.
-const AHEAD: usize = 32;
-/// How many runs ahead their leading columns are fetched. Nine in ten can be idle, and those take next to no time.
-const LEADS_AHEAD: usize = 16;
+const AHEAD: usize = 48;
+/// How many runs ahead each thing is fetched, which must arrive before the next can be asked for: the leading columns, the
+/// lists of rows and targets, and the first targets' sums. Nine runs in ten can be idle, and take next to no time.
+const LEADS_AHEAD: isize = 32;
+const LISTS_AHEAD: isize = 8;
+const SUMS_AHEAD: isize = 3;
+/// The sums of so many targets are fetched before their run begins.
+const FIRST_TARGETS: usize = 32;
 
 /// A band's storage, with `parts` vectors of sums for each column.
 pub(super) struct Sums<'a, L: Lanes> {
@@ -99,11 +104,12 @@ pub(super) fn eliminate<L: Lanes>(
     runs: &[Run<'_, L::Word>],
     multipliers: &mut [[L::Word; BAND]],
 ) {
-    for (index, run) in runs.iter().enumerate() {
-        if let Some(later) = runs.get(index + LEADS_AHEAD) {
+    for index in -LEADS_AHEAD..runs.len() as isize {
+        if let Some(later) = at(runs, index + LEADS_AHEAD) {
             later.leads.iter().take(2).for_each(|&column| sums.prefetch(column));
         }
-        look_ahead(sums, &runs[index..], |run| sums.is_idle(run));
+        look_ahead(sums, runs, index, |run| sums.is_idle(run));
+        let Some(run) = at(runs, index) else { continue };
         let multipliers = &mut multipliers[run.store..][..run.rows.len()];
         if sums.is_idle(run) {
             multipliers[0] = [L::Word::ZERO; BAND];
@@ -124,30 +130,46 @@ pub(super) fn add<L: Lanes>(
     runs: &[Run<'_, L::Word>],
     multipliers: &[[L::Word; BAND]],
 ) {
-    for (index, run) in runs.iter().enumerate() {
-        look_ahead(sums, &runs[index..], |run| run.rows.len() == 1 && multipliers[run.store] == [L::Word::ZERO; BAND]);
+    for index in -LISTS_AHEAD..runs.len() as isize {
         // Another thread may have written them.
-        if let Some(later) = runs.get(index + 6) {
+        if let Some(later) = at(runs, index + LISTS_AHEAD) {
             multipliers[later.store..].iter().take(later.rows.len().min(8)).for_each(|own| prefetch(own));
         }
-        scatter(lanes, delay, sums, run, &multipliers[run.store..]);
+        look_ahead(sums, runs, index, |run| run.rows.len() == 1 && multipliers[run.store] == [L::Word::ZERO; BAND]);
+        if let Some(run) = at(runs, index) {
+            scatter(lanes, delay, sums, run, &multipliers[run.store..]);
+        }
     }
 }
 
-/// Fetches the starts of the runs to come. Most are short, and would wait for each of these in turn. A band of some of
-/// the rows needs only some of the reducers, so the columns of a run that `is_idle` are left alone.
+/// Loops over runs start below zero, so that the first runs are fetched ahead too.
 #[inline(always)]
-fn look_ahead<L: Lanes>(sums: &Sums<'_, L>, runs: &[Run<'_, L::Word>], is_idle: impl Fn(&Run<'_, L::Word>) -> bool) {
-    let Some([_, _, near, _, _, far]) = runs.first_chunk() else { return };
-    prefetch(far.rows.as_ptr());
-    unrolled!(line < 3, prefetch(far.targets.as_ptr().wrapping_byte_add(line * size_of::<Line>())));
-    if is_idle(near) {
-        return;
+fn at<T>(items: &[T], index: isize) -> Option<&T> {
+    items.get(index as usize)
+}
+
+/// Fetches the starts of the runs after `index`. Most are short, and would wait for each of these in turn. A band of some
+/// of the rows needs only some of the reducers, so the columns of a run that `is_idle` are left alone.
+#[inline(always)]
+fn look_ahead<L: Lanes>(
+    sums: &Sums<'_, L>,
+    runs: &[Run<'_, L::Word>],
+    index: isize,
+    is_idle: impl Fn(&Run<'_, L::Word>) -> bool,
+) {
+    if let Some(far) = at(runs, index + LISTS_AHEAD) {
+        prefetch(far.rows.as_ptr());
+        unrolled!(line < 3, prefetch(far.targets.as_ptr().wrapping_byte_add(line * size_of::<Line>())));
     }
-    for row in near.rows.iter().take(2) {
-        prefetch(row.as_ptr().wrapping_add(near.offset));
+    if let Some(near) = at(runs, index + SUMS_AHEAD)
+        && !is_idle(near)
+    {
+        for row in near.rows.iter().take(2) {
+            prefetch(row.as_ptr().wrapping_add(near.offset));
+        }
+        prefetch_start(near.targets);
+        near.targets.iter().take(FIRST_TARGETS).for_each(|&column| sums.prefetch(column));
     }
-    near.targets.iter().take(AHEAD).for_each(|&column| sums.prefetch(column));
 }
 
 #[inline(always)]
