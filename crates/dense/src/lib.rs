@@ -7,6 +7,7 @@ mod engine;
 #[allow(unsafe_code)]
 mod kernel;
 mod minors;
+mod polynomial;
 mod product;
 mod series;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub use {
     band::{BAND, Band, Run},
     kernel::prefetch_start,
     minors::{Halves, POINTS},
+    polynomial::{AtPoint, PolynomialMatrix},
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},
 };

@@ -20,7 +20,7 @@ pub enum Update {
 }
 
 /// The size of the packed block of the right-hand factor: a part of L2 on current CPUs.
-const BLOCK_BYTES: usize = 256 << 10;
+pub(crate) const BLOCK_BYTES: usize = 256 << 10;
 
 /// Packing the right-hand factor does not pay for so few rows, or if it is this small.
 const FEW_ROWS: usize = 24;
@@ -115,23 +115,29 @@ impl<W: Word> Engine<W> {
         }
         let depth = b.len().div_ceil(b.len().div_ceil(DEPTH));
         let block_width = (BLOCK_BYTES / size_of::<W>() / depth).min(c[0].len()).max(1).next_multiple_of(PANEL);
-        let (mut scratch, words) = (SCRATCH.take(), (depth * block_width + PANEL) * size_of::<W>() / size_of::<u64>());
-        scratch.resize(scratch.len().max(words), 0);
-        let buffer: &mut [W] = bytemuck::cast_slice_mut(&mut scratch);
-        let aligned = buffer.as_ptr().align_offset(64).min(PANEL);
-        let panels = &mut buffer[aligned..];
-        for (block, b) in b.chunks(depth).enumerate() {
-            let a: Vec<&[W]> = a.iter().map(|row| &row[block * depth..][..b.len()]).collect();
-            let longest = b.iter().map(|row| row.len().saturating_sub(offset)).max().unwrap_or(0).min(c[0].len());
-            for start in (0..longest).step_by(block_width) {
-                let end = longest.min(start + block_width);
-                pack(&mut panels[..(end - start).next_multiple_of(PANEL) * b.len()], b, offset + start);
-                let c = &mut c.iter_mut().map(|row| &mut row[start..end]).collect::<Vec<_>>();
-                self.run(Job::Multiply { c, update, a: &a, panels, depth: b.len() });
+        with_scratch(depth * block_width, |panels: &mut [W]| {
+            for (block, b) in b.chunks(depth).enumerate() {
+                let a: Vec<&[W]> = a.iter().map(|row| &row[block * depth..][..b.len()]).collect();
+                let longest = b.iter().map(|row| row.len().saturating_sub(offset)).max().unwrap_or(0).min(c[0].len());
+                for start in (0..longest).step_by(block_width) {
+                    let end = longest.min(start + block_width);
+                    pack(&mut panels[..(end - start).next_multiple_of(PANEL) * b.len()], b, offset + start);
+                    let c = &mut c.iter_mut().map(|row| &mut row[start..end]).collect::<Vec<_>>();
+                    self.run(Job::Multiply { c, update, a: &a, panels, depth: b.len() });
+                }
             }
-        }
-        SCRATCH.set(scratch);
+        });
     }
+}
+
+/// Does `work` with `length` words that start on a cache line, and hold anything.
+pub(crate) fn with_scratch<W: Word>(length: usize, work: impl FnOnce(&mut [W])) {
+    let (mut scratch, words) = (SCRATCH.take(), (length + PANEL) * size_of::<W>() / size_of::<u64>());
+    scratch.resize(scratch.len().max(words), 0);
+    let buffer: &mut [W] = bytemuck::cast_slice_mut(&mut scratch);
+    let aligned = buffer.as_ptr().align_offset(64).min(PANEL);
+    work(&mut buffer[aligned..][..length]);
+    SCRATCH.set(scratch);
 }
 
 /// About what a product takes on one core. Loading, reducing and storing an entry cost as much as eight of its terms.
@@ -140,7 +146,7 @@ pub(crate) fn product_nanoseconds(height: usize, depth: usize, width: usize) -> 
 }
 
 /// Fills `panels` with the columns of `rows` from `start` on, [`PANEL`] columns of every row at a time.
-fn pack<W: Word>(panels: &mut [W], rows: &[&[W]], start: usize) {
+pub(crate) fn pack<W: Word>(panels: &mut [W], rows: &[&[W]], start: usize) {
     // Reading a few rows together keeps the writes within a few pages.
     const GROUP: usize = 8;
     let (lines, _) = panels.as_chunks_mut::<PANEL>();

@@ -2,7 +2,7 @@
 
 use zerodim_ff::Rng;
 
-use crate::{BAND, Band, Echelon, Engine, Field, Kernel, Run, Update, Word};
+use crate::{AtPoint, BAND, Band, Echelon, Engine, Field, Kernel, PolynomialMatrix, Run, Update, Word};
 
 type Matrix<W> = Vec<Vec<W>>;
 
@@ -44,6 +44,7 @@ macro_rules! on_every_engine {
 
 on_every_engine!(
     products,
+    products_by_values,
     vector_operations,
     triangular_solves,
     echelon_forms,
@@ -84,6 +85,41 @@ fn products<W: Word>(engine: Engine<W>, rng: &mut Rng) {
         assert_eq!(c, start);
         engine.multiply(&mut c, Update::Set, &a, &b);
         assert_eq!(c, expected);
+    }
+}
+
+fn products_by_values<W: Word>(engine: Engine<W>, rng: &mut Rng) {
+    let (field, pool) = (engine.field(), rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap());
+    // The later ones have several layers, several blocks and batches of points, and enough work for two strips.
+    for (height, width, degree, count) in [(1, 1, 1, 1), (257, 17, 3, 2), (256, 260, 1, 9), (1, 700, 90, 8)] {
+        let (rows, powers) = (matrix(field, rng, height, degree * width), matrix(field, rng, count, degree + 1));
+        let leads: Vec<_> = (0..height).map(|row| (row % 4 < 3).then(|| rng.below(width as u64) as usize)).collect();
+        let vectors: Vec<_> =
+            (0..count).map(|point| matrix(field, rng, *[9, 0, 2].get(point).unwrap_or(&1), height)).collect();
+        let start: Vec<_> = vectors.iter().map(|own| matrix(field, rng, own.len(), width)).collect();
+        let expected = powers.iter().zip(&vectors).zip(&start).map(|((powers, vectors), start)| {
+            let value = |(row, &lead): (&Vec<W>, &Option<usize>)| {
+                let ones = (0..width).map(|column| if lead == Some(column) { W::ONE } else { W::ZERO }).collect();
+                let terms: Matrix<W> = row.chunks(width).map(<[W]>::to_vec).chain([ones]).collect();
+                naive_product(field, std::slice::from_ref(powers), &terms, width).remove(0)
+            };
+            let products =
+                naive_product(field, vectors, &rows.iter().zip(&leads).map(value).collect::<Vec<_>>(), width);
+            products.concat().iter().zip(start.concat()).map(|(&product, sum)| field.add(sum, product)).collect()
+        });
+        let expected: Matrix<W> = expected.collect();
+        let rows: Vec<(&[W], _)> = rows.iter().map(Vec::as_slice).zip(leads).collect();
+        for threads in [1, 3] {
+            let mut sums = start.clone();
+            let points = powers.iter().zip(&vectors).zip(&mut sums).map(|((powers, vectors), sums)| AtPoint {
+                powers,
+                vectors: vectors.iter().map(Vec::as_slice).collect(),
+                sums: sums.iter_mut().map(Vec::as_mut_slice).collect(),
+            });
+            let multiply = || engine.multiply_at(&PolynomialMatrix::new(&rows, width), points.collect());
+            pool.install(|| zerodim_threads::at_most(threads, multiply));
+            assert_eq!(sums.iter().map(|own| own.concat()).collect::<Vec<_>>(), expected);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use zerodim_dense::{Engine, Update};
+use zerodim_dense::{AtPoint, Engine, PolynomialMatrix, Update};
 use zerodim_poly::{Control, Stopped, Word};
 use zerodim_threads::{at_most, cuts, lock, map_all, map_apart, thread_count};
 
@@ -11,8 +11,11 @@ use super::points::{MOST_POINTS, Points, rounded};
 
 /// About how many old coefficients are kept beside their products.
 const COEFFICIENTS: usize = 2048;
-/// A small left factor is evaluated at as many points at once as fit this.
-const VALUE_BYTES: usize = 1 << 20;
+/// As many points are done at once as have products that fit this.
+const PRODUCT_BYTES: usize = 1 << 20;
+
+/// The powers of a point, and the values of some columns there.
+type Point<'a, W> = (&'a Vec<W>, Vec<&'a mut [W]>);
 
 pub(super) struct Multiplier<'a, W> {
     pub(super) engine: Engine<W>,
@@ -137,43 +140,36 @@ impl<'a, W: Word> Multiplier<'a, W> {
         let Some(count) = columns.iter().map(|column| column.length()).max() else { return Ok(()) };
         let (size, threads) = (left.columns.len() * left.height, thread_count());
         let time = columns.iter().map(|column| column.length()).sum::<usize>() * size / 16;
-        let terms =
-            map_all((0..left.degree).collect(), left.degree * size / 4, |power| left.coefficient(power).concat());
+        let rows: Vec<(&[W], Option<usize>)> = left.columns.iter().map(|own| (&own.words[..], own.lead)).collect();
+        let (matrix, words) = (PolynomialMatrix::new(&rows, left.height), columns.len() * left.height);
         let mut values: Vec<_> = columns.iter_mut().map(|column| column.coefficients_mut()).collect();
         let at_point = |powers| (powers, values.iter_mut().flat_map(Iterator::next).collect());
-        let mut points: Vec<(&Vec<W>, Vec<&mut [W]>)> = self.points.powers[..count].iter().map(at_point).collect();
+        let mut points: Vec<Point<'_, W>> = self.points.powers[..count].iter().map(at_point).collect();
         // The first points have the most columns, so threads that take batches in order finish together.
-        let together = (VALUE_BYTES / size_of::<W>() / size).min(count.div_ceil(3 * threads - 2)).max(1);
+        let together = (PRODUCT_BYTES / size_of::<W>() / words).clamp(1, count.div_ceil(3 * threads - 2));
         let batches = Mutex::new(points.chunks_mut(together));
         let work = |()| {
-            let mut factors = Vec::new();
             while let (Some(batch), later) = take_counting(&batches) {
                 self.control.proceed()?;
-                factors.resize_with(batch.len(), || vec![W::ZERO; size]);
-                at_most(threads.div_ceil(later + 1), || {
-                    let lower: Vec<&[W]> = batch.iter().map(|(powers, _)| &powers[..left.degree]).collect();
-                    self.engine.multiply(&mut factors, Update::Set, &lower, &terms);
-                    for (factor, (powers, values)) in factors.iter_mut().zip(batch) {
-                        self.multiply_at_point(left, factor, powers[left.degree], values);
-                    }
-                });
+                at_most(threads.div_ceil(later + 1), || self.multiply_at(left, &matrix, batch));
             }
             Ok(())
         };
         map_all(vec![(); threads.min(count)], time, work).into_iter().collect()
     }
 
-    /// The same at one point, where `left` has the value `factor` without its leads, which have the value `lead_value`.
-    fn multiply_at_point(&self, left: &Factor<'_, W>, factor: &mut [W], lead_value: W, values: &mut [&mut [W]]) {
-        let mut factor: Vec<&mut [W]> = factor.chunks_exact_mut(left.height).collect();
-        for (own, lead) in factor.iter_mut().zip(left.columns).filter_map(|(own, column)| Some((own, column.lead?))) {
-            own[lead] = self.engine.field().add(own[lead], lead_value);
-        }
-        let mut products = Column::zero(values.len(), left.height, None);
-        let heads: Vec<&[W]> =
-            products.coefficients_mut().zip(&*values).map(|(sum, own)| left.pass(sum, own)).collect();
-        self.engine.multiply(&mut products.coefficients_mut().collect::<Vec<_>>(), Update::Add, &heads, &factor);
-        values.iter_mut().zip(products.coefficients()).for_each(|(value, own)| value[..own.len()].copy_from_slice(own));
+    /// The same at some `points`, where `matrix` is `left` without its identity.
+    fn multiply_at(&self, left: &Factor<'_, W>, matrix: &PolynomialMatrix<W>, points: &mut [Point<'_, W>]) {
+        let mut products = Column::zero(points.iter().map(|point| point.1.len()).sum(), left.height, None);
+        let mut unused = products.coefficients_mut();
+        let at_points = points.iter().map(|(powers, values)| {
+            let mut sums: Vec<&mut [W]> = unused.by_ref().take(values.len()).collect();
+            let vectors = sums.iter_mut().zip(values).map(|(sum, own)| left.pass(sum, own)).collect();
+            AtPoint { powers, vectors, sums }
+        });
+        self.engine.multiply_at(matrix, at_points.collect());
+        let values = points.iter_mut().flat_map(|point| &mut point.1);
+        values.zip(products.coefficients()).for_each(|(value, own)| value[..own.len()].copy_from_slice(own));
     }
 }
 
