@@ -6,7 +6,7 @@ use zerodim_ff::Word;
 use zerodim_threads::{cuts, map_all, thread_count, worth_threads};
 
 use crate::Engine;
-use crate::kernel::{DEPTH, Job, PANEL};
+use crate::kernel::{DEPTH, Job, PANEL, prefetch};
 
 /// How a product lands in its destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,7 +151,9 @@ pub(crate) fn pack<W: Word>(panels: &mut [W], rows: &[&[W]], start: usize) {
     const GROUP: usize = 8;
     let (lines, _) = panels.as_chunks_mut::<PANEL>();
     for (group, sources) in rows.chunks(GROUP).enumerate() {
+        let next = rows.chunks(GROUP).nth(group + 1).unwrap_or_default();
         for (panel, lines) in lines.chunks_exact_mut(rows.len()).enumerate() {
+            next.iter().for_each(|row| prefetch(row.as_ptr().wrapping_add(start + panel * PANEL)));
             for (line, row) in lines[group * GROUP..].iter_mut().zip(sources) {
                 let rest = row.get(start + panel * PANEL..).unwrap_or(&[]);
                 if let Some(whole) = rest.first_chunk() {

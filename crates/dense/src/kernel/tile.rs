@@ -12,7 +12,7 @@ use super::Modulus;
 use super::lanes::{Lanes, unrolled};
 use super::limbs::{MOST_LIMBS, limb, raise_all};
 use super::loops::{apply, fold_all};
-use super::prefetch::prefetch;
+use super::prefetch::{prefetch, prefetch_start};
 use crate::Update;
 
 /// The columns in a panel of the right-hand factor.
@@ -76,7 +76,7 @@ impl<'a, L: Lanes> Factor<L> for Direct<'a, L::Word> {
     #[inline(always)]
     fn load(&self, lanes: L, row: &Self::Row, start: usize) -> L::Vector {
         let start = self.offset + start;
-        prefetch(row.as_ptr().wrapping_add(start + 2 * PANEL));
+        prefetch(row.as_ptr().wrapping_add(start + 4 * PANEL));
         match row.get(start..start + L::WIDTH) {
             Some(whole) => lanes.load(whole),
             None => lanes.load(row.get(start..).unwrap_or(&[])),
@@ -99,10 +99,10 @@ pub(super) fn multiply<L: Lanes, B: Factor<L>>(
     let mut done = 0;
     while done < c.len() {
         let (c, a) = (&mut c[done..], &a[done..]);
-        // A strip prefetches within its rows, so their starts must be fetched before it.
+        // A strip reads its scalars at once, and prefetches within its rows, whose starts must be fetched before it.
         for (row, scalars) in c.iter().zip(a).skip(L::TILE).take(L::TILE) {
             unrolled!(line < 3, prefetch(row.as_ptr().wrapping_add(line * PANEL)));
-            unrolled!(line < 2, prefetch(scalars.as_ptr().wrapping_add(line * PANEL)));
+            prefetch_start(scalars);
         }
         done += match c.len() {
             8.. if L::TILE >= 8 && in_pairs => product.strip::<8, true>(c, a, &terms),
