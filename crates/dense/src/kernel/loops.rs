@@ -7,10 +7,11 @@ use zerodim_ff::Word;
 
 use super::lanes::{Lanes, unrolled};
 use super::limbs::{limb, raise_all};
+use super::prefetch::prefetch;
 use super::scatter::Sums;
 use super::{Modulus, minors, scatter, tile};
 use crate::Update;
-use crate::band::{BAND, Run, Storage};
+use crate::band::{BAND, Line, Run, Storage};
 use crate::minors::Entry;
 
 pub(crate) enum Job<'a, W> {
@@ -97,11 +98,16 @@ fn add<L: Lanes>(lanes: L, c: &mut [L::Word], x: &[L::Word]) {
 
 /// Where [`combine`] finds its rows.
 trait Rows<W>: Copy {
+    /// Whether they may come from memory.
+    const ARE_STREAMS: bool;
+
     /// Row `index`, from column `start` on.
     fn suffix(&self, index: usize, start: usize) -> &[W];
 }
 
 impl<W> Rows<W> for &[&[W]] {
+    const ARE_STREAMS: bool = true;
+
     #[inline(always)]
     fn suffix(&self, index: usize, start: usize) -> &[W] {
         self[index].get(start..).unwrap_or(&[])
@@ -113,6 +119,8 @@ impl<W> Rows<W> for &[&[W]] {
 struct Shifts<'a, W>(&'a [W]);
 
 impl<W: Copy> Rows<W> for Shifts<'_, W> {
+    const ARE_STREAMS: bool = false;
+
     #[inline(always)]
     fn suffix(&self, index: usize, start: usize) -> &[W] {
         &self.0[index + start..]
@@ -120,39 +128,39 @@ impl<W: Copy> Rows<W> for Shifts<'_, W> {
 }
 
 #[inline(always)]
-fn combine<L: Lanes>(
+fn combine<L: Lanes, R: Rows<L::Word>>(
     lanes: L,
     delay: usize,
     c: &mut [L::Word],
     update: Update,
     scalars: &[L::Word],
-    rows: impl Rows<L::Word>,
+    rows: R,
 ) {
     let mut start = 0;
     while L::TILE >= 4 && start + 4 * L::WIDTH <= c.len() {
-        combine_block::<L, 4>(lanes, delay, c, start, update, scalars, rows);
+        combine_block::<L, R, 4>(lanes, delay, c, start, update, scalars, rows);
         start += 4 * L::WIDTH;
     }
     if L::TILE >= 2 && start + 2 * L::WIDTH <= c.len() {
-        combine_block::<L, 2>(lanes, delay, c, start, update, scalars, rows);
+        combine_block::<L, R, 2>(lanes, delay, c, start, update, scalars, rows);
         start += 2 * L::WIDTH;
     }
     while start < c.len() {
-        combine_block::<L, 1>(lanes, delay, c, start, update, scalars, rows);
+        combine_block::<L, R, 1>(lanes, delay, c, start, update, scalars, rows);
         start += L::WIDTH;
     }
 }
 
 /// [`combine`] on `N` vectors from column `start`.
 #[inline(always)]
-fn combine_block<L: Lanes, const N: usize>(
+fn combine_block<L: Lanes, R: Rows<L::Word>, const N: usize>(
     lanes: L,
     delay: usize,
     c: &mut [L::Word],
     start: usize,
     update: Update,
     scalars: &[L::Word],
-    rows: impl Rows<L::Word>,
+    rows: R,
 ) {
     let mut sums = [lanes.zero(); N];
     for place in (0..L::LIMBS).rev() {
@@ -164,6 +172,12 @@ fn combine_block<L: Lanes, const N: usize>(
             }
             room -= 1;
             let (scalar, row) = (limb::<L>(scalar, place), rows.suffix(index, start));
+            if R::ARE_STREAMS {
+                unrolled!(
+                    line < (N * L::WIDTH * size_of::<L::Word>()).div_ceil(size_of::<Line>()),
+                    prefetch_later(row, line)
+                );
+            }
             // Two copies of one loop: the first knows that every load is whole.
             if let Some(row) = row.get(..N * L::WIDTH) {
                 add_multiple(lanes, &mut sums, scalar, row);
@@ -176,6 +190,13 @@ fn combine_block<L: Lanes, const N: usize>(
         }
     }
     unrolled!(part < N, apply(lanes, &mut c[start + part * L::WIDTH..], update, sums[part]));
+}
+
+/// Fetches what lies some way after a `line` of the row. The hardware alone falls behind on many streams.
+#[inline(always)]
+fn prefetch_later<W>(row: &[W], line: usize) {
+    const LINES_AHEAD: usize = 8;
+    prefetch(row.as_ptr().wrapping_byte_add((LINES_AHEAD + line) * size_of::<Line>()));
 }
 
 #[inline(always)]
