@@ -90,7 +90,7 @@ fn products<W: Word>(engine: Engine<W>, rng: &mut Rng) {
 
 fn products_by_values<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let (field, pool) = (engine.field(), rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap());
-    // The later ones have several layers, several blocks and batches of points, and enough work for two strips.
+    // The later ones have several layers, several blocks and batches of points, and enough work for strips.
     for (height, width, degree, count) in [(1, 1, 1, 1), (257, 17, 3, 2), (256, 260, 1, 9), (1, 700, 90, 8)] {
         let (rows, powers) = (matrix(field, rng, height, degree * width), matrix(field, rng, count, degree + 1));
         let leads: Vec<_> = (0..height).map(|row| (row % 4 < 3).then(|| rng.below(width as u64) as usize)).collect();
