@@ -29,6 +29,7 @@ pub use {
     kernel::prefetch_start,
     minors::{Halves, POINTS},
     polynomial::{AtPoint, PolynomialMatrix},
+    product::even_step,
     series::{Series, Sum},
     transform::{LEAST_SIZE, Transform},
 };

@@ -7,7 +7,7 @@ use zerodim_ff::Word;
 use zerodim_threads::{cuts, map_all};
 
 use crate::kernel::{DEPTH, Job, PANEL};
-use crate::product::{BLOCK_BYTES, pack, product_nanoseconds, with_scratch};
+use crate::product::{BLOCK_BYTES, even_step, pack, product_nanoseconds, with_scratch};
 use crate::{Aligned, Engine, Update};
 
 /// A block is evaluated at as many points at once as fit this.
@@ -46,7 +46,7 @@ impl<W: Word> PolynomialMatrix<W> {
     /// # Panics
     /// Unless there is a row and a column, and the degree is from 1 to 256.
     pub fn new(rows: &[(&[W], Option<usize>)], width: usize) -> Self {
-        let (degree, depth) = (rows[0].0.len() / width, rows.len().div_ceil(rows.len().div_ceil(DEPTH)));
+        let (degree, depth) = (rows[0].0.len() / width, even_step(rows.len(), DEPTH, 1));
         assert!((1..=DEPTH).contains(&degree), "the degree is out of range");
         let time = rows.len() * degree * width;
         let layers = map_all((0..).step_by(depth).zip(rows.chunks(depth)).collect(), time, |(first, rows)| {
@@ -79,8 +79,7 @@ impl<W: Word> Engine<W> {
         };
         map_all(cuts(matrix.width, PANEL, time).map(strip).collect(), time, |(mut points, columns)| {
             for layer in &matrix.layers {
-                let blocks = columns.len().div_ceil(BLOCK_BYTES / size_of::<W>() / layer.rows.len());
-                let step = columns.len().div_ceil(blocks).next_multiple_of(PANEL);
+                let step = even_step(columns.len(), BLOCK_BYTES / size_of::<W>() / layer.rows.len(), PANEL);
                 for start in columns.clone().step_by(step) {
                     let block = Block { layer, degree: matrix.degree, columns: start..columns.end.min(start + step) };
                     let batches = points.chunks_mut(VALUE_BYTES.div_ceil(block.size() * size_of::<W>()));

@@ -96,7 +96,7 @@ impl<W: Word> Engine<W> {
     fn multiply_unpacked(&self, c: &mut [&mut [W]], offset: usize, update: Update, a: &[&[W]], b: &[&[W]]) {
         // As many rows as can be streamed together.
         const STREAMS: usize = 64;
-        let depth = b.len().div_ceil(b.len().div_ceil(STREAMS));
+        let depth = even_step(b.len(), STREAMS, 1);
         for (block, b) in b.chunks(depth).enumerate() {
             let a: Vec<&[W]> = a.iter().map(|row| &row[block * depth..][..b.len()]).collect();
             let end = b.iter().map(|row| row.len().saturating_sub(offset)).max().unwrap_or(0).min(c[0].len());
@@ -113,7 +113,7 @@ impl<W: Word> Engine<W> {
         if c.len() <= FEW_ROWS || b.len() * c[0].len() * size_of::<W>() <= L1_BYTES {
             return self.multiply_unpacked(c, offset, update, a, b);
         }
-        let depth = b.len().div_ceil(b.len().div_ceil(DEPTH));
+        let depth = even_step(b.len(), DEPTH, 1);
         let block_width = (BLOCK_BYTES / size_of::<W>() / depth).min(c[0].len()).max(1).next_multiple_of(PANEL);
         with_scratch(depth * block_width, |panels: &mut [W]| {
             for (block, b) in b.chunks(depth).enumerate() {
@@ -138,6 +138,12 @@ pub(crate) fn with_scratch<W: Word>(length: usize, work: impl FnOnce(&mut [W])) 
     let aligned = buffer.as_ptr().align_offset(64).min(PANEL);
     work(&mut buffer[aligned..][..length]);
     SCRATCH.set(scratch);
+}
+
+/// A multiple of `unit` that cuts `length` into nearly equal parts of about `most` or less.
+#[inline]
+pub fn even_step(length: usize, most: usize, unit: usize) -> usize {
+    length.div_ceil(length.div_ceil(most).max(1)).max(1).next_multiple_of(unit)
 }
 
 /// About what a product takes on one core. Loading, reducing and storing an entry cost as much as eight of its terms.

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use zerodim_dense::{Engine, Update};
+use zerodim_dense::{Engine, Update, even_step};
 use zerodim_poly::Word;
 use zerodim_threads::{cuts, map_all, map_apart};
 
@@ -122,11 +122,6 @@ fn cut_up<'a, W>(mut rows: Vec<Piece<'a, W>>, strips: &[Range<usize>]) -> std::v
         rows.iter_mut().map(piece).collect()
     };
     strips.iter().map(strip).collect::<Vec<_>>().into_iter()
-}
-
-/// A multiple of `unit` that cuts `length` into nearly equal parts of about `most` or less.
-fn even_step(length: usize, most: usize, unit: usize) -> usize {
-    length.div_ceil(length.div_ceil(most).max(1)).max(1).next_multiple_of(unit)
 }
 
 fn clip(range: &Range<usize>, length: usize) -> Range<usize> {
