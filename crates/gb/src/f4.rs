@@ -6,7 +6,7 @@ use zerodim_poly::{Basis, Stopped, Word};
 use crate::pairs::{Generator, Pairs};
 use crate::pool::Pool;
 use crate::record::Trace;
-use crate::selection::Selection;
+use crate::selection::{Batch, Selection};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Goal {
@@ -20,11 +20,10 @@ pub(crate) enum Goal {
 pub(crate) fn run<W: Word>(mut pool: Pool<'_, W>, goal: Goal) -> Result<(Basis<W>, Option<Trace>), Stopped> {
     let minimal = match goal {
         Goal::Complete => complete(&mut pool)?,
-        Goal::Reduce => pool.step(
-            &[],
-            (0..pool.blocks.len() as u32).map(|block| (Element { block, row: 0 }, None)).collect(),
-            None,
-        )?,
+        Goal::Reduce => {
+            let rows = (0..pool.blocks.len() as u32).map(|block| (Element { block, row: 0 }, None)).collect();
+            pool.step(&[], Batch { rows, ..Batch::default() })?
+        }
     };
     let reduced = pool.reduce_tails(&minimal)?;
     Ok(pool.finish(reduced))
@@ -33,8 +32,8 @@ pub(crate) fn run<W: Word>(mut pool: Pool<'_, W>, goal: Goal) -> Result<(Basis<W
 /// A minimal Gröbner basis.
 fn complete<W: Word>(pool: &mut Pool<'_, W>) -> Result<Vec<Generator>, Stopped> {
     let (mut selection, mut pairs) = (Selection::new(&mut pool.table, &pool.blocks), Pairs::default());
-    while let Some((rows, bound)) = selection.next(&mut pool.table, &mut pairs)? {
-        let new = if bound == Some(0) { Vec::new() } else { pool.step(pairs.minimal(), rows, bound)? };
+    while let Some(batch) = selection.next(&mut pool.table, &mut pairs)? {
+        let new = if batch.bound == Some(0) { Vec::new() } else { pool.step(pairs.minimal(), batch)? };
         if let Some(&one) = new.last().filter(|last| last.lead == Table::ONE) {
             return Ok(vec![one]);
         }

@@ -20,6 +20,7 @@ use crate::pairs::Generator;
 use crate::record::{Step, Trace};
 use crate::reduce::{Reduced, Reduction};
 use crate::rows::{Row, arrange};
+use crate::selection::Batch;
 
 /// Reducing this many rows costs less than finding their rank first.
 const FEW_ROWS: usize = 64;
@@ -40,7 +41,7 @@ pub(crate) struct Pool<'a, W> {
     /// The inputs, then every element ever made.
     pub(crate) blocks: Vec<Block>,
     rows: Vec<Rows<W>>,
-    /// The rank and the rows of the last matrix, which predict the rank of the next.
+    /// The rank and the rows of the last matrix that was no cascade, which predict the rank of the next.
     last_yield: (usize, usize),
     /// Whether the elements from the last matrix were sparse.
     was_sparse: bool,
@@ -83,22 +84,20 @@ impl<'a, W: Word> Pool<'a, W> {
         }
     }
 
-    /// The new elements that `rows` give, by decreasing leading monomial. They are known to be at most `bound`.
-    pub(crate) fn step(
-        &mut self,
-        minimal: &[Generator],
-        mut rows: Vec<Row>,
-        bound: Option<usize>,
-    ) -> Result<Vec<Generator>, Stopped> {
+    /// The new elements that a batch gives, by decreasing leading monomial.
+    pub(crate) fn step(&mut self, minimal: &[Generator], batch: Batch) -> Result<Vec<Generator>, Stopped> {
+        let Batch { mut rows, bound, is_cascade } = batch;
         self.multiples.tidy();
         let (matrix, free, echelon) = if self.steps.is_some() {
-            self.reduce_useful_rows(minimal, &mut rows, bound)?
-        } else if self.options.exact {
+            self.reduce_useful_rows(minimal, &mut rows, bound, is_cascade)?
+        } else if self.options.exact || is_cascade {
             self.reduce_every_row(minimal, &mut rows, bound)?
         } else {
             self.reduce_combinations(minimal, &mut rows, bound)?
         };
-        self.last_yield = (echelon.rank(), rows.len());
+        if !is_cascade {
+            self.last_yield = (echelon.rank(), rows.len());
+        }
         let degree = rows.iter().map(|&row| self.table.degree(self.top(row))).min().unwrap_or(0);
         let Reduced { pivots, rows } = echelon.into();
         let (mut leads, mut columns) = (Vec::new(), Vec::new());
@@ -133,11 +132,12 @@ impl<'a, W: Word> Pool<'a, W> {
         minimal: &[Generator],
         rows: &mut Vec<Row>,
         mut bound: Option<usize>,
+        is_cascade: bool,
     ) -> Result<Outcome<W>, Stopped> {
         let (matrix, free) = self.matrix(minimal, rows, usize::MAX)?;
         // With the rank known, the rows after the last useful one need no reducing.
         let mut sifted = None;
-        if !self.options.exact && rows.len() > FEW_ROWS && !self.looks_independent(rows.len(), bound) {
+        if !self.options.exact && !is_cascade && rows.len() > FEW_ROWS && !self.looks_independent(rows.len(), bound) {
             let rank = bound.map_or_else(|| self.span(&matrix, rows, &free, None).map(|span| span.rank()), Ok)?;
             let seed = self.rng.bits();
             (bound, sifted) = (Some(rank), self.reduction(&matrix).by_sifting(rank, seed)?);

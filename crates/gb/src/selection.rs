@@ -12,10 +12,17 @@ use crate::rows::Row;
 /// How many further degrees the last matrix of a run may take in.
 const LAST_DEGREES: u32 = 3;
 /// With fewer fallen elements, or fewer of their pairs by the last variable, a matrix of those alone does not pay.
-const CASCADE: usize = 128;
+const CASCADE: usize = 32;
 
-/// Rows, and the most new elements that they can give if that is known.
-type Batch = (Vec<Row>, Option<usize>);
+/// The rows of a matrix, and what is known of the elements that they will give.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) rows: Vec<Row>,
+    /// There are no more than this.
+    pub(crate) bound: Option<usize>,
+    /// Most rows of a cascade give one.
+    pub(crate) is_cascade: bool,
+}
 
 pub(crate) struct Selection {
     /// An input waits for its degree, so that the elements of lower degree reduce it.
@@ -51,19 +58,17 @@ impl Selection {
         }
         self.degree = Some(degree);
         let mut rows = self.inputs.remove(&degree).unwrap_or_default();
-        for pair in self.take(table, pairs, degree) {
+        // The fallen elements' multiples by the last variable stay near the staircase, and tend to fall in turn.
+        let cascade = (self.fallen >= CASCADE).then(|| pairs.take_by_last_variable(table, degree, CASCADE)).flatten();
+        let is_cascade = cascade.is_some();
+        for pair in cascade.unwrap_or_else(|| self.take(table, pairs, degree)) {
             rows.extend(pair.generators.map(|generator| (generator.element, Some(pair.lcm))));
         }
-        Ok(Some((rows, self.hilbert.as_ref().map(Hilbert::surplus))))
+        Ok(Some(Batch { rows, bound: self.hilbert.as_ref().map(Hilbert::surplus), is_cascade }))
     }
 
     /// Elements of low degree make many of the other pairs useless, so after a fall the cheap pairs go first.
     fn take(&self, table: &Table, pairs: &mut Pairs, degree: u32) -> Vec<Pair> {
-        // The fallen elements' multiples by the last variable stay near the staircase, and tend to fall in turn.
-        let cascade = (self.fallen >= CASCADE).then(|| pairs.take_by_last_variable(table, degree, CASCADE));
-        if let Some(taken) = cascade.flatten() {
-            return taken;
-        }
         // One deep fall tends to follow another, and the pairs with a small lcm make a small matrix.
         let may_fall = self.hilbert.is_none() && self.deep_fall.is_some_and(|from| degree <= from + 2);
         let count = pairs.count(degree);

@@ -165,8 +165,12 @@ fn records_find_the_rare_useful_rows() {
 
 #[test]
 fn a_cascade_of_falls_ends_at_the_planted_point() {
-    // With one equation too many, hundreds of elements fall at once, and then their multiples by the last variable.
-    let (field, rng, variables) = (Field::<u32>::new(65521).unwrap(), &mut Rng::new(3), 11);
+    // With one equation too many, many elements fall at once, and then their multiples by the last variable.
+    (7..=11).for_each(assert_finds_planted_point);
+}
+
+fn assert_finds_planted_point(variables: usize) {
+    let (field, rng) = (Field::<u32>::new(65521).unwrap(), &mut Rng::new(3));
     let point: Vec<u32> = (0..variables).map(|_| field.random(rng)).collect();
     let value = |monomial: &Monomial| {
         monomial.powers().fold(1, |value, (variable, e)| field.mul(value, field.pow(point[variable], e.into())))
