@@ -87,10 +87,11 @@ impl<'a, W: Word> Pool<'a, W> {
     /// The new elements that a batch gives, by decreasing leading monomial.
     pub(crate) fn step(&mut self, minimal: &[Generator], batch: Batch) -> Result<Vec<Generator>, Stopped> {
         let Batch { mut rows, bound, is_cascade } = batch;
+        let row_by_row = self.options.exact || is_cascade;
         self.multiples.tidy();
         let (matrix, free, echelon) = if self.steps.is_some() {
-            self.reduce_useful_rows(minimal, &mut rows, bound, is_cascade)?
-        } else if self.options.exact || is_cascade {
+            self.reduce_useful_rows(minimal, &mut rows, bound, row_by_row)?
+        } else if row_by_row {
             self.reduce_every_row(minimal, &mut rows, bound)?
         } else {
             self.reduce_combinations(minimal, &mut rows, bound)?
@@ -132,12 +133,12 @@ impl<'a, W: Word> Pool<'a, W> {
         minimal: &[Generator],
         rows: &mut Vec<Row>,
         mut bound: Option<usize>,
-        is_cascade: bool,
+        row_by_row: bool,
     ) -> Result<Outcome<W>, Stopped> {
         let (matrix, free) = self.matrix(minimal, rows, usize::MAX)?;
         // With the rank known, the rows after the last useful one need no reducing.
         let mut sifted = None;
-        if !self.options.exact && !is_cascade && rows.len() > FEW_ROWS && !self.looks_independent(rows.len(), bound) {
+        if !row_by_row && rows.len() > FEW_ROWS && !self.looks_independent(rows.len(), bound) {
             let rank = bound.map_or_else(|| self.span(&matrix, rows, &free, None).map(|span| span.rank()), Ok)?;
             let seed = self.rng.bits();
             (bound, sifted) = (Some(rank), self.reduction(&matrix).by_sifting(rank, seed)?);
