@@ -8,6 +8,8 @@ mod msolve;
 mod output;
 mod plot;
 mod pool;
+#[cfg(target_os = "linux")]
+mod recycling;
 mod report;
 mod values;
 mod watchdog;

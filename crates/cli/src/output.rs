@@ -1,11 +1,15 @@
 //! Destinations of results. A file appears whole or not at all.
 
+#[cfg(not(target_os = "linux"))]
+use std::convert::identity as paced;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::failure::Failure;
+#[cfg(target_os = "linux")]
+use crate::recycling::paced;
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// The length from which Linux takes a chain of symbolic links for a loop.
@@ -81,7 +85,7 @@ impl Output {
     /// Sends out what `content` writes. A reader that has closed its pipe wants no more, which is no failure.
     pub(crate) fn write(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
         let (result, name) = match self {
-            Self::Standard => (stream(io::stdout().lock(), content), Path::new("to standard output")),
+            Self::Standard => (stream(paced(io::stdout().lock()), content), Path::new("to standard output")),
             Self::Stream(path) => {
                 (File::options().append(true).open(path).and_then(|out| stream(out, content)), &**path)
             }
@@ -117,7 +121,7 @@ fn replace(target: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>
         // Some file systems have no permissions.
         let _ = file.set_permissions(existing.permissions());
     }
-    buffered(file, content)?;
+    buffered(paced(file), content)?;
     let mut unfinished = Unfinished::lock();
     fs::rename(draft, target)?;
     *unfinished = Unfinished { draft: None, is_published: true };
