@@ -78,7 +78,7 @@ pub(crate) fn span<W: Word>(
         forecast.expected = if forecast.is_tight() { forecast.expected } else { echelon.rank() };
     }
     let is_long = forecast.is_tight() || all.len() >= ROWS_FOR_WINDOWS;
-    let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows));
+    let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows, threads > MOST_APART));
     let is_open = front.is_some() && !forecast.is_tight();
     let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
     let (echelon, suits_teams) = (Layered::new(echelon), threads > 1 && matrix.team_size() >= EFFICIENT_TEAM);

@@ -15,6 +15,8 @@ pub(crate) struct Front {
     /// It starts over past the last row, for what the windows had beyond a band's worth.
     passed: usize,
     stride: usize,
+    /// How many times as wide as usual the windows are.
+    widening: usize,
 }
 
 /// Consecutive rows, of which some combinations are taken.
@@ -26,9 +28,11 @@ pub(crate) struct Window {
 }
 
 impl Front {
-    /// A front that begins at the row `first`.
-    pub(crate) fn new(row_count: usize, first: usize) -> Self {
-        Self { row_count, passed: first, stride: usual_stride(first) }
+    /// A front that begins at the row `first`. Where many bands go `at_once`, none learns from another, and windows that fall
+    /// short cost all the threads a further round. So they are twice as wide.
+    pub(crate) fn new(row_count: usize, first: usize, at_once: bool) -> Self {
+        let widening = if at_once { 2 } else { 1 };
+        Self { row_count, passed: first, stride: widening * usual_stride(first), widening }
     }
 
     pub(crate) fn advance(&mut self, lanes: usize) -> Window {
@@ -39,7 +43,7 @@ impl Front {
             end = self.row_count;
         }
         self.passed += end - start;
-        self.stride = usual_stride(self.passed).max(stride / 2);
+        self.stride = (self.widening * usual_stride(self.passed)).max(stride / 2);
         Window { rows: start..end, lanes, stride, has_seen_all: self.passed >= self.row_count }
     }
 
