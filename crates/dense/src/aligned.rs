@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut, Range};
 
 use zerodim_ff::Word;
 
-use crate::kernel::take_huge_pages;
+use crate::kernel::{NEVER_KEPT_BYTES, take_huge_pages};
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
@@ -44,8 +44,8 @@ impl<W: Word> Aligned<W> {
 
 /// The capacity for a growing buffer of `length` items. Room costs nothing until it is used, while a move costs fresh pages.
 pub(crate) fn ample<T>(length: usize) -> usize {
-    // Less than 32 MiB, once freed, would make glibc keep that much from then on.
-    const BYTES: Range<usize> = 128 << 10..32 << 20;
+    // A smaller buffer, once freed, would make glibc keep that much from then on.
+    const BYTES: Range<usize> = 128 << 10..NEVER_KEPT_BYTES;
     let roomy = if length * size_of::<T>() < BYTES.start { 0 } else { BYTES.end / size_of::<T>() };
     roomy.max(2 * length)
 }

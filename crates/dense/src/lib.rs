@@ -26,7 +26,7 @@ pub use zerodim_ff::{Field, Word};
 pub use {
     aligned::{Aligned, lengthen},
     band::{BAND, Band, Run},
-    kernel::prefetch_start,
+    kernel::{prefetch_start, release},
     minors::{Halves, POINTS},
     polynomial::{AtPoint, PolynomialMatrix},
     product::even_step,

@@ -1,9 +1,11 @@
-//! Huge pages for large buffers. In a virtual machine, faulting in ordinary ones can take a fifth of a short run.
+//! The pages of large buffers. In a virtual machine, faulting in ordinary ones can take a fifth of a short run.
 
 use std::ops::Range;
 
 /// The size of a huge page on x86-64, and on AArch64 with its usual pages.
 const HUGE_PAGE_BYTES: usize = 2 << 20;
+/// The size from which glibc always gives a freed buffer back to the system.
+pub(crate) const NEVER_KEPT_BYTES: usize = 32 << 20;
 
 /// Announces the first writes to the `places` of `buffer`, which may lie in its spare capacity. The huge pages that start
 /// there and fit the buffer are faulted in, by all threads.
@@ -53,3 +55,30 @@ fn take(buffer: &Range<usize>, pages: Vec<usize>) {
 
 #[cfg(not(target_os = "linux"))]
 fn take(_buffer: &Range<usize>, _pages: Vec<usize>) {}
+
+/// Frees `buffer`. Giving back ordinary pages takes a tenth of a second for each gigabyte, so threads share that.
+pub fn release<T: Copy>(buffer: Vec<T>) {
+    #[cfg(target_os = "linux")]
+    if size_of_val(&buffer[..]) >= NEVER_KEPT_BYTES && zerodim_threads::thread_count() > 1 {
+        const STEP: usize = 2 * HUGE_PAGE_BYTES;
+        let Range { start, end } = buffer.as_ptr_range();
+        let parts = (start.addr().next_multiple_of(STEP)..end.addr() / STEP * STEP).step_by(STEP).collect();
+        zerodim_threads::map_all(parts, usize::MAX, |part| {
+            // SAFETY: these whole pages lie within the items, which nothing reads again, not even to drop them.
+            unsafe { libc::madvise(std::ptr::without_provenance_mut(part), STEP, libc::MADV_DONTNEED) };
+        });
+    }
+    drop(buffer);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn releasing_a_buffer_leaves_its_neighbours_alone() {
+        let [before, buffer, after] = [1_u8, 2, 3].map(|value| vec![value; NEVER_KEPT_BYTES + 12345]);
+        rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(|| release(buffer));
+        assert!(before.iter().all(|&byte| byte == 1) && after.iter().all(|&byte| byte == 3));
+    }
+}

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use zerodim_dense::prefetch_start;
+use zerodim_dense::{prefetch_start, release};
 
 use super::columns::Columns;
 use super::index::Index;
@@ -154,6 +154,12 @@ impl Multiples {
             self.columns.mark(targets, &mut firsts);
         }
         firsts
+    }
+}
+
+impl Drop for Multiples {
+    fn drop(&mut self) {
+        Arc::get_mut(&mut self.targets).map(std::mem::take).into_iter().for_each(release);
     }
 }
 
