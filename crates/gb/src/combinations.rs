@@ -20,6 +20,8 @@ pub(crate) const ROWS_FOR_WINDOWS: usize = 128;
 pub(crate) const PANEL: usize = 96;
 /// More threads than this would queue for the echelon form if each extended it alone.
 const MOST_APART: usize = 8;
+/// With so many threads for each band, all the rows are combined in one round, since windows tend to need two.
+const THREADS_FOR_ALL_ROWS: usize = 4;
 /// When fewer new elements than this are expected, any band may be the last.
 const LAST_ROWS: usize = 4 * BAND;
 /// Where reducers are long enough for a team of this size, a team loses little, so doubtful bands go one at a time.
@@ -77,11 +79,13 @@ pub(crate) fn span<W: Word>(
         echelon.extend(within_classes(engine, reducer, classes, threads, &mut rng)?);
         forecast.expected = if forecast.is_tight() { forecast.expected } else { echelon.rank() };
     }
-    let is_long = forecast.is_tight() || all.len() >= ROWS_FOR_WINDOWS;
-    let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows, threads > MOST_APART));
+    let (at_once, suits_teams) = (threads > MOST_APART, threads > 1 && matrix.team_size() >= EFFICIENT_TEAM);
+    let has_threads_to_spare = at_once && !suits_teams && THREADS_FOR_ALL_ROWS * forecast.bound <= BAND * threads;
+    let is_long = if forecast.is_tight() { !has_threads_to_spare } else { all.len() >= ROWS_FOR_WINDOWS };
+    let front = (is_long && !has_classes).then(|| Front::new(all.len(), forecast.spanned_rows, at_once));
     let is_open = front.is_some() && !forecast.is_tight();
     let reserve = if is_open && enough <= BAND / 2 { Reserve::Wanted } else { Reserve::None };
-    let (echelon, suits_teams) = (Layered::new(echelon), threads > 1 && matrix.team_size() >= EFFICIENT_TEAM);
+    let echelon = Layered::new(echelon);
     let mut search = Search { echelon, forecast, missing: enough, enough, all: &all, front, reserve, suits_teams, rng };
     while let rows @ 1.. = search.outlook(threads) {
         if (2..=MOST_APART).contains(&threads) && rows >= BAND * threads {
