@@ -10,6 +10,7 @@ use zerodim_threads::map_all;
 
 /// The lattice is dense, so it would take too long with more variables.
 const MOST_VARIABLES: usize = 128;
+const GRADE_NANOSECONDS: usize = 100;
 
 /// Two monomials have one grade if their exponents differ by a vector of this lattice.
 pub(crate) struct Grading {
@@ -18,7 +19,6 @@ pub(crate) struct Grading {
 }
 
 /// The rows of a matrix that have one grade, and the free columns that have it.
-#[derive(Default)]
 pub(crate) struct Class {
     pub(crate) rows: Vec<u32>,
     pub(crate) columns: Vec<u32>,
@@ -83,18 +83,20 @@ impl Grading {
 
     /// The classes of rows with these `leads`, if they have one degree. Neighbours tend to share lower columns.
     pub(crate) fn classes(&self, table: &Table, leads: &[Id], free: &[Id]) -> Option<Vec<Class>> {
-        let (degree, mut classes) = (table.degree(*leads.first()?), BTreeMap::<Vec<i64>, Class>::new());
-        let grades = |monomials: &[Id]| {
-            let grade = |&id: &Id| (table.degree(id) == degree).then(|| self.grade(table, id)).flatten();
-            map_all(monomials.iter().collect(), 100 * monomials.len(), grade)
-        };
-        for (row, grade) in (0..).zip(grades(leads)) {
-            classes.entry(grade?).or_default().rows.push(row);
+        let degree = table.degree(*leads.first()?);
+        let grade = |id: Id| (table.degree(id) == degree).then(|| self.grade(table, id)).flatten();
+        let mut by_grade = BTreeMap::<Vec<i64>, Vec<u32>>::new();
+        for (row, grade) in (0..).zip(map_all(leads.to_vec(), GRADE_NANOSECONDS * leads.len(), grade)) {
+            by_grade.entry(grade?).or_default().push(row);
         }
-        for (column, grade) in (0..).zip(grades(free)) {
-            grade.and_then(|grade| classes.get_mut(&grade)).into_iter().for_each(|class| class.columns.push(column));
+        let class = |(grade, rows): (Vec<i64>, Vec<u32>)| (grade, Class { rows, columns: Vec::new() });
+        let (grades, mut classes): (Vec<Vec<i64>>, Vec<Class>) = by_grade.into_iter().map(class).unzip();
+        let place = |id: Id| grades.binary_search(&grade(id)?).ok();
+        for (column, place) in (0..).zip(map_all(free.to_vec(), GRADE_NANOSECONDS * free.len(), place)) {
+            place.into_iter().for_each(|place| classes[place].columns.push(column));
         }
-        Some(classes.into_values().filter(|class| !class.columns.is_empty()).collect())
+        classes.retain(|class| !class.columns.is_empty());
+        Some(classes)
     }
 }
 
