@@ -68,21 +68,37 @@ impl Table {
     }
 }
 
-fn sort_by_keys<K: Ord + Send>(ids: &mut [Id], key: impl Fn(Id) -> K + Sync, id: impl Fn(K) -> Id) {
+/// Threads sort a share of the keys each, and then merge a range of them each.
+fn sort_by_keys<K: Ord + Copy + Send + Sync>(
+    mut ids: &mut [Id],
+    key: impl Fn(Id) -> K + Sync,
+    id: impl Fn(K) -> Id + Sync,
+) {
+    const LEAST_SHARE: usize = 1024;
     let sorted = |share: &[Id]| {
         let mut keys: Vec<K> = share.iter().map(|&id| key(id)).collect();
         keys.sort_unstable();
         keys
     };
-    let shares = map_all(ids.chunks(ids.len() / thread_count().min(4) + 1).collect(), 20 * ids.len(), sorted);
-    let append = |mut all: Vec<K>, share: Vec<K>| {
-        all.extend(share);
-        all
+    let (count, time) = (thread_count().min(ids.len() / LEAST_SHARE).max(1), 20 * ids.len());
+    let shares = map_all(ids.chunks(ids.len() / count + 1).collect(), time, sorted);
+    let mut samples: Vec<K> = shares.iter().flat_map(|share| share.iter().step_by(LEAST_SHARE / 8)).copied().collect();
+    samples.sort_unstable();
+    let mut rests: Vec<&[K]> = shares.iter().map(Vec::as_slice).collect();
+    let range = |index: usize| {
+        let end = samples.get(samples.len() * index / count);
+        let runs = rests
+            .iter_mut()
+            .filter_map(|rest| rest.split_off(..end.map_or(rest.len(), |end| rest.partition_point(|key| key < end))));
+        let runs: Vec<&[K]> = runs.collect();
+        (ids.split_off_mut(..runs.iter().map(|run| run.len()).sum::<usize>()).unwrap_or_default(), runs)
     };
-    let mut keys = shares.into_iter().reduce(append).unwrap_or_default();
-    // This merges the sorted shares.
-    keys.sort();
-    ids.iter_mut().zip(keys).for_each(|(own, key)| *own = id(key));
+    map_all((1..=count).map(range).collect(), time, |(ids, runs)| {
+        let mut keys = runs.concat();
+        // A stable sort merges the runs.
+        keys.sort();
+        ids.iter_mut().zip(keys).for_each(|(own, key)| *own = id(key));
+    });
 }
 
 #[cfg(test)]
@@ -99,13 +115,16 @@ mod tests {
             [(1, 100), (8, 9), (12, 9), (13, 9), (17, 7), (6, 5000), (7, 4000), (3, 1 << 29), (4, 1 << 28)]
         {
             let (mut rng, mut table) = (Rng::new(most), Table::new(count, Order::DegRevLex));
-            for _ in 0..500 {
+            for _ in 0..5000 {
                 let exponents: Vec<u32> = (0..count).map(|_| (rng.below(3) * most / 2 + rng.below(2)) as u32).collect();
                 table.insert(&Monomial::from_exponents(&exponents).unwrap());
             }
-            let mut ids: Vec<Id> = (0..table.count() as Id).collect();
-            table.sort_decreasing(&mut ids);
-            assert!(ids.is_sorted_by(|&a, &b| table.compare_unpacked(a, b).is_gt()));
+            for threads in [1, 4] {
+                let mut ids: Vec<Id> = (0..table.count() as Id).collect();
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                pool.install(|| table.sort_decreasing(&mut ids));
+                assert!(ids.is_sorted_by(|&a, &b| table.compare_unpacked(a, b).is_gt()));
+            }
         }
     }
 }
