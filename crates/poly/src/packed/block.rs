@@ -90,22 +90,29 @@ impl Partition {
         // In a small field a dense row has many zeros by chance.
         let slack = SLACK * field.prime() as f64 / (field.prime() - 1) as f64;
         let mut drafts: Vec<Draft> = Vec::new();
-        let patterns = map_all(rows.iter().collect(), entry_count(rows) / 2, |row| pattern(row));
-        for (index, pattern) in (0..).zip(&patterns) {
+        let patterns = map_all(rows.iter().collect(), entry_count(rows) / 2, |row| {
+            let pattern = pattern(row);
             let terms: usize = pattern.iter().map(|word| word.1.count_ones() as usize).sum();
+            (pattern, terms)
+        });
+        for (index, &(ref pattern, terms)) in (0..).zip(&patterns) {
             let room = (slack * terms as f64) as usize;
-            let fits = |draft: &Draft| draft.meets(pattern) && draft.union(pattern) <= room.min(draft.room);
-            let chosen = (0..drafts.len()).rev().take(TRIES).find(|&at| fits(&drafts[at])).unwrap_or(drafts.len());
+            let fit = |(at, draft): (usize, &Draft)| {
+                let count = draft.meets(pattern).then(|| draft.union(pattern))?;
+                (count <= room.min(draft.room)).then_some((at, count))
+            };
+            let (chosen, count) =
+                drafts.iter().enumerate().rev().take(TRIES).find_map(fit).unwrap_or((drafts.len(), terms));
             if chosen == drafts.len() {
                 drafts.push(Draft { rows: Vec::new(), columns: vec![0; rows[0].len().div_ceil(64)], count: 0, room });
             }
             let draft = &mut drafts[chosen];
-            (draft.count, draft.room) = (draft.union(pattern), draft.room.min(room));
+            (draft.count, draft.room) = (count, draft.room.min(room));
             draft.rows.push(index);
             pattern.iter().for_each(|&(place, bits)| draft.columns[place] |= bits);
         }
         let first = |own: &Pattern| own.first().map_or(u32::MAX, |word| 64 * word.0 as u32 + word.1.trailing_zeros());
-        let firsts: Vec<u32> = patterns.iter().map(first).collect();
+        let firsts: Vec<u32> = patterns.iter().map(|own| first(&own.0)).collect();
         let time = drafts.len() * rows.first().map_or(0, Vec::len) / 4;
         Self { parts: map_all(drafts, time, |draft| draft.finish(&firsts)) }
     }
@@ -166,7 +173,8 @@ impl Draft {
 
     /// How many columns it would have with one more row.
     fn union(&self, row: &Pattern) -> usize {
-        self.count + row.iter().map(|&(place, bits)| (bits & !self.columns[place]).count_ones() as usize).sum::<usize>()
+        let new = row.iter().map(|&(place, bits)| bits & !self.columns[place]).filter(|&new| new != 0);
+        self.count + new.map(|new| new.count_ones() as usize).sum::<usize>()
     }
 
     /// `firsts` has each row's first nonzero column.
