@@ -6,6 +6,7 @@
 
 use zerodim_poly::packed::{Divisors, Id, Table};
 use zerodim_poly::{Monomial, Stopped};
+use zerodim_threads::map_all;
 
 use crate::pairs::Generator;
 
@@ -55,12 +56,13 @@ impl Hilbert {
             let next = self.coefficient(self.degree + 1).filter(|next| (0..MOST_MONOMIALS - self.total).contains(next));
             let Some(next) = next.filter(|_| self.surplus() == 0) else { return Ok(None) };
             (self.degree, self.expected, self.total) = (self.degree + 1, next, self.total + next);
-            for (monomial, last) in std::mem::take(&mut self.standard) {
-                for (index, &variable) in self.variables.iter().enumerate().skip(last) {
-                    let product = table.product(monomial, variable)?;
-                    self.standard.extend(divisors.find(table, product).is_none().then_some((product, index)));
-                }
-            }
+            let later = |&(monomial, last): &(Id, usize)| {
+                (last..).zip(&self.variables[last..]).map(move |(index, &variable)| ((monomial, variable), index))
+            };
+            let (pairs, lasts): (Vec<(Id, Id)>, Vec<usize>) = self.standard.iter().flat_map(later).unzip();
+            let products = table.products(&pairs)?.into_iter().zip(lasts).collect();
+            let unless_divisible = |own: (Id, usize)| divisors.find(table, own.0).is_none().then_some(own);
+            self.standard = map_all(products, 100 * pairs.len(), unless_divisible).into_iter().flatten().collect();
         }
         Ok(Some(self))
     }

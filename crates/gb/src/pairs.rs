@@ -89,17 +89,14 @@ impl Pairs {
             let olds = olds.zip(&ends).filter(|old| *old.1 >= new).map(|old| old.0);
             control.proceed().map(|()| partners(table, olds, all[new]))
         });
+        let found = found.into_iter().collect::<Result<Vec<Vec<Generator>>, Stopped>>()?;
+        let found = found.iter().enumerate().flat_map(|(index, olds)| olds.iter().map(move |&old| (old, index)));
+        let lcms = table.lcms(&found.clone().map(|(old, index)| (old.lead, new[index].lead)).collect::<Vec<_>>())?;
 
         // Each pair meets the generators that come after it.
         let mut fresh: BTreeMap<u32, Vec<(Pair, usize)>> = BTreeMap::new();
-        for (index, partners) in found.into_iter().enumerate() {
-            for old in partners? {
-                let lcm = table.lcm(old.lead, new[index].lead)?;
-                fresh
-                    .entry(table.degree(lcm))
-                    .or_default()
-                    .push((Pair { lcm, generators: [old, new[index]] }, index + 1));
-            }
+        for ((old, index), lcm) in found.zip(lcms) {
+            fresh.entry(table.degree(lcm)).or_default().push((Pair { lcm, generators: [old, new[index]] }, index + 1));
         }
         for (&degree, pairs) in self.by_degree.range_mut(lowest.map_or(u32::MAX, |lowest| lowest + 2)..) {
             *pairs = unchained(table, degree, pairs.iter().map(|&pair| (pair, 0)).collect(), new);

@@ -243,7 +243,7 @@ impl<'a, W: Word> Pool<'a, W> {
         let mut symbolic = Symbolic::new(&mut self.table, &self.blocks, &reducers, &mut self.multiples, control);
         arrange(&mut symbolic, rows);
         let count = if most < 2 * rows.len() / 3 { most } else { rows.len() };
-        rows[..count].iter().for_each(|&(element, lead)| symbolic.add_row(element, lead));
+        symbolic.add_rows(&rows[..count]);
         symbolic.finish()
     }
 
@@ -313,7 +313,7 @@ impl<'a, W: Word> Pool<'a, W> {
         let kept = blocks_of(&basis);
         let mut blocks: Vec<Block> =
             kept.iter().map(|&block| std::mem::take(&mut self.blocks[block as usize])).collect();
-        let ids = blocks.iter_mut().flat_map(|block| block.leads.iter_mut().chain(&mut block.support));
+        let ids = blocks.iter_mut().flat_map(|block| [&mut block.leads[..], &mut block.support]).collect();
         // Giving back memory takes a while too.
         let (table, ()) =
             join(20 * self.table.count(), || self.table.extract(ids), || drop((self.multiples, self.bands)));

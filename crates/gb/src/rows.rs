@@ -14,15 +14,19 @@ pub(crate) fn arrange(symbolic: &mut Symbolic<'_>, rows: &mut Vec<Row>) {
     let unless_reducer = |row: Row| row.1.is_none_or(|lead| symbolic.reducer(lead) != Some(row.0)).then_some(row);
     let time = 100 * rows.len();
     let kept = map_all(std::mem::take(rows), time, unless_reducer).into_iter().flatten();
-    let mut keyed: Vec<(Option<Id>, Row)> =
-        kept.map(|row| (row.1.map(|lead| symbolic.multiplier(row.0, lead)), row)).collect();
-    let table = symbolic.table();
-    keyed.sort_by(|(first, a), (second, b)| match (first, second) {
-        (Some(first), Some(second)) if first != second => table.compare(*first, *second),
-        // The multiples of a block stay together, as they are loaded, and start from its smallest element.
-        (Some(_), Some(_)) => b.0.cmp(&a.0),
-        _ => first.cmp(second),
-    });
-    rows.extend(keyed.into_iter().map(|keyed| keyed.1));
-    rows.dedup();
+    let multiples: Vec<Row>;
+    (*rows, multiples) = kept.partition(|row| row.1.is_none());
+    // The multiples of a block stay together, as they are loaded, and start from its smallest element.
+    let key = |(multiplier, (Element { block, row }, lead)): (Id, Row)| {
+        [multiplier, !block, !row, lead.unwrap_or(0)].into_iter().fold(0, |key, part| key << 32 | u128::from(part))
+    };
+    let mut keys: Vec<u128> = symbolic.multipliers(&multiples).into_iter().zip(multiples).map(key).collect();
+    keys.sort_unstable();
+    keys.dedup();
+    // Multipliers are few, and slower to compare than their numbers.
+    let (table, multiplier) = (symbolic.table(), |key: u128| (key >> 96) as Id);
+    let mut groups: Vec<&[u128]> = keys.chunk_by(|&a, &b| multiplier(a) == multiplier(b)).collect();
+    groups.sort_unstable_by(|a, b| table.compare(multiplier(a[0]), multiplier(b[0])));
+    let row = |&key: &u128| (Element { block: !(key >> 64) as u32, row: !(key >> 32) as u32 }, Some(key as Id));
+    rows.extend(groups.into_iter().flatten().map(row));
 }

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use zerodim_threads::map_all;
 
 use super::block::members;
+use super::index::UNKNOWN;
 use super::schedule::leading_run;
-use super::table::UNKNOWN;
 use super::{Id, Table};
 
 #[derive(Default)]

@@ -42,8 +42,8 @@ pub(super) struct Row {
     pub(super) multiple: u32,
 }
 
-fn hash(block: u32, multiplier: Id) -> u32 {
-    super::table::hash([u64::from(block) << 32 | u64::from(multiplier)].into_iter()) as u32
+fn key(block: u32, multiplier: Id) -> u64 {
+    u64::from(block) << 32 | u64::from(multiplier)
 }
 
 impl Multiples {
@@ -64,17 +64,18 @@ impl Multiples {
     fn forget_unused(&mut self) {
         let (old, uses, mut start) = (std::mem::take(&mut self.list), std::mem::take(&mut self.uses), 0);
         let mut targets = std::mem::take(Arc::make_mut(&mut self.targets));
-        self.index = Index::default();
         let keep = |(multiple, used): (Multiple, AtomicU32)| {
             let own = std::mem::replace(&mut start, multiple.end)..multiple.end;
             (used.into_inner() > 0).then(|| {
                 let place = self.room(self.list.len());
                 self.list.push(Multiple { end: place + own.len(), ..multiple });
                 targets.copy_within(own, place);
-                self.index.number(hash(multiple.block, multiple.multiplier), |_| false)
+                self.list.len() as u32 - 1
             })
         };
         let numbers: Vec<Option<u32>> = old.into_iter().zip(uses).map(keep).collect();
+        self.index = Index::default();
+        self.index.number_all(&self.list.iter().map(|own| key(own.block, own.multiplier)).collect::<Vec<u64>>());
         for reducer in &mut self.reducers {
             *reducer = reducer.and_then(|row| Some(Row { multiple: numbers[row.multiple as usize]?, ..row }));
         }
@@ -100,28 +101,24 @@ impl Multiples {
         self.room(self.list.len()) * size_of::<u32>() + self.columns.bytes()
     }
 
-    /// The number of a multiple, which is made if there is none.
-    #[inline]
-    pub(super) fn number(&mut self, blocks: &[Block], block: u32, multiplier: Id) -> u32 {
-        let is_it = |number: u32| self.list[number as usize].is(block, multiplier);
-        let number = self.index.number(hash(block, multiplier), is_it);
-        if number as usize == self.list.len() {
-            let end = self.room(self.list.len()) + blocks[block as usize].support.len();
-            self.list.push(Multiple { block, multiplier, end });
-            self.uses.push(AtomicU32::new(0));
-        }
-        number
+    /// The number of each multiple of a block by a monomial. Those that are new are made.
+    pub(super) fn number_all(&mut self, blocks: &[Block], products: impl Iterator<Item = (u32, Id)>) -> Vec<u32> {
+        let keys: Vec<u64> = products.map(|(block, multiplier)| key(block, multiplier)).collect();
+        let (numbers, mut end) = (self.index.number_all(&keys), self.room(self.list.len()));
+        self.list.extend((self.list.len()..self.index.count()).map(|number| {
+            let key = self.index.key(number as u32)[0];
+            let (block, multiplier) = ((key >> 32) as u32, key as Id);
+            end += blocks[block as usize].support.len();
+            Multiple { block, multiplier, end }
+        }));
+        self.uses.resize_with(self.list.len(), AtomicU32::default);
+        numbers
     }
 
+    /// The number of a multiple, or `UNKNOWN`.
     #[inline]
-    pub(super) fn known_number(&self, block: u32, multiplier: Id) -> Option<u32> {
-        self.index.find(hash(block, multiplier), |number| self.list[number as usize].is(block, multiplier))
-    }
-
-    /// Makes a coming call of [`Self::number`] quick.
-    #[inline]
-    pub(super) fn prefetch(&self, block: u32, multiplier: Id) {
-        self.index.prefetch(hash(block, multiplier));
+    pub(super) fn known_number(&self, block: u32, multiplier: Id) -> u32 {
+        self.index.find(|_| key(block, multiplier))
     }
 
     /// The last `length` targets of a complete multiple.
@@ -163,14 +160,10 @@ impl Drop for Multiples {
     }
 }
 
-impl Multiple {
-    fn is(&self, block: u32, multiplier: Id) -> bool {
-        (self.block, self.multiplier) == (block, multiplier)
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use std::iter::once;
+
     use super::*;
     use crate::packed::Table;
     use crate::{Control, Monomial, Order};
@@ -185,7 +178,7 @@ mod tests {
         for (count, step, left) in [(2100, (1, 0), (2, 4199)), (20, (0, 1), (0, 0))] {
             let mut multiples = Multiples::default();
             for index in 0..count {
-                multiples.number(&blocks, 0, power(&mut table, index * step.0, index * step.1));
+                multiples.number_all(&blocks, once((0, power(&mut table, index * step.0, index * step.1))));
             }
             multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
             multiples.mark(&[(5, 1), (9, 2100)]);
@@ -195,7 +188,7 @@ mod tests {
             assert_eq!((multiples.list.len(), multiples.columns.count()), left);
 
             let [_, nine, _] = [1, 9, 5].map(|shift| {
-                let number = multiples.number(&blocks, 0, power(&mut table, shift, 0));
+                let number = multiples.number_all(&blocks, once((0, power(&mut table, shift, 0))))[0];
                 multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
                 let found = multiples.last(number, 2100).iter().map(|&column| multiples.columns.monomial(column));
                 assert!(found.eq((shift..shift + 2100).rev().map(|x| power(&mut table, x, 0))));

@@ -135,7 +135,7 @@ fn sort_out(blocks: &[Block], multiples: &Multiples, columns: &[u32]) -> (Vec<Pi
         rows.iter().map(|row| row.map_or(0, |row| multiples.list[row.multiple as usize].end)).collect();
     let (mut pivots, mut groups, mut free) =
         (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()), Vec::new());
-    let (mut index, mut shared) = (Index::with_room(rows.len()), Vec::new());
+    let (mut index, mut shared) = (Index::new(1, rows.len() / 2), Vec::new());
     for ((&column, row), end) in columns.iter().zip(rows).zip(ends) {
         let Some(Row { element, multiple }) = row else {
             free.push(column);
@@ -143,8 +143,7 @@ fn sort_out(blocks: &[Block], multiples: &Multiples, columns: &[u32]) -> (Vec<Pi
         };
         let mut group = groups.len();
         if blocks[element.block as usize].leads.len() > 1 {
-            // An odd factor gives no two numbers the same hash.
-            let number = index.number(multiple.wrapping_mul(0x9e37_79b9), |_| true) as usize;
+            let number = index.number(&[multiple.into()]) as usize;
             shared.extend((number == shared.len()).then_some(group));
             group = shared[number];
         }

@@ -4,7 +4,6 @@ use zerodim_threads::map_all;
 
 use super::macaulay::Seed;
 use super::multiples::Row;
-use super::table::UNKNOWN;
 use super::{Block, Divisors, Element, Id, Macaulay, Multiples, Table};
 use crate::{Control, Stopped};
 
@@ -30,11 +29,21 @@ pub struct Symbolic<'a> {
     seeds: Vec<Seed>,
 }
 
-/// A column's new reducer, with its multiplier if the table has that.
-struct Choice {
-    column: u32,
+/// A multiple of an element.
+#[derive(Clone, Copy)]
+struct Product {
     element: Element,
-    multiplier: Id,
+    /// The number of its targets.
+    length: u32,
+    /// Its leading monomial and the element's, whose quotient is the multiplier.
+    leads: (Id, Id),
+}
+
+impl Product {
+    fn new(blocks: &[Block], element: Element, lead: Option<Id>) -> Self {
+        let leads = lead.map_or((Table::ONE, Table::ONE), |lead| (lead, element.lead(blocks)));
+        Self { element, length: element.length(blocks), leads }
+    }
 }
 
 impl<'a> Symbolic<'a> {
@@ -80,18 +89,21 @@ impl<'a> Symbolic<'a> {
         lasting.map(|lasting| lasting.element).or_else(|| self.find_reducer(monomial))
     }
 
-    /// Adds a row to reduce: the multiple of `element` with leading monomial `lead`. Without that, the row is `element`
-    /// less its leading term, or the whole of an input.
-    pub fn add_row(&mut self, element: Element, lead: Option<Id>) {
-        let multiplier = lead.map_or(Table::ONE, |lead| self.multiplier(element, lead));
-        let (multiple, length) = self.require(element, multiplier);
-        let (end, lead) = (self.multiples.list[multiple as usize].end, lead.map(|lead| self.add_monomial(lead)));
-        self.seeds.push(Seed { element, end, length, lead });
+    /// Adds rows to reduce, each the multiple of an element with the given leading monomial. Without that, the row is the
+    /// element less its leading term, or the whole of an input.
+    pub fn add_rows(&mut self, rows: &[(Element, Option<Id>)]) {
+        let products = self.products(rows);
+        for ((multiple, Product { length, .. }), &(element, lead)) in
+            self.require(&products).into_iter().zip(products).zip(rows)
+        {
+            let (end, lead) = (self.multiples.list[multiple as usize].end, lead.map(|lead| self.add_monomial(lead)));
+            self.seeds.push(Seed { element, end, length, lead });
+        }
     }
 
-    /// What takes the leading monomial of `element` to its multiple `lead`.
-    pub fn multiplier(&mut self, element: Element, lead: Id) -> Id {
-        self.table.quotient(lead, element.lead(self.blocks))
+    /// What each of such rows multiplies its element by.
+    pub fn multipliers(&mut self, rows: &[(Element, Option<Id>)]) -> Vec<Id> {
+        self.multipliers_of(&self.products(rows))
     }
 
     /// Makes `monomial` a column, and returns its number.
@@ -127,43 +139,34 @@ impl<'a> Symbolic<'a> {
 
     /// Gives a reducer, if there is one, to each column that was marked since the last call.
     fn add_reducers(&mut self) {
-        const AHEAD: usize = 12;
         self.multiples.reducers.resize(self.multiples.columns.count(), None);
         // Columns and their multiples were numbered in about the same order, so memory is then read in order too.
         let wave = self.multiples.columns.take_wave();
-        let time = COLUMN_NANOSECONDS * wave.len();
+        let (time, mut columns, mut products) = (COLUMN_NANOSECONDS * wave.len(), Vec::new(), Vec::new());
         for (firsts, choices) in map_all(wave.chunks(COLUMNS_IN_A_TASK).collect(), time, |wave| self.visit(wave)) {
             self.multiples.columns.wave.extend(firsts);
-            choices.iter().take(AHEAD).for_each(|own| self.multiples.prefetch(own.element.block, own.multiplier));
-            for (index, &Choice { column, element, mut multiplier }) in choices.iter().enumerate() {
-                if let Some(later) = choices.get(index + AHEAD) {
-                    self.multiples.prefetch(later.element.block, later.multiplier);
-                }
-                if multiplier == UNKNOWN {
-                    multiplier = self.multiplier(element, self.multiples.columns.monomial(column));
-                }
-                let (multiple, _) = self.require(element, multiplier);
-                self.multiples.reducers[column as usize] = Some(Row { element, multiple });
-            }
+            columns.extend(choices.iter().map(|choice| choice.0));
+            products.extend(choices.iter().map(|choice| choice.1));
+        }
+        for ((multiple, Product { element, .. }), column) in
+            self.require(&products).into_iter().zip(products).zip(columns)
+        {
+            self.multiples.reducers[column as usize] = Some(Row { element, multiple });
         }
     }
 
     /// Marks the targets of the `columns` that keep their reducers, and returns those that were not used. The other columns
-    /// get a choice if they are reducible.
-    fn visit(&self, columns: &[u32]) -> (Vec<u32>, Vec<Choice>) {
+    /// are returned with a new reducer if they have one.
+    fn visit(&self, columns: &[u32]) -> (Vec<u32>, Vec<(u32, Product)>) {
         let (mut needs, mut choices) = (Vec::with_capacity(columns.len()), Vec::new());
         for &column in columns {
+            let monomial = self.multiples.columns.monomial(column);
             if let Some(Row { element, multiple }) = self.lasting_reducer(column) {
                 needs.push((multiple, element.length(self.blocks)));
-            } else if let Some(element) = self.find_reducer(self.multiples.columns.monomial(column)) {
+            } else if let Some(element) = self.find_reducer(monomial) {
                 choices.reserve(columns.len() - choices.len());
-                choices.push(Choice { column, element, multiplier: UNKNOWN });
+                choices.push((column, Product::new(self.blocks, element, Some(monomial))));
             }
-        }
-        // In a loop of their own, the cache misses overlap.
-        for Choice { column, element, multiplier } in &mut choices {
-            *multiplier =
-                self.table.known_quotient(self.multiples.columns.monomial(*column), element.lead(self.blocks));
         }
         (self.multiples.mark(&needs), choices)
     }
@@ -178,16 +181,25 @@ impl<'a> Symbolic<'a> {
         self.divisors.find(self.table, monomial).map(|position| self.reducers[position])
     }
 
-    /// Notes that the targets of a product are needed. Returns its multiple, and how many those targets are.
-    #[inline]
-    fn require(&mut self, element: Element, multiplier: Id) -> (u32, u32) {
-        let (multiple, length) =
-            (self.multiples.number(self.blocks, element.block, multiplier), element.length(self.blocks));
-        if (multiple as usize) < self.multiples.complete {
-            self.needs.push((multiple, length));
-        } else {
-            self.multiples.note_use(multiple, length);
+    fn products(&self, rows: &[(Element, Option<Id>)]) -> Vec<Product> {
+        rows.iter().map(|&(element, lead)| Product::new(self.blocks, element, lead)).collect()
+    }
+
+    fn multipliers_of(&mut self, products: &[Product]) -> Vec<Id> {
+        self.table.quotients(&products.iter().map(|product| product.leads).collect::<Vec<_>>())
+    }
+
+    /// Notes that the targets of `products` are needed, and returns their multiples.
+    fn require(&mut self, products: &[Product]) -> Vec<u32> {
+        let keys = products.iter().map(|product| product.element.block).zip(self.multipliers_of(products));
+        let multiples = self.multiples.number_all(self.blocks, keys);
+        for (&multiple, &Product { length, .. }) in multiples.iter().zip(products) {
+            if (multiple as usize) < self.multiples.complete {
+                self.needs.push((multiple, length));
+            } else {
+                self.multiples.note_use(multiple, length);
+            }
         }
-        (multiple, length)
+        multiples
     }
 }

@@ -8,8 +8,8 @@ use std::sync::atomic::Ordering;
 use zerodim_dense::lengthen;
 use zerodim_threads::{map_all, thread_count};
 
+use super::index::UNKNOWN;
 use super::multiples::Multiple;
-use super::table::UNKNOWN;
 use super::{Block, Id, Multiples, Table};
 use crate::{Control, Stopped};
 
@@ -54,7 +54,7 @@ impl Multiples {
             let (start, known) = (self.room(self.complete), self.columns.count());
             let parts = self.next_batch(most, most / tasks);
             let misses = self.look_up(table, blocks, parts);
-            misses.iter().try_for_each(|misses| self.settle(table, misses))?;
+            self.settle(table, &misses)?;
             // A batch does not see the columns that it adds itself, so it is only large where few are missed twice.
             let repeats = misses.iter().map(Vec::len).sum::<usize>() - (self.columns.count() - known);
             most = match (self.room(self.complete) - start) / (repeats + 1) {
@@ -104,14 +104,12 @@ impl Multiples {
         found.into_iter().map(note).collect()
     }
 
-    fn settle(&mut self, table: &mut Table, misses: &[Miss]) -> Result<(), Stopped> {
-        const AHEAD: usize = 8;
-        let targets = Arc::make_mut(&mut self.targets);
-        for (index, miss) in misses.iter().enumerate() {
-            if let Some(later) = misses.get(index + AHEAD).filter(|later| later.product == UNKNOWN) {
-                table.prefetch_product(later.multiplier, later.factor);
-            }
-            let id = if miss.product == UNKNOWN { table.product(miss.multiplier, miss.factor)? } else { miss.product };
+    fn settle(&mut self, table: &mut Table, misses: &[Vec<Miss>]) -> Result<(), Stopped> {
+        let unknown = misses.iter().flatten().filter(|miss| miss.product == UNKNOWN);
+        let products = table.products(&unknown.map(|miss| (miss.multiplier, miss.factor)).collect::<Vec<_>>())?;
+        let (targets, mut products) = (Arc::make_mut(&mut self.targets), products.into_iter());
+        for miss in misses.iter().flatten() {
+            let id = if miss.product == UNKNOWN { products.next().unwrap_or(UNKNOWN) } else { miss.product };
             targets[miss.place] = if miss.is_used { self.columns.add(id) } else { self.columns.number(id) };
         }
         Ok(())
@@ -200,7 +198,7 @@ impl Search<'_> {
     fn parent(&self, Multiple { block, multiplier, .. }: Multiple) -> Option<(usize, usize)> {
         let Self { multiples, table, .. } = self;
         table.powers(multiplier).rev().filter(|power| power.1 > 0).find_map(|(variable, _)| {
-            let number = multiples.known_number(block, table.known_predecessor(multiplier, variable))? as usize;
+            let number = multiples.known_number(block, table.known_predecessor(multiplier, variable)) as usize;
             (number < multiples.complete).then(|| (variable, multiples.list[number].end))
         })
     }
@@ -243,9 +241,7 @@ mod tests {
             };
             let (blocks, mut multiples) = ([5, 100, 900].map(&mut block), Multiples::default());
             for _ in 0..5 {
-                for index in 0..20 {
-                    multiples.number(&blocks, index % 3, random(&mut table, 5, 2));
-                }
+                multiples.number_all(&blocks, (0..20).map(|index| (index % 3, random(&mut table, 5, 2))));
                 multiples.complete(&mut table, &blocks, &Control::default()).unwrap();
                 for (number, multiple) in (0..).zip(&multiples.list) {
                     let support = &blocks[multiple.block as usize].support;

@@ -26,7 +26,7 @@ fn example() -> (Engine<u32>, Macaulay, [Rows<u32>; 1]) {
     let (reducers, control) = ([0, 1].map(|row| Element { block: 0, row }), Control::default());
     let multiples = &mut Multiples::default();
     let mut symbolic = Symbolic::new(table, &blocks, &reducers, multiples, &control);
-    tops.iter().for_each(|&top| reducers.iter().for_each(|&element| symbolic.add_row(element, Some(top))));
+    symbolic.add_rows(&tops.iter().flat_map(|&top| reducers.map(|element| (element, Some(top)))).collect::<Vec<_>>());
     let matrix = symbolic.finish().unwrap().0;
     assert!(matrix.schedules.len() > 1);
     (Engine::new(field), matrix, rows)
