@@ -1,5 +1,7 @@
 //! The rows that a matrix reduces, and their order.
 
+use std::cmp::Reverse;
+
 use zerodim_poly::packed::{Element, Id, Symbolic};
 use zerodim_threads::map_all;
 
@@ -17,16 +19,12 @@ pub(crate) fn arrange(symbolic: &mut Symbolic<'_>, rows: &mut Vec<Row>) {
     let multiples: Vec<Row>;
     (*rows, multiples) = kept.partition(|row| row.1.is_none());
     // The multiples of a block stay together, as they are loaded, and start from its smallest element.
-    let key = |(multiplier, (Element { block, row }, lead)): (Id, Row)| {
-        [multiplier, !block, !row, lead.unwrap_or(0)].into_iter().fold(0, |key, part| key << 32 | u128::from(part))
-    };
-    let mut keys: Vec<u128> = symbolic.multipliers(&multiples).into_iter().zip(multiples).map(key).collect();
-    keys.sort_unstable();
+    let key = |(multiplier, (element, lead)): (Id, Row)| (multiplier, Reverse(element), lead);
+    let mut keys: Vec<_> = symbolic.multipliers(&multiples).into_iter().zip(multiples).map(key).collect();
+    keys.sort_unstable_by_key(|key| (key.0, key.1));
     keys.dedup();
     // Multipliers are few, and slower to compare than their numbers.
-    let (table, multiplier) = (symbolic.table(), |key: u128| (key >> 96) as Id);
-    let mut groups: Vec<&[u128]> = keys.chunk_by(|&a, &b| multiplier(a) == multiplier(b)).collect();
-    groups.sort_unstable_by(|a, b| table.compare(multiplier(a[0]), multiplier(b[0])));
-    let row = |&key: &u128| (Element { block: !(key >> 64) as u32, row: !(key >> 32) as u32 }, Some(key as Id));
-    rows.extend(groups.into_iter().flatten().map(row));
+    let (table, mut groups) = (symbolic.table(), keys.chunk_by(|a, b| a.0 == b.0).collect::<Vec<_>>());
+    groups.sort_unstable_by(|a, b| table.compare(a[0].0, b[0].0));
+    rows.extend(groups.into_iter().flatten().map(|&(_, Reverse(element), lead)| (element, lead)));
 }

@@ -92,16 +92,14 @@ impl<'a> Symbolic<'a> {
     /// Adds rows to reduce, each the multiple of an element with the given leading monomial. Without that, the row is the
     /// element less its leading term, or the whole of an input.
     pub fn add_rows(&mut self, rows: &[(Element, Option<Id>)]) {
-        let products = self.products(rows);
-        for ((multiple, Product { length, .. }), &(element, lead)) in
-            self.require(&products).into_iter().zip(products).zip(rows)
-        {
+        let multiples = self.require(&self.products(rows));
+        for (&(element, lead), multiple) in rows.iter().zip(multiples) {
             let (end, lead) = (self.multiples.list[multiple as usize].end, lead.map(|lead| self.add_monomial(lead)));
-            self.seeds.push(Seed { element, end, length, lead });
+            self.seeds.push(Seed { element, end, length: element.length(self.blocks), lead });
         }
     }
 
-    /// What each of such rows multiplies its element by.
+    /// The multiplier of each of `rows`, which are as for [`Self::add_rows`].
     pub fn multipliers(&mut self, rows: &[(Element, Option<Id>)]) -> Vec<Id> {
         self.multipliers_of(&self.products(rows))
     }
@@ -148,9 +146,8 @@ impl<'a> Symbolic<'a> {
             columns.extend(choices.iter().map(|choice| choice.0));
             products.extend(choices.iter().map(|choice| choice.1));
         }
-        for ((multiple, Product { element, .. }), column) in
-            self.require(&products).into_iter().zip(products).zip(columns)
-        {
+        let multiples = self.require(&products);
+        for ((column, Product { element, .. }), multiple) in columns.into_iter().zip(products).zip(multiples) {
             self.multiples.reducers[column as usize] = Some(Row { element, multiple });
         }
     }

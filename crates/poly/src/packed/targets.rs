@@ -109,7 +109,10 @@ impl Multiples {
         let products = table.products(&unknown.map(|miss| (miss.multiplier, miss.factor)).collect::<Vec<_>>())?;
         let (targets, mut products) = (Arc::make_mut(&mut self.targets), products.into_iter());
         for miss in misses.iter().flatten() {
-            let id = if miss.product == UNKNOWN { products.next().unwrap_or(UNKNOWN) } else { miss.product };
+            let id = match miss.product {
+                UNKNOWN => products.next().expect("each pair has a product"),
+                known => known,
+            };
             targets[miss.place] = if miss.is_used { self.columns.add(id) } else { self.columns.number(id) };
         }
         Ok(())

@@ -235,3 +235,48 @@ impl Table {
         id
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use zerodim_ff::Rng;
+
+    use super::*;
+
+    #[test]
+    fn lists_of_pairs_are_combined_exponent_by_exponent() {
+        // Monomials take one to five words, and most cases widen their exponents on the way.
+        for (threads, count, most) in [(1, 2, 60), (3, 2, 60), (2, 12, 12), (4, 40, 4), (2, 3, 10_000)] {
+            let (mut rng, mut table) = (Rng::new(most), Table::new(count, Order::DegRevLex));
+            let mut random = || {
+                let exponents: Vec<u32> = (0..count).map(|_| rng.below(most + 1) as u32).collect();
+                table.insert(&Monomial::from_exponents(&exponents).unwrap())
+            };
+            let pairs: Vec<(Id, Id)> = (0..6000).map(|_| (random(), random())).collect();
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let check = |table: &Table, ids: &[Id], operation: fn(u32, u32) -> u32| {
+                assert_eq!(ids.len(), pairs.len());
+                for (&id, &(a, b)) in ids.iter().zip(&pairs) {
+                    let exponents = (0..count).map(|at| operation(table.exponent(a, at), table.exponent(b, at)));
+                    assert!(table.powers(id).map(|power| power.1).eq(exponents.clone()));
+                    assert_eq!(table.degree(id), exponents.sum::<u32>());
+                }
+            };
+            let mut other = table.clone();
+            let lcms = pool.install(|| other.lcms(&pairs)).unwrap();
+            check(&other, &lcms, u32::max);
+            let products = pool.install(|| table.products(&pairs)).unwrap();
+            check(&table, &products, |a, b| a + b);
+            let back: Vec<(Id, Id)> = products.iter().zip(&pairs).map(|(&product, pair)| (product, pair.1)).collect();
+            assert!(pool.install(|| table.quotients(&back)).into_iter().eq(pairs.iter().map(|pair| pair.0)));
+        }
+    }
+
+    #[test]
+    fn a_degree_out_of_range_is_an_error() {
+        let mut table = Table::new(2, Order::DegRevLex);
+        let [x, y] = [[1 << 30, 0], [0, 1 << 30]].map(|own| table.insert(&Monomial::from_exponents(&own).unwrap()));
+        assert_eq!(table.lcms(&[(x, x)]), Ok(vec![x]));
+        assert_eq!(table.lcms(&[(x, x), (x, y)]), Err(Stopped::Degree));
+        assert_eq!(table.products(&[(x, x)]), Err(Stopped::Degree));
+    }
+}
