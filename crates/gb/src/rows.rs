@@ -21,7 +21,7 @@ pub(crate) fn arrange(symbolic: &mut Symbolic<'_>, rows: &mut Vec<Row>) {
     // The multiples of a block stay together, as they are loaded, and start from its smallest element.
     let key = |(multiplier, (element, lead)): (Id, Row)| (multiplier, Reverse(element), lead);
     let mut keys: Vec<_> = symbolic.multipliers(&multiples).into_iter().zip(multiples).map(key).collect();
-    keys.sort_unstable_by_key(|key| (key.0, key.1));
+    keys.sort_unstable();
     keys.dedup();
     // Multipliers are few, and slower to compare than their numbers.
     let (table, mut groups) = (symbolic.table(), keys.chunk_by(|a, b| a.0 == b.0).collect::<Vec<_>>());

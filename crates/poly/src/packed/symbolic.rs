@@ -157,10 +157,12 @@ impl<'a> Symbolic<'a> {
     fn visit(&self, columns: &[u32]) -> (Vec<u32>, Vec<(u32, Product)>) {
         let (mut needs, mut choices) = (Vec::with_capacity(columns.len()), Vec::new());
         for &column in columns {
-            let monomial = self.multiples.columns.monomial(column);
             if let Some(Row { element, multiple }) = self.lasting_reducer(column) {
                 needs.push((multiple, element.length(self.blocks)));
-            } else if let Some(element) = self.find_reducer(monomial) {
+                continue;
+            }
+            let monomial = self.multiples.columns.monomial(column);
+            if let Some(element) = self.find_reducer(monomial) {
                 choices.reserve(columns.len() - choices.len());
                 choices.push((column, Product::new(self.blocks, element, Some(monomial))));
             }
