@@ -106,8 +106,8 @@ impl Index {
         self.count as u32 - 1
     }
 
-    /// The same for each of `keys`, which follow one another. A new one that occurs twice may get its number at either
-    /// position.
+    /// The same for each of `keys`, which follow one another. New ones are numbered in order, but one that occurs twice may
+    /// get its number at either position.
     pub(super) fn number_all(&mut self, keys: &[u64]) -> Vec<u32> {
         let (width, length) = (self.width, keys.len() / self.width);
         if worth_threads(NUMBER_NANOSECONDS * length) {
@@ -296,6 +296,8 @@ mod tests {
                 assert!((0..index.count() as u32).all(|number| index.find(|word| index.key(number)[word]) == number));
                 assert_eq!(index.find(|_| range << 21), UNKNOWN);
             }
+            let distinct: Vec<u64> = seen.iter().flatten().copied().collect();
+            assert!(pool.install(|| Index::new(width, 0).number_all(&distinct)).into_iter().eq(0..seen.len() as u32));
         }
     }
 }

@@ -244,7 +244,7 @@ mod tests {
 
     #[test]
     fn lists_of_pairs_are_combined_exponent_by_exponent() {
-        // Monomials take one to five words, and most cases widen their exponents on the way.
+        // Monomials take one to ten words, and some cases widen their exponents on the way.
         for (threads, count, most) in [(1, 2, 60), (3, 2, 60), (2, 12, 12), (4, 40, 4), (2, 3, 10_000)] {
             let (mut rng, mut table) = (Rng::new(most), Table::new(count, Order::DegRevLex));
             let mut random = || {
