@@ -1,9 +1,8 @@
 //! Sharing work among threads, where there is enough of it.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use rayon::iter::{IndexedParallelIterator, ParallelExtend};
@@ -21,33 +20,39 @@ pub fn map_all<T: Send, U: Send>(items: Vec<T>, nanoseconds: usize, work: impl F
         return items.into_iter().map(work).collect();
     }
     let (count, threads) = (items.len(), thread_count().min(items.len()));
-    let (mut items, finished) = (items.into_iter().enumerate(), Mutex::new(Vec::new()));
-    let share = |thread: usize| count * (thread + 1) / threads - count * thread / threads;
-    let shares: Vec<Mutex<VecDeque<(usize, T)>>> =
-        (0..threads).map(|thread| Mutex::new(items.by_ref().take(share(thread)).collect())).collect();
+    // Results replace their items in place, since memory that one thread takes and another frees is slow for both.
+    let mut slots: Vec<(Option<T>, Option<U>)> = items.into_iter().map(|item| (Some(item), None)).collect();
+    let (mut rest, open) = (&mut slots[..], AtomicUsize::new(threads));
+    let length = |thread: usize| count * (thread + 1) / threads - count * thread / threads;
+    let share = |thread: usize| Share(Mutex::new(rest.split_off_mut(..length(thread)).unwrap_or_default()));
+    let shares: Vec<Share<'_, _>> = (0..threads).map(share).collect();
     let drain = || {
         // A thread begins with the same share in every loop, where it tends to find the data in its cache.
-        let (home, mut done) = (rayon::current_thread_index().unwrap_or(0), Vec::with_capacity(count.min(8 * PARTS)));
-        for distance in 0..threads {
-            while let Some(part) = take(&shares[(home + distance) % threads]) {
-                done.push((part[0].0, part.into_iter().map(|item| work(item.1)).collect::<Vec<U>>()));
+        let tour = shares.iter().cycle().skip(rayon::current_thread_index().unwrap_or(0)).take(threads);
+        for share in tour.take_while(|_| open.load(Ordering::Relaxed) > 0) {
+            while let Some(part) = share.take(&open) {
+                part.iter_mut().for_each(|(item, result)| *result = item.take().map(&work));
             }
         }
-        lock(&finished).extend(done);
     };
     with_helpers(threads - 1, drain, drain);
-    let (mut finished, mut results) =
-        (finished.into_inner().unwrap_or_else(PoisonError::into_inner), Vec::with_capacity(count));
-    finished.sort_unstable_by_key(|part| part.0);
-    finished.into_iter().for_each(|part| results.extend(part.1));
-    results
+    slots.into_iter().map(|slot| slot.1.expect("every share was drained")).collect()
 }
 
-/// The next items of a share. Where they get shorter, every thread leaves the shortest for last.
-fn take<T>(share: &Mutex<VecDeque<T>>) -> Option<Vec<T>> {
-    let mut rest = lock(share);
-    let length = rest.len().div_ceil(PARTS);
-    (length > 0).then(|| rest.drain(..length).collect())
+/// The items of a loop that one thread begins with. No other lock is in its cache lines.
+#[repr(align(128))]
+struct Share<'a, T>(Mutex<&'a mut [T]>);
+
+impl<'a, T> Share<'a, T> {
+    /// The next items, fewer each time. With the last ones, one share less is `open`.
+    fn take(&self, open: &AtomicUsize) -> Option<&'a mut [T]> {
+        let mut rest = lock(&self.0);
+        let length = rest.len().div_ceil(PARTS);
+        if rest.len() == 1 {
+            open.fetch_sub(1, Ordering::Relaxed);
+        }
+        rest.split_off_mut(..length).filter(|part| !part.is_empty())
+    }
 }
 
 /// [`map_all`] for items that have loops of their own. Those are shared only with threads that have no item left.
