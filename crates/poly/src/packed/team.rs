@@ -32,21 +32,23 @@ impl<W: Word> Filled<'_, W> {
         is_over: IsOver<'_>,
     ) -> Vec<Vec<W>> {
         let mut loan = self.borrow(lanes, self.stored);
-        let (band, mut unloaded, mut first) = (&mut loan.band, pieces.len(), 0);
-        let load = |band: &mut Band<W>, index: usize| {
-            if !is_over() {
-                add(band, &pieces[index]);
-            }
-        };
-        if self.helpers() == 0 {
-            (0..std::mem::take(&mut unloaded)).for_each(|index| load(band, index));
-            while let Some(section) = self.sections.get(first).filter(|_| !is_over() && self.helpers() == 0) {
-                self.batches(section).take_while(|_| !is_over()).for_each(|runs| band.eliminate(&runs));
-                first += 1;
-            }
+        let (band, mut unloaded, mut first) = (&mut loan.band, pieces, 0);
+        let is_alone = || !is_over() && self.helpers() == 0;
+        while let Some((piece, rest)) = unloaded.split_first().filter(|_| is_alone()) {
+            add(band, piece);
+            unloaded = rest;
+        }
+        while let Some(section) = self.sections.get(first).filter(|_| unloaded.is_empty() && is_alone()) {
+            self.batches(section).take_while(|_| !is_over()).for_each(|runs| band.eliminate(&runs));
+            first += 1;
         }
         if first < self.sections.len() && !is_over() {
-            let round = Round::new(unloaded, Box::new(load), self.pivots(first), self.helpers().max(1));
+            let load = |band: &mut Band<W>, index: usize| {
+                if !is_over() {
+                    add(band, &unloaded[index]);
+                }
+            };
+            let round = Round::new(unloaded.len(), Box::new(load), self.pivots(first), self.helpers().max(1));
             let team = Team { filled: self, lanes, is_over, latest: Mutex::new((Arc::new(round), 0)) };
             Crew::run(|crew| team.help(crew), |crew, call| team.lead(crew, call, band, first));
         }
