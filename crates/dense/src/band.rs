@@ -4,7 +4,7 @@ use zerodim_ff::Word;
 
 use crate::aligned::ample;
 use crate::kernel::Job;
-use crate::{Aligned, Engine, lengthen};
+use crate::{Aligned, Engine, lengthen, release};
 
 /// The number of rows in a band.
 pub const BAND: usize = 16;
@@ -70,6 +70,16 @@ impl<W: Word> Band<W> {
         if self.multipliers.len() < stored * BAND {
             self.multipliers = Aligned::zeroed((stored + stored / 4) * BAND);
         }
+    }
+
+    /// The memory that the sums take.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.sums[..])
+    }
+
+    /// Frees the band, on several threads if it is large.
+    pub fn release(self) {
+        release(self.sums);
     }
 
     fn lines(&self, columns: usize) -> usize {

@@ -315,8 +315,11 @@ impl<'a, W: Word> Pool<'a, W> {
             kept.iter().map(|&block| std::mem::take(&mut self.blocks[block as usize])).collect();
         let ids = blocks.iter_mut().flat_map(|block| [&mut block.leads[..], &mut block.support]).collect();
         // Giving back memory takes a while too.
-        let (table, ()) =
-            join(20 * self.table.count(), || self.table.extract(ids), || drop((self.multiples, self.bands)));
+        let release = || {
+            self.bands.release();
+            drop(self.multiples);
+        };
+        let (table, ()) = join(20 * self.table.count(), || self.table.extract(ids), release);
         let renumber = |old: &Generator| Element {
             block: kept.partition_point(|&block| block < old.element.block) as u32,
             ..old.element

@@ -59,7 +59,7 @@ fn take(_buffer: &Range<usize>, _pages: Vec<usize>) {}
 /// Frees `buffer`. Giving back ordinary pages takes a tenth of a second for each gigabyte, so threads share that.
 pub fn release<T: Copy>(buffer: Vec<T>) {
     #[cfg(target_os = "linux")]
-    if size_of_val(&buffer[..]) >= NEVER_KEPT_BYTES && zerodim_threads::thread_count() > 1 {
+    if buffer.capacity() * size_of::<T>() >= NEVER_KEPT_BYTES && zerodim_threads::thread_count() > 1 {
         const STEP: usize = 2 * HUGE_PAGE_BYTES;
         let Range { start, end } = buffer.as_ptr_range();
         let parts = (start.addr().next_multiple_of(STEP)..end.addr() / STEP * STEP).step_by(STEP).collect();

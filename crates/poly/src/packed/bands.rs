@@ -5,7 +5,7 @@ use std::thread::{self, ThreadId};
 
 use zerodim_dense::{BAND, Band, Engine};
 use zerodim_ff::Word;
-use zerodim_threads::lock;
+use zerodim_threads::{lock, map_all};
 
 /// Bands that any thread can borrow.
 pub struct Bands<W> {
@@ -44,5 +44,12 @@ impl<W: Word> Bands<W> {
     /// Takes back a band that is empty again.
     pub(super) fn restore(&self, loan: Loan<W>) {
         lock(&self.idle).push(loan);
+    }
+
+    /// Frees the bands. With one for each of many threads, they can be most of a run's memory.
+    pub fn release(self) {
+        let idle = std::mem::take(&mut *lock(&self.idle));
+        let time = idle.iter().map(|loan| loan.band.bytes() / 16).sum();
+        map_all(idle, time, |loan| loan.band.release());
     }
 }
