@@ -25,9 +25,13 @@ pub struct Divisors {
 impl Divisors {
     /// Indexes `monomials`, which are in order of preference.
     pub fn new(table: &Table, monomials: Vec<Id>) -> Self {
-        let (mut variables, mut set_count) = (Vec::new(), 1);
+        let (layout, mut variables, mut set_count) = (table.layout(), Vec::new(), 1);
+        let mut lcm = vec![0; layout.words()];
+        for &id in &monomials {
+            lcm.iter_mut().zip(table.words(id)).for_each(|(lcm, &word)| *lcm += layout.excess(word, *lcm));
+        }
         for variable in 0..table.variable_count() {
-            let largest = monomials.iter().map(|&id| table.exponent(id, variable)).max().unwrap_or(0).min(CAP);
+            let largest = layout.exponent(&lcm, variable).min(CAP);
             if largest > 0 {
                 variables.push((variable, largest, set_count));
                 set_count += largest as usize + 1;

@@ -1,5 +1,6 @@
 //! Symbolic preprocessing: finding the multiples of a basis that reduce some rows.
 
+use zerodim_dense::lengthen;
 use zerodim_threads::map_all;
 
 use super::macaulay::Seed;
@@ -68,10 +69,12 @@ impl<'a> Symbolic<'a> {
         let length = |element: &Element| {
             if is_generic { 0 } else { (blocks[element.block as usize].lengths[element.row as usize] + 1).ilog2() }
         };
-        let keyed = |element: &Element| (length(element), table.words(element.lead(blocks)), *element);
-        let mut keyed: Vec<(u32, &[u64], Element)> = reducers.iter().map(keyed).collect();
-        keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| a.1.iter().rev().cmp(b.1.iter().rev())));
-        let reducers: Vec<Element> = keyed.into_iter().map(|keyed| keyed.2).collect();
+        let words = |element: &Element| table.words(element.lead(blocks)).iter().rev().copied();
+        // The last word settles most comparisons, and travels with its element.
+        let keyed = |element: &Element| ((length(element), words(element).next().unwrap_or(0)), *element);
+        let mut keyed: Vec<((u32, u64), Element)> = reducers.iter().map(keyed).collect();
+        keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| words(&a.1).cmp(words(&b.1))));
+        let reducers: Vec<Element> = keyed.into_iter().map(|keyed| keyed.1).collect();
         let divisors = Divisors::new(table, reducers.iter().map(|element| element.lead(blocks)).collect());
         multiples.clear_uses();
         let (needs, seeds) = Default::default();
@@ -119,7 +122,7 @@ impl<'a> Symbolic<'a> {
         }
         let Self { table, blocks, multiples, seeds, .. } = self;
         let columns = multiples.columns.used(table);
-        multiples.reducers.resize(multiples.columns.count(), None);
+        lengthen(&mut multiples.reducers, multiples.columns.count(), None);
         let matrix = Macaulay::new(blocks, multiples, seeds, &columns);
         multiples.demand = (multiples.demand.0.max(columns.len()), multiples.demand.1.max(matrix.entry_count()));
         let free = matrix.free().iter().map(|&column| multiples.columns.monomial(column)).collect();
@@ -137,7 +140,7 @@ impl<'a> Symbolic<'a> {
 
     /// Gives a reducer, if there is one, to each column that was marked since the last call.
     fn add_reducers(&mut self) {
-        self.multiples.reducers.resize(self.multiples.columns.count(), None);
+        lengthen(&mut self.multiples.reducers, self.multiples.columns.count(), None);
         // Columns and their multiples were numbered in about the same order, so memory is then read in order too.
         let wave = self.multiples.columns.take_wave();
         let (time, mut columns, mut products) = (COLUMN_NANOSECONDS * wave.len(), Vec::new(), Vec::new());
