@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut, Range};
 
 use zerodim_ff::Word;
+use zerodim_threads::{extend_with, worth_threads};
 
 use crate::kernel::{NEVER_KEPT_BYTES, take_huge_pages};
 
@@ -19,9 +20,24 @@ pub struct Aligned<W = u32> {
 impl<W: Word> Aligned<W> {
     /// `length` zeros.
     pub fn zeroed(length: usize) -> Self {
+        if worth_threads(length * size_of::<W>() / 16) {
+            // The allocator would clear memory that it uses again on one thread.
+            let mut zeros = Self::with_capacity(length);
+            lengthen(&mut zeros.buffer, zeros.start + length, W::ZERO);
+            return zeros;
+        }
         let mut zeros = Self::untouched(length);
         zeros.touch(0..length);
         zeros
+    }
+
+    /// No words yet, and room for `length`.
+    fn with_capacity(length: usize) -> Self {
+        let line = LINE_BYTES / size_of::<W>();
+        let mut buffer: Vec<W> = Vec::with_capacity(length + line);
+        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
+        buffer.resize(start, W::ZERO);
+        Self { buffer, start }
     }
 
     /// `length` zeros that may take no memory until [`Self::touch`].
@@ -57,17 +73,14 @@ pub fn lengthen<T: Clone + Send>(buffer: &mut Vec<T>, length: usize, value: T) {
         buffer.reserve_exact(if buffer.is_empty() { count } else { ample::<T>(length) - buffer.len() });
     }
     take_huge_pages(buffer, buffer.len()..length);
-    zerodim_threads::extend_with(buffer, count, value);
+    extend_with(buffer, count, value);
 }
 
 impl<W: Word> Clone for Aligned<W> {
     fn clone(&self) -> Self {
-        let line = LINE_BYTES / size_of::<W>();
-        let mut buffer: Vec<W> = Vec::with_capacity(self.len() + line);
-        let start = buffer.as_ptr().align_offset(LINE_BYTES).min(line);
-        buffer.resize(start, W::ZERO);
-        buffer.extend_from_slice(self);
-        Self { buffer, start }
+        let mut copy = Self::with_capacity(self.len());
+        copy.buffer.extend_from_slice(self);
+        copy
     }
 }
 

@@ -7,7 +7,7 @@ use zerodim_ff::Word;
 use zerodim_threads::{cuts, map_all};
 
 use crate::kernel::{DEPTH, Job, PANEL};
-use crate::product::{BLOCK_BYTES, even_step, pack, product_nanoseconds, with_scratch};
+use crate::product::{BLOCK_BYTES, even_step, pack, product_nanoseconds, take_columns, with_scratch};
 use crate::{Aligned, Engine, Update};
 
 /// A block is evaluated at as many points at once as fit this.
@@ -50,7 +50,8 @@ impl<W: Word> PolynomialMatrix<W> {
         assert!((1..=DEPTH).contains(&degree), "the degree is out of range");
         let time = rows.len() * degree * width;
         let layers = map_all((0..).step_by(depth).zip(rows.chunks(depth)).collect(), time, |(first, rows)| {
-            let lines: Vec<&[W]> = rows.iter().flat_map(|row| row.0.chunks(width)).collect();
+            let mut lines: Vec<&[W]> = Vec::with_capacity(rows.len() * degree);
+            rows.iter().for_each(|row| lines.extend(row.0.chunks(width)));
             let mut terms = Aligned::zeroed(lines.len() * width.next_multiple_of(PANEL));
             let strips = (0..).step_by(STRIP).zip(terms.chunks_mut(lines.len() * STRIP)).collect();
             map_all(strips, lines.len() * width, |(start, strip)| pack(strip, &lines, start));
@@ -63,8 +64,7 @@ impl<W: Word> PolynomialMatrix<W> {
 impl<'a, W> AtPoint<'a, W> {
     /// The products for the first `width` columns, which these give up.
     fn split_off(&mut self, width: usize) -> Self {
-        let sums = self.sums.iter_mut().flat_map(|sum| sum.split_off_mut(..width)).collect();
-        Self { powers: self.powers, vectors: self.vectors.clone(), sums }
+        Self { powers: self.powers, vectors: self.vectors.clone(), sums: take_columns(&mut self.sums, width) }
     }
 }
 

@@ -84,8 +84,7 @@ impl<W: Word> Engine<W> {
         let time = product_nanoseconds(height, b.len(), width);
         if width >= 16 * height.min(PANEL * thread_count()) {
             for columns in cuts(width, PANEL, time) {
-                let strip: Vec<&mut [W]> = c.iter_mut().flat_map(|row| row.split_off_mut(..columns.len())).collect();
-                parts.push((strip, columns.start, a));
+                parts.push((take_columns(&mut c, columns.len()), columns.start, a));
             }
         } else {
             parts.extend(cuts(height, 8, time).map(|rows| (c.drain(..rows.len()).collect(), 0, &a[rows])));
@@ -128,6 +127,11 @@ impl<W: Word> Engine<W> {
             }
         });
     }
+}
+
+/// Up to `width` first columns of `rows`, which keep the others.
+pub(crate) fn take_columns<'a, W>(rows: &mut [&'a mut [W]], width: usize) -> Vec<&'a mut [W]> {
+    rows.iter_mut().map(|row| row.split_off_mut(..width.min(row.len())).unwrap_or_default()).collect()
 }
 
 /// Does `work` with `length` words that start on a cache line, and hold anything.

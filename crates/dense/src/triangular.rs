@@ -5,7 +5,7 @@ use std::ops::Range;
 use zerodim_ff::Word;
 use zerodim_threads::{map_apart, thread_count, worth_threads};
 
-use crate::product::product_nanoseconds;
+use crate::product::{product_nanoseconds, take_columns};
 use crate::{Engine, Update};
 
 /// Triangles this small are solved entry by entry.
@@ -164,8 +164,7 @@ fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]])
 }
 
 /// Cuts equally long rows into strips of `width` columns.
-fn column_strips<W>(rows: Vec<&mut [W]>, width: usize) -> Vec<Vec<&mut [W]>> {
+fn column_strips<W>(mut rows: Vec<&mut [W]>, width: usize) -> Vec<Vec<&mut [W]>> {
     let count = rows.first().map_or(0, |row| row.len()).div_ceil(width);
-    let mut rows: Vec<_> = rows.into_iter().map(|row| row.chunks_mut(width)).collect();
-    (0..count).map(|_| rows.iter_mut().flat_map(Iterator::next).collect()).collect()
+    (0..count).map(|_| take_columns(&mut rows, width)).collect()
 }

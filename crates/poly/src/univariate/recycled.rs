@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
 
 use zerodim_dense::Aligned;
+use zerodim_threads::at_most;
 
 /// The most that a thread keeps.
 const MOST_WORDS: usize = 1 << 20;
@@ -49,7 +50,8 @@ impl Recycled {
     /// `length` words, which may hold anything.
     pub(super) fn new(length: usize) -> Self {
         let spare = SPARE.try_with(|spare| spare.borrow_mut().take(length)).ok().flatten();
-        Self(spare.unwrap_or_else(|| Aligned::zeroed(length)))
+        // The caller may be filling a cell, so it must not take other threads' jobs, which could wait for that.
+        Self(spare.unwrap_or_else(|| at_most(1, || Aligned::zeroed(length))))
     }
 }
 

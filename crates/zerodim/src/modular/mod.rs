@@ -10,6 +10,7 @@ use zerodim_ff::{Field, Word};
 use zerodim_poly::{Order, Polynomials};
 use zerodim_rur::Quotient;
 use zerodim_text::{Answer, Basis, Coordinate, Elements, Guarantee, Parametrization, Solution};
+use zerodim_threads::map_all;
 
 use crate::ordering::Route;
 use crate::run::{Goal, Run, residues};
@@ -128,7 +129,8 @@ fn conclude<W: Word>(
         return Ok(None);
     }
     let integers = |list: &[W]| -> Vec<Integer> { list.iter().map(|residue| Integer::from(residue.widen())).collect() };
-    let numerators = found.numerators().iter().map(|numerator| integers(numerator)).collect();
+    let time = 40 * found.f().len() * found.numerators().len();
+    let numerators = map_all(found.numerators().iter().collect(), time, |numerator| integers(numerator));
     let ones = vec![Integer::from(1); found.form().len()];
     let parametrization = Parametrization::new(integers(found.form()), integers(found.f()), numerators, ones);
     let answer = Answer::finite(run.system, counted.degree, parametrization, Guarantee::Proved);

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use zerodim_poly::{Field, Word};
+use zerodim_threads::map_all;
 
 use crate::chains::evaluation::{geometric, running_products};
 
@@ -26,7 +27,8 @@ impl<W: Word> Points<W> {
     /// Makes ready for `count` points, which the field must have.
     pub(super) fn prepare(&mut self, field: &Field<W>, count: usize) {
         if count > self.powers.len() {
-            self.powers = points(count).map(|point| geometric(field, W::ONE, point, count + 1)).collect();
+            let powers = |point: W| geometric(field, W::ONE, point, count + 1);
+            self.powers = map_all(points(count).collect(), 4 * count * count, powers);
         }
         self.interpolations.entry(count).or_insert_with(|| interpolation(field, count));
     }

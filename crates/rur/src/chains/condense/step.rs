@@ -41,7 +41,7 @@ pub(super) fn kernel<W: Word>(
     let vectors: Vec<&[W]> = places.iter().flat_map(|&(index, power)| coefficient(index, power)).collect();
     let factor = || {
         let mut echelon = Echelon::new(engine, places.len());
-        let unknown = vectors.iter().map(|own| own[cut + 1..chains].to_vec()).collect();
+        let unknown = map_all(vectors.clone(), places.len().pow(2) / 2, |own| own[cut + 1..chains].to_vec());
         echelon.extend(unknown).iter().all(|&is_independent| is_independent).then_some(echelon)
     };
 
