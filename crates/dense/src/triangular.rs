@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use zerodim_ff::Word;
-use zerodim_threads::{map_apart, thread_count, worth_threads};
+use zerodim_threads::{cuts, map_apart, thread_count, worth_threads};
 
 use crate::product::{product_nanoseconds, take_columns};
 use crate::{Engine, Update};
@@ -153,18 +153,15 @@ impl<W: Word> Engine<W> {
 
 /// Shares a triangular solve for the columns of `x` among threads.
 fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]]) + Sync) {
-    let rows: Vec<&mut [W]> = x.iter_mut().map(AsMut::as_mut).collect();
+    let mut rows: Vec<&mut [W]> = x.iter_mut().map(AsMut::as_mut).collect();
     let (height, width) = (rows.len(), rows.first().map_or(0, |row| row.len()));
     assert!(rows.iter().all(|row| row.len() == width), "the rows differ in length");
     let time = product_nanoseconds(height, height, width);
     // Each strip prepares the triangle again, so they are as few as will go round.
     let count = width.div_ceil(STRIP).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
-    let strips = column_strips(rows, width.div_ceil(count).max(1).next_multiple_of(SMALL / 2));
-    map_apart(strips, time, |mut strip| solve(&mut strip));
-}
-
-/// Cuts equally long rows into strips of `width` columns.
-fn column_strips<W>(mut rows: Vec<&mut [W]>, width: usize) -> Vec<Vec<&mut [W]>> {
-    let count = rows.first().map_or(0, |row| row.len()).div_ceil(width);
-    (0..count).map(|_| take_columns(&mut rows, width)).collect()
+    let strip = width.div_ceil(count).max(1).next_multiple_of(SMALL / 2);
+    let parts = cuts(width, strip, time).map(|part| (take_columns(&mut rows, part.len()), part)).collect();
+    map_apart(parts, time, |(mut rows, part)| {
+        part.step_by(strip).for_each(|_| solve(&mut take_columns(&mut rows, strip)));
+    });
 }

@@ -50,11 +50,11 @@ impl Moves {
     }
 
     fn apply<W: Word>(&self, rows: &mut [Vec<W>]) {
-        let mut entries = Vec::with_capacity(self.0.len());
-        for row in rows {
-            entries.extend(self.0.iter().map(|&(_, from)| row[from]));
-            self.0.iter().zip(entries.drain(..)).for_each(|(&(to, _), entry)| row[to] = entry);
-        }
+        let time = 3 * rows.len() * self.0.len();
+        map_all(rows.iter_mut().collect(), time, |row| {
+            let entries: Vec<W> = self.0.iter().map(|&(_, from)| row[from]).collect();
+            self.0.iter().zip(entries).for_each(|(&(to, _), entry)| row[to] = entry);
+        });
     }
 }
 

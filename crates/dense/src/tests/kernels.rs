@@ -2,7 +2,7 @@
 
 use zerodim_ff::Rng;
 
-use crate::{AtPoint, BAND, Band, Echelon, Engine, Field, Kernel, PolynomialMatrix, Run, Update, Word};
+use crate::{Aligned, AtPoint, BAND, Band, Echelon, Engine, Field, Kernel, PolynomialMatrix, Run, Update, Word};
 
 type Matrix<W> = Vec<Vec<W>>;
 
@@ -390,6 +390,39 @@ fn products_are_cut_for_any_number_of_threads() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             assert_eq!(pool.install(|| engine.product(&a, &b)), expected);
         }
+    }
+}
+
+#[test]
+fn triangular_solves_are_cut_for_any_number_of_threads() {
+    let (engine, rng) = (Engine::new(Field::<u32>::new(268435399).unwrap()), &mut Rng::new(1));
+    for (height, width) in [(33, 9001), (100, 1101), (300, 13), (9, 0)] {
+        let (mut upper, x) = (matrix(engine.field(), rng, height, height), matrix(engine.field(), rng, height, width));
+        for (index, row) in upper.iter_mut().enumerate() {
+            row[..index].fill(0);
+            row[index] = 1;
+        }
+        let product = naive_product(engine.field(), &upper, &x, width);
+        for threads in [1, 2, 3, 24] {
+            let (pool, mut solved) =
+                (rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), product.clone());
+            pool.install(|| engine.solve_left(&upper, &mut solved));
+            assert_eq!(solved, x);
+        }
+    }
+}
+
+#[test]
+fn zeros_are_aligned_and_clean_in_memory_that_was_used() {
+    for threads in [1, 3] {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            for length in [1, 1000, 3_000_001, 3_000_001, 2_000_003] {
+                let mut zeros = Aligned::<u32>::zeroed(length);
+                assert_eq!((zeros.len(), zeros.as_ptr() as usize % 64), (length, 0));
+                assert!(zeros.iter().all(|&word| word == 0));
+                zeros.fill(7);
+            }
+        });
     }
 }
 
