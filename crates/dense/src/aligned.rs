@@ -66,13 +66,18 @@ pub(crate) fn ample<T>(length: usize) -> usize {
     roomy.max(2 * length)
 }
 
-/// Fills `buffer` up to `length` with `value`. Much fresh memory is faulted in by all threads.
-pub fn lengthen<T: Clone + Send>(buffer: &mut Vec<T>, length: usize, value: T) {
-    let Some(count @ 1..) = length.checked_sub(buffer.len()) else { return };
+/// Prepares `buffer` to grow to `length`. Much fresh memory is faulted in by all threads.
+pub fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
     if buffer.capacity() < length {
-        buffer.reserve_exact(if buffer.is_empty() { count } else { ample::<T>(length) - buffer.len() });
+        buffer.reserve_exact(if buffer.is_empty() { length } else { ample::<T>(length) - buffer.len() });
     }
     take_huge_pages(buffer, buffer.len()..length);
+}
+
+/// The same, and fills it up with `value`.
+pub fn lengthen<T: Clone + Send>(buffer: &mut Vec<T>, length: usize, value: T) {
+    let Some(count @ 1..) = length.checked_sub(buffer.len()) else { return };
+    make_room(buffer, length);
     extend_with(buffer, count, value);
 }
 

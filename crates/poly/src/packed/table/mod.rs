@@ -4,6 +4,7 @@ mod ranking;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use zerodim_dense::make_room;
 use zerodim_threads::map_all;
 
 use super::Layout;
@@ -224,6 +225,7 @@ impl Table {
             }
         });
         let ids = self.index.number_all(&keys);
+        make_room(&mut self.degrees, self.index.count());
         let new = (self.degrees.len()..self.index.count()).map(|id| self.index.key(id as Id));
         self.degrees.extend(new.map(|words| words.iter().map(|&word| layout.degree(word)).sum::<u32>()));
         ids
