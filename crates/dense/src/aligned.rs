@@ -67,7 +67,7 @@ pub(crate) fn ample<T>(length: usize) -> usize {
 }
 
 /// Prepares `buffer` to grow to `length`. Much fresh memory is faulted in by all threads.
-pub fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
+pub fn reserve_pages<T>(buffer: &mut Vec<T>, length: usize) {
     if buffer.capacity() < length {
         buffer.reserve_exact(if buffer.is_empty() { length } else { ample::<T>(length) - buffer.len() });
     }
@@ -77,7 +77,7 @@ pub fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
 /// The same, and fills it up with `value`.
 pub fn lengthen<T: Clone + Send>(buffer: &mut Vec<T>, length: usize, value: T) {
     let Some(count @ 1..) = length.checked_sub(buffer.len()) else { return };
-    make_room(buffer, length);
+    reserve_pages(buffer, length);
     extend_with(buffer, count, value);
 }
 

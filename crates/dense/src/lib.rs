@@ -24,7 +24,7 @@ pub use product::Update;
 pub use zerodim_ff::{Field, Word};
 #[doc(hidden)]
 pub use {
-    aligned::{Aligned, lengthen, make_room},
+    aligned::{Aligned, lengthen, reserve_pages},
     band::{BAND, Band, Run},
     kernel::{prefetch_start, release},
     minors::{Halves, POINTS},

@@ -147,15 +147,20 @@ fn vector_operations<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     }
 }
 
+/// `square` with ones on its diagonal, and zeros below.
+fn unit_upper<W: Word>(mut square: Matrix<W>) -> Matrix<W> {
+    for (index, row) in square.iter_mut().enumerate() {
+        row[..index].fill(W::ZERO);
+        row[index] = W::ONE;
+    }
+    square
+}
+
 fn triangular_solves<W: Word>(engine: Engine<W>, rng: &mut Rng) {
     let field = engine.field();
     for n in [1, 5, 17, 70] {
         let (stored, x) = (matrix(field, rng, n, n), matrix(field, rng, n, n));
-        let mut upper = stored.clone();
-        for (index, row) in upper.iter_mut().enumerate() {
-            row[..index].fill(W::ZERO);
-            row[index] = W::ONE;
-        }
+        let upper = unit_upper(stored.clone());
         let (mut left, mut right) = (naive_product(field, &upper, &x, n), naive_product(field, &x, &upper, n));
         engine.solve_left(&stored, &mut left);
         engine.solve_right(&stored, &mut right);
@@ -397,11 +402,8 @@ fn products_are_cut_for_any_number_of_threads() {
 fn triangular_solves_are_cut_for_any_number_of_threads() {
     let (engine, rng) = (Engine::new(Field::<u32>::new(268435399).unwrap()), &mut Rng::new(1));
     for (height, width) in [(33, 9001), (100, 1101), (300, 13), (9, 0)] {
-        let (mut upper, x) = (matrix(engine.field(), rng, height, height), matrix(engine.field(), rng, height, width));
-        for (index, row) in upper.iter_mut().enumerate() {
-            row[..index].fill(0);
-            row[index] = 1;
-        }
+        let upper = unit_upper(matrix(engine.field(), rng, height, height));
+        let x = matrix(engine.field(), rng, height, width);
         let product = naive_product(engine.field(), &upper, &x, width);
         for threads in [1, 2, 3, 24] {
             let (pool, mut solved) =

@@ -28,7 +28,7 @@ impl Divisors {
         let (layout, mut variables, mut set_count) = (table.layout(), Vec::new(), 1);
         let mut lcm = vec![0; layout.words()];
         for &id in &monomials {
-            lcm.iter_mut().zip(table.words(id)).for_each(|(lcm, &word)| *lcm += layout.excess(word, *lcm));
+            lcm.iter_mut().zip(table.words(id)).for_each(|(lcm, &word)| *lcm = layout.lcm(word, *lcm));
         }
         for variable in 0..table.variable_count() {
             let largest = layout.exponent(&lcm, variable).min(CAP);

@@ -70,6 +70,12 @@ impl Layout {
         difference & (kept - (kept >> (self.bits - 1)))
     }
 
+    /// The greater of a and b in each field.
+    #[inline]
+    pub(super) fn lcm(self, a: u64, b: u64) -> u64 {
+        b + self.excess(a, b)
+    }
+
     /// For a word with at most one nonzero field, which is 1, all the bits of that field.
     #[inline]
     pub fn spread(self, word: u64) -> u64 {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use zerodim_dense::{make_room, prefetch_start, release};
+use zerodim_dense::{prefetch_start, release, reserve_pages};
 
 use super::columns::Columns;
 use super::index::Index;
@@ -105,7 +105,7 @@ impl Multiples {
     pub(super) fn number_all(&mut self, blocks: &[Block], products: impl Iterator<Item = (u32, Id)>) -> Vec<u32> {
         let keys: Vec<u64> = products.map(|(block, multiplier)| key(block, multiplier)).collect();
         let (numbers, mut end) = (self.index.number_all(&keys), self.room(self.list.len()));
-        make_room(&mut self.list, self.index.count());
+        reserve_pages(&mut self.list, self.index.count());
         self.list.extend((self.list.len()..self.index.count()).map(|number| {
             let key = self.index.key(number as u32)[0];
             let (block, multiplier) = ((key >> 32) as u32, key as Id);

@@ -4,7 +4,7 @@ mod ranking;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use zerodim_dense::make_room;
+use zerodim_dense::reserve_pages;
 use zerodim_threads::map_all;
 
 use super::Layout;
@@ -168,7 +168,7 @@ impl Table {
     pub fn lcms(&mut self, pairs: &[(Id, Id)]) -> Result<Vec<Id>, Stopped> {
         let may_not_fit = |&&(a, b): &&(Id, Id)| self.degree(a) + self.degree(b) > self.layout.max_degree();
         self.make_room(pairs.iter().filter(may_not_fit).map(|&(a, b)| self.lcm_degree(a, b)).max().unwrap_or(0))?;
-        Ok(self.combine(pairs, |layout, a, b| b + layout.excess(a, b)))
+        Ok(self.combine(pairs, Layout::lcm))
     }
 
     /// Gives the products of `multiplier` by `factors`, whose degrees are at most `degree`. Those not yet in the table,
@@ -225,7 +225,7 @@ impl Table {
             }
         });
         let ids = self.index.number_all(&keys);
-        make_room(&mut self.degrees, self.index.count());
+        reserve_pages(&mut self.degrees, self.index.count());
         let new = (self.degrees.len()..self.index.count()).map(|id| self.index.key(id as Id));
         self.degrees.extend(new.map(|words| words.iter().map(|&word| layout.degree(word)).sum::<u32>()));
         ids
