@@ -77,7 +77,10 @@ type Pattern = Vec<(usize, u64)>;
 fn pattern<W: Word>(row: &[W]) -> Pattern {
     let is_used = |chunk: &[W]| chunk.iter().fold(false, |is_used, &entry| is_used | (entry != W::ZERO));
     let bits = |chunk: &[W]| chunk.iter().rev().fold(0, |bits, &entry| bits << 1 | u64::from(entry != W::ZERO));
-    row.chunks(64).enumerate().filter(|own| is_used(own.1)).map(|(place, chunk)| (place, bits(chunk))).collect()
+    let used = row.chunks(64).enumerate().filter(|own| is_used(own.1));
+    let mut pattern = Vec::with_capacity(row.len().div_ceil(64));
+    pattern.extend(used.map(|(place, chunk)| (place, bits(chunk))));
+    pattern
 }
 
 impl Partition {

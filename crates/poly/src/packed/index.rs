@@ -49,7 +49,8 @@ impl Default for Index {
 impl Index {
     /// No keys yet, of `width` words, and room for `room` of them.
     pub(super) fn new(width: usize, room: usize) -> Self {
-        Self { width, count: 0, words: Vec::new(), slots: vec![Slot(UNKNOWN.into()); (4 * room).next_power_of_two()] }
+        let slots = vec![Slot(UNKNOWN.into()); (4 * room).next_power_of_two()];
+        Self { width, count: 0, words: Vec::with_capacity(room * width), slots }
     }
 
     pub(super) fn count(&self) -> usize {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use zerodim_dense::{prefetch_start, release, reserve_pages};
+use zerodim_threads::growing_list;
 
 use super::columns::Columns;
 use super::index::Index;
@@ -146,7 +147,7 @@ impl Multiples {
         let unmarked = |&(number, length): &(u32, u32)| {
             &self.last(number, length)[..(length - self.note_use(number, length)) as usize]
         };
-        let (unmarked, mut firsts): (Vec<&[u32]>, Vec<u32>) = (needs.iter().map(unmarked).collect(), Vec::new());
+        let (unmarked, mut firsts): (Vec<&[u32]>, Vec<u32>) = (needs.iter().map(unmarked).collect(), growing_list());
         for (index, targets) in unmarked.iter().enumerate() {
             prefetch_start(unmarked.get(index + AHEAD).copied().unwrap_or_default());
             self.columns.mark(targets, &mut firsts);

@@ -134,8 +134,8 @@ fn sort_out(blocks: &[Block], multiples: &Multiples, columns: &[u32]) -> (Vec<Pi
     let ends: Vec<usize> =
         rows.iter().map(|row| row.map_or(0, |row| multiples.list[row.multiple as usize].end)).collect();
     let (mut pivots, mut groups, mut free) =
-        (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()), Vec::new());
-    let (mut index, mut shared) = (Index::new(1, rows.len() / 2), Vec::new());
+        (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()));
+    let (mut index, mut shared) = (Index::new(1, rows.len() / 2), Vec::with_capacity(rows.len()));
     for ((&column, row), end) in columns.iter().zip(rows).zip(ends) {
         let Some(Row { element, multiple }) = row else {
             free.push(column);

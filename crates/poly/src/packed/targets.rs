@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use zerodim_dense::lengthen;
-use zerodim_threads::{map_all, thread_count};
+use zerodim_threads::{growing_list, map_all, thread_count};
 
 use super::index::UNKNOWN;
 use super::multiples::Multiple;
@@ -124,7 +124,7 @@ impl Search<'_> {
     /// the targets that are not columns.
     fn fill(&self, mut targets: &mut [u32], numbers: Range<usize>) -> (Vec<u32>, Vec<Miss>) {
         let Multiples { columns, list, uses, .. } = self.multiples;
-        let (mut firsts, mut misses, mut scratch) = (Vec::new(), Vec::new(), Scratch::default());
+        let (mut firsts, mut misses, mut scratch) = (growing_list(), growing_list(), Scratch::new());
         for (&multiple, used) in list[numbers.clone()].iter().zip(&uses[numbers]) {
             let (factors, Multiple { multiplier, end, .. }) = (&self.blocks[multiple.block as usize].support, multiple);
             let own = targets.split_off_mut(..factors.len()).unwrap_or_default();
@@ -208,7 +208,6 @@ impl Search<'_> {
 }
 
 /// Buffers that a task reuses from one multiple to the next.
-#[derive(Default)]
 struct Scratch {
     own_columns: Vec<u32>,
     missed: Vec<usize>,
@@ -216,6 +215,18 @@ struct Scratch {
     products: Vec<u32>,
     /// The places of the targets that are not columns, each with its monomial if the table has that.
     unnumbered: Vec<(usize, Id)>,
+}
+
+impl Scratch {
+    fn new() -> Self {
+        Self {
+            own_columns: growing_list(),
+            missed: growing_list(),
+            missed_factors: growing_list(),
+            products: growing_list(),
+            unnumbered: growing_list(),
+        }
+    }
 }
 
 #[cfg(test)]

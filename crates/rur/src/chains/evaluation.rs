@@ -46,7 +46,9 @@ pub(super) fn bordered_minors<W: Word>(engine: Engine<W>, rows: &[Vec<Vec<W>>], 
 }
 
 pub(super) fn geometric<W: Word>(field: &Field<W>, first: W, ratio: W, count: usize) -> Vec<W> {
-    std::iter::successors(Some(first), |&term| Some(field.mul(term, ratio))).take(count).collect()
+    let mut terms = Vec::with_capacity(count);
+    terms.extend(std::iter::successors(Some(first), |&term| Some(field.mul(term, ratio))).take(count));
+    terms
 }
 
 /// 1, then the products of the first factors.

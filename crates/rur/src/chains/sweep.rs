@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use zerodim_dense::{Engine, Update, even_step};
 use zerodim_poly::Word;
-use zerodim_threads::{cuts, map_all, map_apart};
+use zerodim_threads::{cuts, growing_list, map_all, map_apart};
 
 use crate::matrix::entry;
 
@@ -107,8 +107,9 @@ impl<W: Word> Substitution<'_, W> {
     ) {
         if let width @ 1.. = olds[0].len() {
             let targets = pieces.filter_map(|(row, entries)| entries.map(|own| (&mut row[start..start + width], own)));
-            let (mut targets, entries): (Vec<&mut [W]>, Vec<&[W]>) = targets.unzip();
-            self.engine.multiply(&mut targets, Update::Add, &entries, olds);
+            let mut lists: (Vec<&mut [W]>, Vec<&[W]>) = (growing_list(), growing_list());
+            lists.extend(targets);
+            self.engine.multiply(&mut lists.0, Update::Add, &lists.1, olds);
         }
     }
 }

@@ -38,7 +38,7 @@ pub(crate) fn write_list(
     let mut write = |buffers: &[String]| buffers.iter().try_for_each(|buffer| out.write_all(buffer.as_bytes()));
     let (mut ready, mut next) = (Vec::new(), Vec::new());
     for batch in pieces.chunks(PIECES_PER_THREAD * thread_count()) {
-        next.resize_with(batch.len(), String::new);
+        next.resize_with(batch.len(), || String::with_capacity(2 * PIECE_BYTES));
         join(usize::MAX, || write(&ready), || map_all(next.iter_mut().zip(batch).collect(), usize::MAX, fill)).0?;
         std::mem::swap(&mut ready, &mut next);
     }
