@@ -1,7 +1,7 @@
 //! Polynomials that share their monomials.
 
 use zerodim_ff::{Field, Word};
-use zerodim_threads::map_all;
+use zerodim_threads::{growing_list, map_all};
 
 use super::{Id, Table};
 
@@ -78,7 +78,7 @@ fn pattern<W: Word>(row: &[W]) -> Pattern {
     let is_used = |chunk: &[W]| chunk.iter().fold(false, |is_used, &entry| is_used | (entry != W::ZERO));
     let bits = |chunk: &[W]| chunk.iter().rev().fold(0, |bits, &entry| bits << 1 | u64::from(entry != W::ZERO));
     let used = row.chunks(64).enumerate().filter(|own| is_used(own.1));
-    let mut pattern = Vec::with_capacity(row.len().div_ceil(64));
+    let mut pattern = growing_list();
     pattern.extend(used.map(|(place, chunk)| (place, bits(chunk))));
     pattern
 }
