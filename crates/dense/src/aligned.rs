@@ -1,11 +1,12 @@
 //! Words that start on a cache line, so that no vector straddles two.
 
+use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut, Range};
 
 use zerodim_ff::Word;
 use zerodim_threads::{extend_with, worth_threads};
 
-use crate::kernel::{NEVER_KEPT_BYTES, take_huge_pages};
+use crate::kernel::{NEVER_KEPT_BYTES, addresses, take_huge_pages};
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
@@ -52,7 +53,7 @@ impl<W: Word> Aligned<W> {
     /// Writes to each page of some zeros. A fresh page that is read first faults twice, and the second fault stalls
     /// every thread.
     pub(crate) fn touch(&mut self, places: Range<usize>) {
-        take_huge_pages(&self.buffer, self.start + places.start..self.start + places.end);
+        take_huge_pages(addresses(&self.buffer), &mut self[places.clone()], || W::ZERO);
         let firsts = self[places].iter_mut().step_by(PAGE_BYTES / size_of::<W>());
         firsts.for_each(|word| *word = std::hint::black_box(W::ZERO));
     }
@@ -67,11 +68,12 @@ pub(crate) fn ample<T>(length: usize) -> usize {
 }
 
 /// Prepares `buffer` to grow to `length`. Much fresh memory is faulted in by all threads.
-pub fn reserve_pages<T>(buffer: &mut Vec<T>, length: usize) {
+pub fn reserve_pages<T: Send>(buffer: &mut Vec<T>, length: usize) {
     if buffer.capacity() < length {
         buffer.reserve_exact(if buffer.is_empty() { length } else { ample::<T>(length) - buffer.len() });
     }
-    take_huge_pages(buffer, buffer.len()..length);
+    let count = length.saturating_sub(buffer.len());
+    take_huge_pages(addresses(buffer), &mut buffer.spare_capacity_mut()[..count], MaybeUninit::zeroed);
 }
 
 /// The same, and fills it up with `value`.

@@ -27,7 +27,7 @@ pub(crate) use butterflies::NarrowJob;
 pub(crate) use loops::Job;
 use modulus::Modulus;
 pub use pages::release;
-pub(crate) use pages::{NEVER_KEPT_BYTES, take_huge_pages};
+pub(crate) use pages::{NEVER_KEPT_BYTES, addresses, take_huge_pages};
 pub(crate) use prefetch::prefetch;
 pub use prefetch::prefetch_start;
 pub(crate) use tile::{DEPTH, PANEL};
