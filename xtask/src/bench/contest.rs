@@ -39,15 +39,15 @@ struct Entry {
 }
 
 impl Contest<'_> {
-    pub(super) fn run(&self, runs: u32, revision: &str) -> Row {
+    pub(super) fn run(&self, runs: u32, threads: usize, revision: &str) -> Row {
         let entry = |(index, contender): (usize, Contender)| Entry {
             system: self.scratch.join(format!("{index}.ms")),
             result: self.scratch.join(format!("{index}.out")),
-            series: Series { label: contender.label.clone(), ..Series::default() },
+            series: Series { label: contender.label.clone(), threads: contender.threads, ..Series::default() },
             contender,
             hash: None,
         };
-        let mut entries: Vec<Entry> = self.suite.contenders().into_iter().enumerate().map(entry).collect();
+        let mut entries: Vec<Entry> = self.suite.contenders(threads).into_iter().enumerate().map(entry).collect();
         let outcome = self.alternate(&mut entries, runs).and_then(|()| self.check(&entries));
         let (degree, check) = outcome.map_or_else(|error| (None, Err(error.to_string())), |(d, how)| (d, Ok(how)));
         let series = entries.into_iter().map(|entry| entry.series);

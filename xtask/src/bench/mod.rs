@@ -40,6 +40,9 @@ pub(crate) struct Arguments {
     /// How often to run each program. The tables show medians
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// What the thread suites compare with one thread. They also run so many processes at once, each with its own memory
+    #[arg(long, default_value_t = 2, value_name = "N", value_parser = clap::value_parser!(u16).range(2..))]
+    threads: u16,
     /// Stop msolve after this long, and show the ratio as a lower bound
     #[arg(long, default_value_t = 900, value_name = "SECONDS")]
     cut_off: u64,
@@ -96,7 +99,7 @@ fn measure_all(arguments: &Arguments, target: &Path, out: &Path) -> Result<Repor
     for (suite, input) in &plan {
         eprintln!("{} {}", suite.name(), input.name);
         let contest = Contest { programs: &programs, suite: *suite, input, scratch: scratch.path() };
-        let row = contest.run(arguments.runs, &revision);
+        let row = contest.run(arguments.runs, arguments.threads.into(), &revision);
         if let Err(failure) = &row.check {
             eprintln!("  FAILED: {failure}");
         }

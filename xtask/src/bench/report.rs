@@ -37,6 +37,7 @@ pub(super) struct Row {
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Series {
     pub(super) label: String,
+    pub(super) threads: usize,
     pub(super) runs: Vec<Measurement>,
     pub(super) failure: Option<String>,
     /// The seconds of each stage in the last run.

@@ -32,7 +32,7 @@ pub(super) enum Suite {
     Primes,
     /// Each instruction set
     Kernels,
-    /// One thread, two threads, and two processes at once
+    /// One thread, several threads, and as many processes at once
     Threads,
     /// The same for reduced bases
     BasisThreads,
@@ -142,8 +142,8 @@ impl Suite {
         matches!(self, Self::Threads | Self::BasisThreads | Self::RationalThreads)
     }
 
-    /// The first is always zerodim.
-    pub(super) fn contenders(self) -> Vec<Contender> {
+    /// The first is always zerodim. Suites that compare threads set one against so many `threads`.
+    pub(super) fn contenders(self, threads: usize) -> Vec<Contender> {
         let prime = if self.is_rational() { 0 } else { PRIME };
         let ours = |label: &str| Contender {
             label: label.into(),
@@ -167,8 +167,8 @@ impl Suite {
             }
             _ if self.compares_threads() => vec![
                 ours("one thread"),
-                Contender { threads: 2, ..ours("two threads") },
-                Contender { copies: 2, ..ours("two processes at once") },
+                Contender { threads, ..ours(&format!("{threads} threads")) },
+                Contender { copies: threads, ..ours(&format!("{threads} processes at once")) },
             ],
             _ => vec![ours(OURS), msolve],
         }

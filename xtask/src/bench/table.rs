@@ -87,18 +87,19 @@ fn variant_lines(row: &Row) -> Vec<Line> {
     if row.series.is_empty() { vec![line(None)] } else { row.series.iter().map(Some).map(line).collect() }
 }
 
-/// Two processes at once show how much the machine's cores slow each other.
+/// Several processes at once show how much the machine's cores slow each other.
 fn thread_line(row: &Row) -> Line {
-    let [one, two, pair] = [0, 1, 2].map(|index| row.series.get(index));
-    let speedup = |slow: Option<&Series>| Some(slow?.over(two?)?.to_string());
+    let [one, all, apart] = [0, 1, 2].map(|index| row.series.get(index));
+    let speedup = |slow: Option<&Series>| Some(slow?.over(all?)?.to_string());
     vec![
         ("system", Some(row.system.clone())),
-        ("one thread", one.and_then(time)),
-        ("two threads", two.and_then(time)),
-        ("two processes at once", pair.and_then(time)),
+        ("threads", all.map(|all| all.threads.to_string())),
+        ("on one", one.and_then(time)),
+        ("on all", all.and_then(time)),
+        ("as many processes at once", apart.and_then(time)),
         ("speed-up", speedup(one)),
-        ("over two processes", speedup(pair)),
-        ("MB on two threads", two.and_then(megabytes)),
+        ("over the processes", speedup(apart)),
+        ("MB on all", all.and_then(megabytes)),
         checked(row),
     ]
 }
@@ -152,16 +153,18 @@ mod tests {
     use super::*;
 
     fn series(label: &str, seconds: f64, cut_off: bool) -> serde_json::Value {
-        json!({"label": label, "runs": [{"seconds": seconds, "cut_off": cut_off}], "stages": {}, "sizes": {}})
+        let runs = json!([{"seconds": seconds, "cut_off": cut_off}]);
+        json!({"label": label, "threads": 1, "runs": runs, "stages": {}, "sizes": {}})
     }
 
     #[test]
-    fn two_threads_are_compared_with_one_and_with_two_processes() {
-        let series = [series("one", 3.0, false), series("two", 2.0, false), series("pair", 3.6, false)];
+    fn threads_are_compared_with_one_and_with_as_many_processes() {
+        let mut series = [series("one", 3.0, false), series("all", 2.0, false), series("apart", 3.6, false)];
+        series[1]["threads"] = json!(8);
         let row =
             json!({"suite": "threads", "system": "s", "revision": "r", "check": {"Ok": "formula"}, "series": series});
         let text = markdown(&serde_json::from_value(json!({"cpu": "c", "cores": 2, "rows": [row]})).unwrap());
-        assert!(text.replace(' ', "").contains("|3.00|2.00|3.60|1.50×|1.80×|"), "{text}");
+        assert!(text.replace(' ', "").contains("|s|8|3.00|2.00|3.60|1.50×|1.80×|"), "{text}");
     }
 
     #[test]
