@@ -5,6 +5,7 @@ use std::ops::Range;
 use zerodim_ff::Word;
 use zerodim_threads::{cuts, map_apart, thread_count, worth_threads};
 
+use crate::echelon::is_zero;
 use crate::product::{product_nanoseconds, take_columns};
 use crate::{Engine, Update};
 
@@ -20,19 +21,23 @@ impl<W: Word> Engine<W> {
     /// Unless the rows of `x` have one length, and `upper` has at least as many rows and columns as `x` has rows.
     pub fn solve_left<U: AsRef<[W]>, X: AsMut<[W]>>(&self, upper: &[U], x: &mut [X]) {
         let upper: Vec<&[W]> = upper[..x.len()].iter().map(AsRef::as_ref).collect();
-        in_strips(x, |strip| self.solve_rows(&upper, 0, strip));
+        in_strips(x, strip_width(upper.first().map(|row| &row[..upper.len()])), |strip| {
+            self.solve_rows(&upper, 0, strip)
+        });
     }
 
     /// Replaces `x` with L⁻¹ · `x`, for a factor that is `packed` as in [`crate::Echelon`].
     pub(crate) fn solve_lower(&self, packed: &[Vec<W>], x: &mut [&mut [W]]) {
         let packed: Vec<&[W]> = packed.iter().map(Vec::as_slice).collect();
-        in_strips(x, |strip| self.solve_lower_rows(&packed, 0, strip));
+        in_strips(x, strip_width(packed.last().map(|row| &row[..packed.len()])), |strip| {
+            self.solve_lower_rows(&packed, 0, strip)
+        });
     }
 
     /// Replaces `x` with (L · U)⁻¹ · `x`, for factors that are `packed` as in [`crate::Echelon`].
     pub(crate) fn solve_factored(&self, packed: &[Vec<W>], x: &mut [Vec<W>]) {
         let packed: Vec<&[W]> = packed.iter().map(Vec::as_slice).collect();
-        in_strips(x, |strip| {
+        in_strips(x, STRIP, |strip| {
             self.solve_lower_rows(&packed, 0, strip);
             self.solve_rows(&packed, 0, strip);
         });
@@ -114,11 +119,10 @@ impl<W: Word> Engine<W> {
     /// Subtracts `a · b`. Where `a` starts sparse, as part of a block diagonal matrix does, its rows and columns of zeros
     /// are left out.
     fn subtract_product(&self, c: Vec<&mut [W]>, a: &[&[W]], b: &[&[W]]) {
-        let weight = |row: &[W]| row.iter().filter(|&&entry| entry != W::ZERO).count();
-        if a.first().is_none_or(|row| 4 * weight(row) >= row.len()) {
+        if !a.first().is_some_and(|row| is_sparse(row)) {
             return self.multiply_slices(c, Update::Subtract, a, b);
         }
-        let (c, a): (Vec<&mut [W]>, Vec<&[W]>) = c.into_iter().zip(a).filter(|own| weight(own.1) > 0).unzip();
+        let (c, a): (Vec<&mut [W]>, Vec<&[W]>) = c.into_iter().zip(a).filter(|own| !is_zero(own.1)).unzip();
         let used: Vec<usize> = (0..b.len()).filter(|&column| a.iter().any(|row| row[column] != W::ZERO)).collect();
         let a: Vec<Vec<W>> = a.iter().map(|row| used.iter().map(|&column| row[column]).collect()).collect();
         let (a, b): (Vec<&[W]>, Vec<&[W]>) =
@@ -151,14 +155,23 @@ impl<W: Word> Engine<W> {
     }
 }
 
-/// Shares a triangular solve for the columns of `x` among threads.
-fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], solve: impl Fn(&mut [&mut [W]]) + Sync) {
+fn is_sparse<W: Word>(row: &[W]) -> bool {
+    4 * row.iter().filter(|&&entry| entry != W::ZERO).count() < row.len()
+}
+
+/// Each strip searches a sparse triangle for its entries again, and uses few rows at a time.
+fn strip_width<W: Word>(longest_row: Option<&[W]>) -> usize {
+    if longest_row.is_some_and(is_sparse) { 8 * STRIP } else { STRIP }
+}
+
+/// Shares a triangular solve for the columns of `x` among threads, in strips of about `widest` or less.
+fn in_strips<W: Word>(x: &mut [impl AsMut<[W]>], widest: usize, solve: impl Fn(&mut [&mut [W]]) + Sync) {
     let mut rows: Vec<&mut [W]> = x.iter_mut().map(AsMut::as_mut).collect();
     let (height, width) = (rows.len(), rows.first().map_or(0, |row| row.len()));
     assert!(rows.iter().all(|row| row.len() == width), "the rows differ in length");
     let time = product_nanoseconds(height, height, width);
     // Each strip prepares the triangle again, so they are as few as will go round.
-    let count = width.div_ceil(STRIP).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
+    let count = width.div_ceil(widest).max(1).next_multiple_of(if worth_threads(time) { thread_count() } else { 1 });
     let strip = width.div_ceil(count).max(1).next_multiple_of(SMALL / 2);
     let parts = cuts(width, strip, time).map(|part| (take_columns(&mut rows, part.len()), part)).collect();
     map_apart(parts, time, |(mut rows, part)| {

@@ -218,6 +218,6 @@ fn swap_all<W: Word>(rows: &mut [Vec<W>], swaps: &[Swap]) {
     }
 }
 
-fn is_zero<W: Word>(entries: &[W]) -> bool {
+pub(crate) fn is_zero<W: Word>(entries: &[W]) -> bool {
     entries.chunks(64).all(|chunk| chunk.iter().fold(true, |all, &entry| all & (entry == W::ZERO)))
 }

@@ -401,8 +401,11 @@ fn products_are_cut_for_any_number_of_threads() {
 #[test]
 fn triangular_solves_are_cut_for_any_number_of_threads() {
     let (engine, rng) = (Engine::new(Field::<u32>::new(268435399).unwrap()), &mut Rng::new(1));
-    for (height, width) in [(33, 9001), (100, 1101), (300, 13), (9, 0)] {
-        let upper = unit_upper(matrix(engine.field(), rng, height, height));
+    // A sparse triangle has wider strips.
+    for (height, width, spacing) in [(33, 9001, 1), (100, 1101, 1), (300, 13, 1), (9, 0, 1), (70, 4500, 9)] {
+        let mut upper = matrix(engine.field(), rng, height, height);
+        upper.iter_mut().flatten().filter(|_| rng.below(spacing) > 0).for_each(|entry| *entry = 0);
+        let upper = unit_upper(upper);
         let x = matrix(engine.field(), rng, height, width);
         let product = naive_product(engine.field(), &upper, &x, width);
         for threads in [1, 2, 3, 24] {
