@@ -15,8 +15,11 @@ use crate::{Control, Stopped};
 
 /// Fewer products than this cost less than the search for a multiple to derive them from.
 const FEW_PRODUCTS: usize = 12;
-/// About what finding one product takes.
+/// About what finding one product takes, and starting on a multiple.
 const PRODUCT_NANOSECONDS: usize = 6;
+const MULTIPLE_NANOSECONDS: usize = 200;
+/// Fewer products do not repay the lists of a task.
+const LEAST_TASK: usize = 256;
 /// The fewest products in a batch, and the most for each of several threads.
 const BATCH: (usize, usize) = (1 << 10, 1 << 18);
 const TASKS_PER_THREAD: usize = 16;
@@ -52,7 +55,7 @@ impl Multiples {
         while self.complete < self.list.len() {
             control.allow("the Gröbner basis", self.bytes() + table.bytes())?;
             let (start, known) = (self.room(self.complete), self.columns.count());
-            let parts = self.next_batch(most, most / tasks);
+            let parts = self.next_batch(most, LEAST_TASK.max(most / tasks));
             let misses = self.look_up(table, blocks, parts);
             self.settle(table, &misses)?;
             // A batch does not see the columns that it adds itself, so it is only large where few are missed twice.
@@ -91,7 +94,8 @@ impl Multiples {
             lengthen(&mut all, length, 0);
         }
         let (known, mut rest) = all[..self.room(count)].split_at_mut(self.room(self.complete));
-        let (search, time) = (Search { multiples: self, table, blocks, known }, PRODUCT_NANOSECONDS * rest.len());
+        let search = Search { multiples: self, table, blocks, known };
+        let time = PRODUCT_NANOSECONDS * rest.len() + MULTIPLE_NANOSECONDS * (count - self.complete);
         let cut = |part: Range<usize>| {
             (rest.split_off_mut(..self.room(part.end) - self.room(part.start)).unwrap_or_default(), part)
         };
