@@ -117,7 +117,7 @@ impl Partition {
         let first = |own: &Pattern| own.first().map_or(u32::MAX, |word| 64 * word.0 as u32 + word.1.trailing_zeros());
         let firsts: Vec<u32> = patterns.iter().map(|own| first(&own.0)).collect();
         let time = drafts.len() * rows.first().map_or(0, Vec::len) / 4;
-        Self { parts: map_all(drafts.iter().collect(), time, |draft| draft.finish(&firsts)) }
+        Self { parts: map_all(drafts, time, |draft| draft.finish(&firsts)) }
     }
 
     /// The blocks, given each row's leading monomial and each column's monomial, which decrease.
@@ -181,7 +181,7 @@ impl Draft {
     }
 
     /// `firsts` has each row's first nonzero column.
-    fn finish(&self, firsts: &[u32]) -> Part {
+    fn finish(self, firsts: &[u32]) -> Part {
         let columns = members(&self.columns);
         // A later row has a smaller leading monomial, so its columns are below this row's leading monomial too.
         let mut first = u32::MAX;
@@ -191,6 +191,6 @@ impl Draft {
         });
         let mut lengths: Vec<u32> = lengths.collect();
         lengths.reverse();
-        Part { rows: self.rows.clone(), columns, lengths }
+        Part { rows: self.rows, columns, lengths }
     }
 }
