@@ -57,8 +57,8 @@ fn take<T: Send>(buffer: &Range<usize>, pages: Vec<(usize, Option<&mut T>)>, bla
         .flat_map(|(page, mut item)| (page..page + HUGE_PAGE_BYTES).step_by(step).map(move |part| (part, item.take())));
     zerodim_threads::map_all(parts.collect(), usize::MAX, |(part, item)| {
         let start = Instant::now();
-        // While advice clears a huge page, no thread can change any mapping. A write locks only this one, and leaves the advice
-        // work only if it got an ordinary page.
+        // Advice would lock every mapping while a huge page is cleared, and a write locks only this one. The advice is
+        // for when the write gets an ordinary page.
         item.into_iter().for_each(|item| *item = blank());
         advise(part..part + step, libc::MADV_POPULATE_WRITE);
         if !were_slow && start.elapsed() > TOO_SLOW && !ARE_SLOW.swap(true, Ordering::Relaxed) {
