@@ -133,6 +133,6 @@ impl<W: Word> Parametrization<W> {
         let known = self.inverse_derivative.clone().filter(|inverse| residues.mul(inverse, &derivative) == [W::ONE]);
         let inverse = known.or_else(|| residues.inverse(&derivative))?;
         let time = Residues::<W>::NANOSECONDS * self.count() * self.numerators.len();
-        Some(map_all(self.numerators.iter().collect(), time, |numerator| residues.mul(numerator, &inverse)))
+        Some(map_all(self.numerators.iter().map(Vec::as_slice).collect(), time, residues.times(&inverse)))
     }
 }

@@ -137,6 +137,16 @@ impl<W: Word> Residues<W> {
         self.reduce(&self.ring.mul(a, b))
     }
 
+    /// Multiplies residues by the residue b. From the second product on, that takes half the time of [`Self::mul`].
+    #[doc(hidden)]
+    pub fn times<'a>(&'a self, b: &'a [W]) -> impl Fn(&[W]) -> Vec<W> + Sync + 'a {
+        let prepared = match &self.method {
+            Method::Plain(_) => None,
+            Method::Transforms(barrett) => Some((barrett, barrett.multiplier(b))),
+        };
+        move |a| prepared.as_ref().map_or_else(|| self.mul(a, b), |(barrett, b)| barrett.mul(a, b))
+    }
+
     /// a to the power `exponent`.
     pub fn pow(&self, a: &[W], exponent: u64) -> Vec<W> {
         self.reduce(&power(a, exponent, |a, b| self.mul(a, b)))

@@ -97,7 +97,8 @@ impl<W: Word> Cofactors<W> {
     pub(super) fn express(&self, residues: &Residues<W>, factor: &[W]) -> Vec<Vec<W>> {
         let scale = residues.mul(&residues.reduce(&self.inverse), factor);
         let time = Residues::<W>::NANOSECONDS * self.inverse.len() * self.images.len();
-        map_all(self.images.iter().collect(), time, |image| residues.mul(&residues.reduce(image), &scale))
+        let times_scale = residues.times(&scale);
+        map_all(self.images.iter().collect(), time, |image| times_scale(&residues.reduce(image)))
     }
 }
 
