@@ -28,6 +28,8 @@ fn arithmetic<W: Word>(p: u64) {
 
         let residues = ring.modulo(&b);
         assert_eq!(residues.reduce(&ring.add(&product, &rest)), rest);
+        let residue = residues.reduce(&a);
+        assert_eq!(residues.times(&rest)(&residue), ring.div_rem(&naive_product(&field, &residue, &rest), &b).1);
         // Nothing divides both a · b + 1 and b.
         let unit = ring.add(&product, &[W::ONE]);
         assert_eq!(ring.gcd(&ring.mul(&unit, &b), &ring.mul(&b, &b)), ring.monic(&b));

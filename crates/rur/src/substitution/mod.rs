@@ -166,3 +166,6 @@ impl<W: Word> Evaluator<'_, W> {
         self.control.proceed()
     }
 }
+
+#[cfg(test)]
+mod tests;
