@@ -178,6 +178,11 @@ impl<'a> Parser<'a> {
     }
 
     fn exponent(&mut self) -> Result<Integer, Error> {
+        // Most are a few digits, which need no fraction.
+        if let Ok(size) = self.lexer.token().parse::<u32>() {
+            self.lexer.advance();
+            return Ok(size.into());
+        }
         let negative = self.signs();
         let offset = self.lexer.start;
         // An exponent is an integer, whatever the field.
