@@ -30,7 +30,7 @@ pub(crate) struct Selection {
     hilbert: Option<Hilbert>,
     /// The degree of the last matrix.
     degree: Option<u32>,
-    /// The degree from which the last fall was, if it was by more than a quarter.
+    /// The degree from which the last fall was, if it was by more than a quarter and every matrix since gave something.
     deep_fall: Option<u32>,
     /// How many elements the last two matrices gave, and how many of the last were below their matrix's degree.
     yields: [usize; 2],
@@ -93,6 +93,7 @@ impl Selection {
         self.yields = [self.yields[1], new.len()];
         self.fallen = new.iter().filter(|own| Some(table.degree(own.lead)) < self.degree).count();
         self.hilbert = self.hilbert.take().and_then(|hilbert| hilbert.absorb(table, new));
+        self.deep_fall = self.deep_fall.filter(|_| !new.is_empty());
         let degrees = new.last().map(|lowest| table.degree(lowest.lead)).zip(self.degree);
         if let Some((lowest, degree)) = degrees.filter(|(lowest, degree)| lowest < degree) {
             self.deep_fall = (degree - lowest > degree / 4).then_some(degree);
