@@ -5,8 +5,10 @@
 //! throughout. The forms are the search's own, from its second choice on, and the result is taken back to the last variable
 //! if that separates, so the answer is that of the plain route.
 
+use std::collections::HashSet;
+
 use zerodim_ff::{Field, Word};
-use zerodim_poly::{Basis, Order, Polynomials, Stopped};
+use zerodim_poly::{Basis, Monomial, Order, Polynomials, Stopped};
 use zerodim_rur::{Forms, Parametrization, Quotient, Tried};
 
 use super::{Counted, Found, twins};
@@ -30,7 +32,7 @@ const MOST_TERMS_FOR_A_SOLUTION: f64 = 8.0;
 const LEAST_PRIME: u64 = 100;
 
 pub(super) enum Trial<W> {
-    /// The basis of the system itself, which turned out to be easy.
+    /// The basis of the system itself.
     Easy(Basis<W>),
     Solved(Found<W>),
     Undecided,
@@ -62,6 +64,22 @@ fn may_gain<W>(system: &Polynomials<W>) -> bool {
         && (0..count).any(|index| degree(index) > 1 && has_last(index))
 }
 
+/// Whether the last variable and another can replace each other in any term, and give a term of the same equation. The
+/// equations are then dense in those two, as bilinear ones are in each of their groups, and the last is as good as a form.
+fn is_last_in_a_group<W>(system: &Polynomials<W>) -> bool {
+    let last = system.variable_count() - 1;
+    let supports: Vec<HashSet<&Monomial>> =
+        (0..system.len()).map(|index| system.terms(index).map(|term| term.0).collect()).collect();
+    let can_replace = |old: usize, new: usize| {
+        let replaced = |monomial: &Monomial| {
+            let rest = monomial.powers().map(|(variable, exponent)| (variable, exponent - u32::from(variable == old)));
+            Monomial::from_powers(rest.chain([(new, 1)])).unwrap_or_default()
+        };
+        supports.iter().all(|all| all.iter().all(|own| own.exponent(old) == 0 || all.contains(&replaced(own))))
+    };
+    (0..last).any(|other| can_replace(last, other) && can_replace(other, last))
+}
+
 /// How many monomials have at most this degree.
 fn monomial_count(variables: usize, degree: u32) -> f64 {
     (1..=variables).fold(1.0, |all, step| all * (f64::from(degree) + step as f64) / step as f64)
@@ -90,9 +108,9 @@ impl<'a, W: Word> Route<'a, W> {
         applies.then_some(Self { run, field, system, goal, exact })
     }
 
-    /// Solves the system, unless its own basis is easy.
+    /// Solves the system, unless its own basis is easy, or no harder than this route's.
     pub(super) fn begin(&self) -> Result<Trial<W>, Error> {
-        if let Some(basis) = self.basis(self.system, Some(EASY_BYTES))? {
+        if let Some(basis) = self.basis(self.system, (!is_last_in_a_group(self.system)).then_some(EASY_BYTES))? {
             return Ok(Trial::Easy(basis));
         }
         let found = self.solve(None, Last { values: usize::MAX, twins: self.twins() })?;
@@ -196,6 +214,19 @@ mod tests {
         };
         assert!(gains([9, 10, 11]) && gains([1, 40, 40]));
         assert!(!gains([100, 3, 3]) && !gains([2, 2, 400]));
+    }
+
+    #[test]
+    fn the_last_variable_is_in_a_group_only_where_every_equation_is_dense_in_it() {
+        for (equations, expected) in [
+            ("(x + 1)*(y + 2*z + 3), x^2 + (y - z)^2, x*(y + z) - 1", true),
+            ("(x + z)^3 - y, y^5 - 1, y*(x - z)", true),
+            ("(x + 1)*(y + 2*z + 3), x^2 + y^2 - z^2, x*(y + z) - 1", false),
+            ("x*y + x*z, x^2 + y + z, x*y - 1", false),
+        ] {
+            let system = System::parse(&format!("x, y, z\n65521\n{equations}")).unwrap();
+            assert_eq!(is_last_in_a_group(system.polynomials()), expected, "{equations}");
+        }
     }
 
     /// The answer of this route, which must be that of the plain one.
