@@ -297,3 +297,20 @@ fn hundreds_of_variables() {
     assert_eq!(basis.polynomials(), Polynomials::new(count, expected));
     assert_eq!(basis.dimension(&Control::default()), Ok(Some(1)));
 }
+
+#[test]
+fn a_lexicographic_basis_of_high_degree_survives_its_falls() {
+    // On the way to the degrevlex basis, the last input is taken early, and the stale pairs several degrees at a time.
+    let (field, rng) = (Field::<u32>::new(65521).unwrap(), &mut Rng::new(2));
+    for degree in [17, 30] {
+        let power = |variable: usize, exponent: u32| Monomial::from_powers([(variable, exponent)]).unwrap();
+        let element = |lead: Monomial| -> Polynomial<u32> {
+            let tail = (0..degree).rev().map(|exponent| (power(2, exponent), 1 + rng.below(65520) as u32));
+            [(lead, 1)].into_iter().chain(tail).collect()
+        };
+        let system = Polynomials::new(3, [power(2, degree), power(1, 1), power(0, 1)].map(element));
+        for exact in [false, true] {
+            assert_eq!(groebner_basis(field, &system, &options(Order::Lex, exact)).unwrap().polynomials(), system);
+        }
+    }
+}
