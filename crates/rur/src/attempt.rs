@@ -9,6 +9,7 @@ use crate::chains::{Chains, Merged, Rest};
 use crate::gauss::Gauss;
 use crate::matrix::{Matrix, entry};
 use crate::separation::{Coordinate, Reading};
+use crate::sparse::{Cyclic, Sparse};
 use crate::{Error, Method, Parametrization, Quotient, Stage};
 
 /// Before it is known whether the ideal is radical, powers of the variables are tracked in case it is not: up to this many
@@ -136,6 +137,9 @@ impl<W: Word> Quotient<'_, W> {
         if self.options.method == Method::Gauss {
             return self.attempt_by_gauss(form, matrix, effort, &mut powers);
         }
+        if let Some(found) = self.attempt_sparsely(form, &matrix, &powers)? {
+            return Ok(Outcome::Separates(found));
+        }
         // Vectors cannot join the changes of basis later, so too few powers mean starting again.
         let mut wanted = self.record.powers.load(Ordering::Relaxed);
         loop {
@@ -174,6 +178,22 @@ impl<W: Word> Quotient<'_, W> {
             }
             matrix = self.matrix(form)?;
         }
+    }
+
+    /// `None` unless the matrix is very sparse, and the powers of the form are shown to span the quotient.
+    fn attempt_sparsely(
+        &self,
+        form: &[W],
+        matrix: &Matrix<W>,
+        powers: &Powers<W>,
+    ) -> Result<Option<Parametrization<W>>, Stopped> {
+        let Some(sparse) = Sparse::if_it_pays(matrix) else { return Ok(None) };
+        let found =
+            self.options.timed(Stage::Elimination, || sparse.solve(&powers.vectors[0], &self.options.control))?;
+        Ok(found.map(|Cyclic { characteristic, f, inverse_derivative, numerators }| {
+            let found = self.assemble(form, f, &powers.variables, numerators);
+            found.with_inverse_derivative(Some(&inverse_derivative)).with_characteristic(Some(characteristic))
+        }))
     }
 
     /// The quotient over the roots where some coordinate is not known, with `count` powers of each variable. `None`

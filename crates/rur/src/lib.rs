@@ -17,6 +17,7 @@ mod search;
 mod separation;
 mod sieve;
 mod small_form;
+mod sparse;
 mod staircase;
 mod substitution;
 mod traces;
