@@ -2,6 +2,7 @@
 
 mod attempt;
 mod chains;
+mod elimination;
 mod fglm;
 mod forms;
 mod gauss;

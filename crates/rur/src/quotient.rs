@@ -1,6 +1,6 @@
 //! The quotient by a zero-dimensional ideal, and its multiplication matrices.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -16,7 +16,7 @@ use crate::{Error, Method, Options, Stage};
 
 /// The quotient of a polynomial ring by a zero-dimensional ideal, given by its reduced basis in any order.
 pub struct Quotient<'a, W> {
-    basis: &'a Basis<W>,
+    pub(crate) basis: &'a Basis<W>,
     pub(crate) options: &'a Options,
     pub(crate) record: Arc<Record>,
 }
@@ -98,7 +98,8 @@ impl<'a, W: Word> Quotient<'a, W> {
         // Rounding up bounds the number of matrices that are built.
         let length =
             factors.iter().map(|factor| factor.1.len()).max().unwrap_or(0).next_power_of_two().min(self.degree());
-        let products = self.products(factors.iter().map(|factor| factor.0).collect(), (0..length as u32).collect())?;
+        let variables: BTreeSet<usize> = factors.iter().map(|factor| factor.0).collect();
+        let products = self.products(variables.into_iter().collect(), (0..length as u32).collect())?;
         products.evaluate(self.basis, &self.options.control, factors.len(), |index| {
             let (variable, vector) = factors[index];
             vector.iter().zip(0..).map(move |(&coefficient, slot)| (coefficient, variable, slot))

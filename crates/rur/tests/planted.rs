@@ -306,6 +306,24 @@ fn bases_that_cannot_be_parametrized_are_named() {
 }
 
 #[test]
+fn elimination_gives_the_basis_of_the_projected_points() {
+    for (prime, count) in [(2, 4), (5, 12), (65521, 1), (65521, 30), (2147483647, 150)] {
+        let (field, rng) = (Field::<u32>::new(prime).unwrap(), &mut Rng::new(prime + count));
+        let points = plant(&field, rng, 4, count, 1);
+        let basis = Basis::from_reduced(field, Order::DegRevLex, &vanishing(&field, &points, 4, Order::DegRevLex));
+        let (basis, options) = (basis.unwrap(), Options::default());
+        for (first, order) in [(1, Order::DegRevLex), (1, Order::DegLex), (2, Order::DegRevLex), (3, Order::DegLex)] {
+            let projected: Points<u32> = points.keys().map(|x| (x[first..].to_vec(), vec![1; 4 - first])).collect();
+            let expected = vanishing(&field, &projected, 4 - first, order);
+            let moved = |own: &Monomial| Monomial::from_powers(own.powers().map(|(v, e)| (first + v, e))).unwrap();
+            let terms = |index: usize| expected.terms(index).map(|(monomial, &c)| (moved(monomial), c));
+            let found = Quotient::new(&basis, &options).unwrap().eliminate(first, order).unwrap();
+            assert_eq!(found.polynomials(), Polynomials::new(4, (0..expected.len()).map(terms)));
+        }
+    }
+}
+
+#[test]
 fn the_substitution_agrees_with_evaluation_at_the_points() {
     let (field, mut rng) = (Field::<u32>::new(268435399).unwrap(), Rng::new(8));
     for round in 0..60 {

@@ -1,7 +1,7 @@
 //! The route to a Gröbner basis in the order that was asked for.
 
 use zerodim_ff::Word;
-use zerodim_poly::{Basis, Order, Polynomials};
+use zerodim_poly::{Basis, Monomial, Order, Polynomials};
 use zerodim_rur::Quotient;
 
 use crate::run::Run;
@@ -34,6 +34,15 @@ impl Route {
             _ => (Order::Block(eliminated), order),
         };
         let mut route = Self { first, last, eliminated };
+        // FGLM can eliminate from finitely many solutions, which take as many equations as variables.
+        let is_graded = matches!(order, Order::DegRevLex | Order::DegLex);
+        if eliminated > 0 && is_graded && run.system.polynomials().len() >= count {
+            let (basis, rest) = run.timed(Stage::Basis, || f4(Order::DegRevLex))?;
+            let suits = |quotient: Quotient<'_, W>| quotient.suits_elimination(eliminated);
+            if route.is_solved_for(&basis) || Quotient::new(&basis, &run.quiet_rur_options()).is_ok_and(suits) {
+                return Ok((Self { first: Order::DegRevLex, ..route }, basis, rest));
+            }
+        }
         let mut result = run.timed(Stage::Basis, || f4(first))?;
         // FGLM reaches the lexicographic order far sooner than F4, where it applies.
         if order == Order::Lex && Quotient::new(&result.0, &run.quiet_rur_options()).is_err() {
@@ -41,6 +50,12 @@ impl Route {
             result = run.timed(Stage::Basis, || f4(order))?;
         }
         Ok((route, result.0, result.1))
+    }
+
+    /// Whether each variable to eliminate leads an element, and so occurs in no other.
+    fn is_solved_for<W: Word>(&self, basis: &Basis<W>) -> bool {
+        let leads: Vec<Monomial> = basis.leading_monomials();
+        (0..self.eliminated).all(|variable| leads.contains(&Monomial::variable(variable)))
     }
 
     /// From the basis of the run to the result. `None` if the basis is not of the kind that the route was chosen for.
@@ -52,10 +67,13 @@ impl Route {
     ) -> Result<Option<Basis<W>>, Error> {
         let (options, field) = (run.quiet_rur_options(), *basis.field());
         let basis = match (self.first, self.last) {
-            (Order::DegRevLex, Order::Lex) => match Quotient::new(&basis, &options) {
-                Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => return Ok(None),
-                quotient => quotient?.lex_basis()?,
-            },
+            (Order::DegRevLex, last) if last == Order::Lex || !self.is_solved_for(&basis) => {
+                match Quotient::new(&basis, &options) {
+                    Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => return Ok(None),
+                    quotient if last == Order::Lex => quotient?.lex_basis()?,
+                    quotient => return Ok(Some(quotient?.eliminate(self.eliminated, last)?)),
+                }
+            }
             _ => basis,
         };
         if self.eliminated == 0 {
@@ -67,7 +85,7 @@ impl Route {
         };
         let rows = (0..all.len()).filter(is_free).map(|index| (all.row(index).0.to_vec(), all.row(index).1.to_vec()));
         let kept = Polynomials::from_rows(all.variable_count(), all.monomials().to_vec(), rows.collect());
-        Ok(Some(if basis.order() == self.last {
+        Ok(Some(if [basis.order(), Order::Block(self.eliminated)].contains(&self.last) {
             Basis::from_reduced(field, self.last, &kept).expect("a part of a reduced basis is reduced")
         } else {
             zerodim_gb::groebner_basis(field, &kept, &run.gb_options(self.last, exact))?

@@ -90,13 +90,26 @@ fn guarantees_claim_no_more_than_was_shown() {
 }
 
 #[test]
+fn a_sparse_ideal_of_high_degree_is_eliminated_without_its_matrices() {
+    let options = options(|o| (o.eliminate, o.max_memory) = (1, Some(1 << 27)));
+    let basis = zerodim::groebner_basis(&system("x, y\n65521\nx^500 - y, y^500 - 2"), &options).unwrap();
+    let Elements::Modular(found) = basis.elements() else { panic!() };
+    assert_eq!(found, &system("x, y\n65521\ny^500 - 2").polynomials().map(|c| c.numer().to_u64().unwrap()));
+}
+
+#[test]
 fn elimination_in_each_order_and_dimension() {
     let twisted = "t, x, y, z\n0\nx - t, y - t^2/2, z - t^3";
     let finite = "t, x, y, z\n0\nx - t, y - t^2, z - t^3, t^4 - 2/3";
+    // Here t is no polynomial in the others.
+    let even = "t, x, y, z\n0\nx - t^2, y - t^4, z - t^6, t^8 - 2/3";
+    let quadrics = "z^2 - 2/3*y, y*z - 2/3*x, x*z - 2/3, y^2 - 2/3, x*y - z, x^2 - y";
     for (text, order, expected) in [
         (twisted, Order::DegRevLex, "y^2 - x*z/4, x*y - z/2, x^2 - 2*y"),
         (twisted, Order::DegLex, "x*z - 4*y^2, x*y - z/2, x^2 - 2*y, y^3 - z^2/8"),
         (twisted, Order::Lex, "y^3 - z^2/8, x*z - 4*y^2, x*y - z/2, x^2 - 2*y"),
+        (finite, Order::DegRevLex, quadrics),
+        (even, Order::DegRevLex, quadrics),
         (finite, Order::Lex, "z^4 - 8/27, y - 3/2*z^2, x - 9/4*z^3"),
     ] {
         let basis = zerodim::groebner_basis(&system(text), &options(|o| (o.order, o.eliminate) = (order, 1))).unwrap();

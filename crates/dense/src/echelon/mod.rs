@@ -100,14 +100,47 @@ impl<W: Word> Echelon<W> {
         let mut row = row.to_vec();
         self.permute(&mut row, &mut Vec::new());
         self.reduces_to_zero(&mut row).then(|| row.truncate(self.rank()))?;
-        // The row is now in terms of U, and L⁻¹ takes it to V.
-        let field = self.engine.field();
-        for (index, packed) in self.packed.iter().enumerate().rev() {
-            row[index] = field.mul(row[index], packed[index]);
-            let multiplier = field.neg(row[index]);
-            self.engine.axpy(&mut row[..index], multiplier, packed);
-        }
+        self.divide_by_lower(std::slice::from_mut(&mut row));
         Some(row)
+    }
+
+    /// The same for many rows at once, which must be in the span.
+    ///
+    /// # Panics
+    /// If a row does not have the width of the form.
+    #[doc(hidden)]
+    pub fn express_all(&self, rows: &mut [Vec<W>]) {
+        let (rank, mut scratch) = (self.rank(), Vec::new());
+        for row in rows.iter_mut() {
+            self.permute(row, &mut scratch);
+            row.truncate(rank);
+        }
+        self.engine.solve_columns(
+            &self.packed,
+            0..rank,
+            &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
+        );
+        self.divide_by_lower(rows);
+    }
+
+    /// Takes `rows` from the terms of U to those of V.
+    fn divide_by_lower(&self, rows: &mut [Vec<W>]) {
+        const BLOCK: usize = 64;
+        let field = self.engine.field();
+        for (block, lower) in self.packed.chunks(BLOCK).enumerate().rev() {
+            let (start, mut earlier, mut solved) = (block * BLOCK, Vec::new(), Vec::new());
+            for row in rows.iter_mut() {
+                let (before, own) = row[..start + lower.len()].split_at_mut(start);
+                for (index, packed) in lower.iter().enumerate().rev() {
+                    own[index] = field.mul(own[index], packed[start + index]);
+                    let multiplier = field.neg(own[index]);
+                    self.engine.axpy(&mut own[..index], multiplier, &packed[start..]);
+                }
+                earlier.push(before);
+                solved.push(own);
+            }
+            self.engine.multiply(&mut earlier, Update::Subtract, &solved, lower);
+        }
     }
 
     /// Whether a permuted row is in the span. If so, it is left with its multipliers.
