@@ -16,7 +16,7 @@ const SPARSE_BASIS: usize = 64;
 /// So many vectors are reduced between two looks at the cancel flag.
 const PANEL: usize = 256;
 
-/// The standard monomials, increasing, and each leading monomial with its normal form in the first of those.
+/// The standard monomials, increasing, and each leading monomial with the coefficients of its tail on the first of those.
 type Relations<W> = (Vec<Monomial>, Vec<(Monomial, Vec<W>)>);
 
 impl<W: Word> Quotient<'_, W> {
@@ -30,7 +30,7 @@ impl<W: Word> Quotient<'_, W> {
             1 => size <= 4 * SMALL_DEGREE || terms >= size,
             _ => {
                 (size <= SMALL_DEGREE || terms >= size * size / SPARSE_BASIS)
-                    && self.allow_elimination(4 * size).is_ok()
+                    && self.allow_change_of_order(4 * size).is_ok()
             }
         }
     }
@@ -39,35 +39,31 @@ impl<W: Word> Quotient<'_, W> {
     /// the degree.
     #[doc(hidden)]
     pub fn eliminate(&self, count: usize, order: Order) -> Result<Basis<W>, Error> {
-        let (field, mut table) = (*self.engine().field(), Table::new(self.variable_count(), order));
+        let mut table = Table::new(self.variable_count(), order);
         let (standard, relations) =
             if count + 1 == self.variable_count() { self.relation_of(count)? } else { self.relations(count, order)? };
         let columns: Vec<Id> = standard.iter().rev().map(|monomial| table.insert(monomial)).collect();
-        let element = |(lead, mut form): (Monomial, Vec<W>)| {
-            form.resize(columns.len(), W::ZERO);
-            (table.insert(&lead), form.into_iter().rev().map(|own| field.neg(own)).collect())
+        let element = |(lead, mut tail): (Monomial, Vec<W>)| {
+            tail.resize(columns.len(), W::ZERO);
+            tail.reverse();
+            (table.insert(&lead), tail)
         };
         let (leads, rows): (Vec<Id>, Vec<Vec<W>>) = relations.into_iter().rev().map(element).unzip();
         Ok(Basis::from_rows(self.engine(), table, &leads, &columns, rows))
-    }
-
-    fn allow_elimination(&self, vectors: usize) -> Result<(), Stopped> {
-        self.options.control.allow("the change of order", vectors * self.degree() * size_of::<W>())
     }
 
     fn relation_of(&self, last: usize) -> Result<Relations<W>, Error> {
         let mut minimal = self.minimal_polynomial(&unit(last))?;
         minimal.pop();
         let power = |exponent: usize| Monomial::from_powers([(last, exponent as u32)]).ok_or(Stopped::Degree);
-        let form = minimal.iter().map(|&own| self.engine().field().neg(own)).collect();
-        Ok(((0..minimal.len()).map(power).collect::<Result<_, _>>()?, vec![(power(minimal.len())?, form)]))
+        Ok(((0..minimal.len()).map(power).collect::<Result<_, _>>()?, vec![(power(minimal.len())?, minimal)]))
     }
 
     fn relations(&self, first: usize, order: Order) -> Result<Relations<W>, Error> {
         let (size, (mut standard, mut relations)) = (self.degree(), Relations::default());
         let (mut echelon, mut next) = (Echelon::new(self.engine(), size), vec![(Monomial::one(), vec![W::ONE])]);
         while !next.is_empty() {
-            self.allow_elimination(standard.len() + relations.len() + 2 * next.len())?;
+            self.allow_change_of_order(standard.len() + relations.len() + 2 * next.len())?;
             next.iter_mut().for_each(|own| own.1.resize(size, W::ZERO));
             let mut is_standard = Vec::with_capacity(next.len());
             for panel in next.chunks(PANEL) {
@@ -81,6 +77,7 @@ impl<W: Word> Quotient<'_, W> {
             forms
                 .chunks_mut(PANEL)
                 .try_for_each(|panel| self.options.control.proceed().map(|()| echelon.express_all(panel)))?;
+            forms.iter_mut().flatten().for_each(|own| *own = self.engine().field().neg(*own));
             relations.extend(leads.into_iter().zip(forms));
             next = self.successors(&layer.into_iter().collect(), first, order)?;
         }

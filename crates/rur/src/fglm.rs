@@ -63,8 +63,13 @@ impl<W: Word> Quotient<'_, W> {
         Ok(elements.collect::<Option<Vec<_>>>().map(|elements| (staircase, elements)))
     }
 
+    /// Fails unless there is memory for so many `vectors` of the quotient.
+    pub(crate) fn allow_change_of_order(&self, vectors: usize) -> Result<(), Stopped> {
+        self.options.control.allow("the change of order", vectors * self.degree() * size_of::<W>())
+    }
+
     fn walk(&self, last: usize) -> Result<Lexicographic<W>, Error> {
-        self.options.control.allow("the change of order", 3 * self.degree().pow(2) * size_of::<W>())?;
+        self.allow_change_of_order(3 * self.degree())?;
         let mut gauss = Gauss::new(self.matrix(&unit(last))?, self.options);
         let (mut chains, mut elements): Lexicographic<W> = Default::default();
         let mut standard: HashMap<Prefix, (usize, Vec<W>)> = HashMap::new();

@@ -33,13 +33,18 @@ impl<W: Word> Matrix<W> {
         self.size() - self.dense.len() + self.rows.iter().flatten().filter(|&&entry| entry != W::ZERO).count()
     }
 
+    /// The slots that no unit row leads to, increasing. Each starts a chain.
+    pub(crate) fn starts(&self) -> Vec<u32> {
+        let mut is_reached = vec![false; self.size()];
+        self.next.iter().filter(|&&slot| slot != DENSE).for_each(|&slot| is_reached[slot as usize] = true);
+        (0..self.size() as u32).filter(|&slot| !is_reached[slot as usize]).collect()
+    }
+
     /// The dimension of the kernel.
     pub(crate) fn nullity(&self) -> usize {
         // The unit rows are independent, and clear their own columns.
-        let mut is_reached = vec![false; self.size()];
-        self.next.iter().filter(|&&slot| slot != DENSE).for_each(|&slot| is_reached[slot as usize] = true);
-        let starts: Vec<usize> = (0..self.size()).filter(|&slot| !is_reached[slot]).collect();
-        let row = |&slot: &u32| starts.iter().map(|&start| entry(&self.rows[slot as usize], start)).collect();
+        let starts = self.starts();
+        let row = |&slot: &u32| starts.iter().map(|&start| entry(&self.rows[slot as usize], start as usize)).collect();
         let mut echelon = Echelon::new(self.engine, starts.len());
         echelon.extend(self.dense.iter().map(row).collect());
         starts.len() - echelon.rank()

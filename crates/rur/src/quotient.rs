@@ -156,12 +156,7 @@ impl<'a, W: Word> Quotient<'a, W> {
         const BATCH: usize = 96;
         self.allow_rows(self.degree())?;
         let last = self.record.staircase.last_variable().map(|last| self.variable_matrix(last)).transpose()?;
-        let mut starts = vec![true; self.degree()];
-        last.iter()
-            .flat_map(|last| &last.next)
-            .filter(|&&slot| slot != DENSE)
-            .for_each(|&slot| starts[slot as usize] = false);
-        let mut level: Vec<u32> = (0..self.degree() as u32).filter(|&slot| starts[slot as usize]).collect();
+        let mut level = last.as_ref().map_or_else(|| (0..self.degree() as u32).collect(), Matrix::starts);
 
         let mut rows = vec![Vec::new(); self.degree()];
         let terms: Vec<(W, usize)> = variables.into_iter().map(|variable| (form[variable], variable)).collect();

@@ -8,6 +8,7 @@ use zerodim_poly::{Control, Field, Stopped, Univariate, Word};
 use zerodim_threads::map_all;
 
 use crate::matrix::{DENSE, Matrix};
+use crate::traces::series_numerator;
 
 /// With fewer dense rows, the other routes cost little more than finding the recurrence.
 const FEWEST_ROWS: usize = 64;
@@ -48,12 +49,9 @@ impl<'a, W: Word> Sparse<'a, W> {
     }
 
     fn new(matrix: &'a Matrix<W>) -> Self {
-        let mut is_start = vec![true; matrix.size()];
-        matrix.next.iter().filter(|&&slot| slot != DENSE).for_each(|&slot| is_start[slot as usize] = false);
         let next = |&slot: &u32| Some(matrix.next[slot as usize]).filter(|&next| next != DENSE);
-        let starts = (0..matrix.size() as u32).filter(|&slot| is_start[slot as usize]);
         let mut places = vec![0; matrix.size()];
-        let slots = starts.flat_map(|start| std::iter::successors(Some(start), next));
+        let slots = matrix.starts().into_iter().flat_map(|start| std::iter::successors(Some(start), next));
         (0..).zip(slots).for_each(|(place, slot)| places[slot as usize] = place);
         let row = |&top: &u32| (places[top as usize] as usize, entries(&places, &matrix.rows[top as usize]));
         let mut rows: Vec<(usize, Entries<W>)> = matrix.dense.iter().map(row).collect();
@@ -70,11 +68,7 @@ impl<'a, W: Word> Sparse<'a, W> {
         if characteristic.len() != size + 1 {
             return Ok(None);
         }
-        // Σ λ(x·Tᵏ) / Tᵏ⁺¹ is this over the characteristic polynomial.
-        let image = |terms: &[W]| {
-            let series: Vec<W> = terms[..size].iter().rev().copied().collect();
-            ring.mul(&series, &characteristic).get(size..).unwrap_or_default().to_vec()
-        };
+        let image = |terms: &[W]| series_numerator(ring, terms, &characteristic);
         let f = ring.squarefree_part(&characteristic);
         let (residues, derivative) = (ring.modulo(&f), ring.derivative(&f));
         let one = residues.reduce(&image(&of_one));

@@ -34,13 +34,17 @@ impl<W: Word> Parametrization<W> {
             return Ok(None);
         }
         // Σ Tr(x·uᵏ) / Tᵏ⁺¹ is the sum of x / (T - u) over the points: the new numerator over the new f.
-        let numerator = |sums: Result<Vec<W>, Stopped>| {
-            let series: Vec<W> = sums?.into_iter().rev().collect();
-            Ok(ring.mul(&series, &f).get(count..).unwrap_or_default().to_vec())
-        };
+        let numerator = |sums: Result<Vec<W>, Stopped>| Ok(series_numerator(ring, &sums?, &f));
         let numerators = map_all(sums, time / 16, numerator).into_iter().collect::<Result<_, Stopped>>()?;
         Ok(Some(Self::assemble(self.engine, form, f, numerators)))
     }
+}
+
+/// Σ `terms[k]` / Tᵏ⁺¹ is this over their `recurrence`. It reads as many terms as the order of that.
+pub(crate) fn series_numerator<W: Word>(ring: Univariate<W>, terms: &[W], recurrence: &[W]) -> Vec<W> {
+    let order = recurrence.len() - 1;
+    let series: Vec<W> = terms[..order].iter().rev().copied().collect();
+    ring.mul(&series, recurrence).get(order..).unwrap_or_default().to_vec()
 }
 
 /// The traces of multiples of the powers of one element u, by baby steps and giant steps as in Shoup's power projection.

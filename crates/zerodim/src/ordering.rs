@@ -67,7 +67,7 @@ impl Route {
     ) -> Result<Option<Basis<W>>, Error> {
         let (options, field) = (run.quiet_rur_options(), *basis.field());
         let basis = match (self.first, self.last) {
-            (Order::DegRevLex, last) if last == Order::Lex || !self.is_solved_for(&basis) => {
+            (Order::DegRevLex, last) if last == Order::Lex || self.eliminated > 0 && !self.is_solved_for(&basis) => {
                 match Quotient::new(&basis, &options) {
                     Err(zerodim_rur::Error::NoSolution | zerodim_rur::Error::PositiveDimension) => return Ok(None),
                     quotient if last == Order::Lex => quotient?.lex_basis()?,
