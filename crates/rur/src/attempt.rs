@@ -126,19 +126,20 @@ impl<W: Word> Quotient<'_, W> {
     }
 
     pub(crate) fn attempt(&self, form: &[W], effort: Effort) -> Result<Outcome<W>, Error> {
-        self.attempt_with(form, self.matrix(form)?, effort)
+        let matrix = self.matrix(form)?;
+        match self.attempt_sparsely(form, &matrix)? {
+            Some(found) => Ok(Outcome::Separates(found)),
+            None => self.attempt_with(form, matrix, effort),
+        }
     }
 
-    /// The same, given the form's `matrix`.
+    /// The same by an elimination on the form's `matrix`.
     pub(crate) fn attempt_with(&self, form: &[W], mut matrix: Matrix<W>, effort: Effort) -> Result<Outcome<W>, Error> {
         let variables = self.essential_variables();
         let mut powers =
             Powers { vectors: vec![variables.iter().map(|&variable| self.variable(variable)).collect()], variables };
         if self.options.method == Method::Gauss {
             return self.attempt_by_gauss(form, matrix, effort, &mut powers);
-        }
-        if let Some(found) = self.attempt_sparsely(form, &matrix, &powers)? {
-            return Ok(Outcome::Separates(found));
         }
         // Vectors cannot join the changes of basis later, so too few powers mean starting again.
         let mut wanted = self.record.powers.load(Ordering::Relaxed);
@@ -181,17 +182,19 @@ impl<W: Word> Quotient<'_, W> {
     }
 
     /// `None` unless the matrix is very sparse, and the powers of the form are shown to span the quotient.
-    fn attempt_sparsely(
+    pub(crate) fn attempt_sparsely(
         &self,
         form: &[W],
         matrix: &Matrix<W>,
-        powers: &Powers<W>,
     ) -> Result<Option<Parametrization<W>>, Stopped> {
-        let Some(sparse) = Sparse::if_it_pays(matrix) else { return Ok(None) };
-        let found =
-            self.options.timed(Stage::Elimination, || sparse.solve(&powers.vectors[0], &self.options.control))?;
+        let plan = || Sparse::if_it_pays(matrix);
+        let sparse = (self.options.method != Method::Gauss).then(|| self.options.timed(Stage::Elimination, plan));
+        let Some(sparse) = sparse.flatten() else { return Ok(None) };
+        let variables = self.essential_variables();
+        let vectors: Vec<Vec<W>> = variables.iter().map(|&variable| self.variable(variable)).collect();
+        let found = self.options.timed(Stage::Elimination, || sparse.solve(&vectors, &self.options.control))?;
         Ok(found.map(|Cyclic { characteristic, f, inverse_derivative, numerators }| {
-            let found = self.assemble(form, f, &powers.variables, numerators);
+            let found = self.assemble(form, f, &variables, numerators);
             found.with_inverse_derivative(Some(&inverse_derivative)).with_characteristic(Some(characteristic))
         }))
     }

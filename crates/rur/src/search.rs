@@ -84,8 +84,11 @@ impl<W: Word> Quotient<'_, W> {
     /// It separates only if the solutions are that few.
     #[doc(hidden)]
     pub fn try_last(&self) -> Result<Result<Parametrization<W>, usize>, Error> {
-        // In a sparse system, several solutions often have a zero there, which shows without an elimination.
         let matrix = self.matrix(&self.last_form())?;
+        if let Some(found) = self.attempt_sparsely(&self.last_form(), &matrix)? {
+            return Ok(Ok(found));
+        }
+        // In a sparse system, several solutions often have a zero there, which shows without an elimination.
         if let nullity @ 2.. = self.options.timed(Stage::Elimination, || matrix.nullity()) {
             return Ok(Err(self.degree() + 1 - nullity));
         }

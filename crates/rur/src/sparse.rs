@@ -16,18 +16,22 @@ const FEWEST_ROWS: usize = 64;
 const ROW_ENTRIES: usize = 3;
 /// With one in so many entries of the dense rows, it takes about a third of the time of exchanges, which is lost if it fails.
 const SPARSITY: usize = 128;
-const ROWS_IN_A_TASK: usize = 512;
+const ROWS_IN_A_TASK: usize = 128;
+/// Twice what an entry takes, since threads stay awake from one product to the next.
+const ENTRY_NANOSECONDS: usize = 4;
 
 /// The entries of a vector that are not zero, each after its place.
 type Entries<W> = Vec<(u32, W)>;
 
-/// A matrix whose chains lie one after another, so that its unit rows only move a vector by one place.
+/// A matrix whose slots lie in lines, one for each distance from the top of a chain, the tops last. Its unit rows then only
+/// move a vector by one line, and its dense rows fill the next.
 pub(crate) struct Sparse<'a, W> {
     matrix: &'a Matrix<W>,
-    /// The place of each slot.
+    /// The place of each slot, and the number of places.
     places: Vec<u32>,
-    /// The place of the top of each chain, and its row.
-    rows: Vec<(usize, Entries<W>)>,
+    extent: usize,
+    /// The dense rows, in the order of their chains in a line.
+    rows: Vec<Entries<W>>,
 }
 
 /// A quotient that is k\[T\] modulo `characteristic`.
@@ -50,14 +54,24 @@ impl<'a, W: Word> Sparse<'a, W> {
 
     fn new(matrix: &'a Matrix<W>) -> Self {
         let next = |&slot: &u32| Some(matrix.next[slot as usize]).filter(|&next| next != DENSE);
-        let mut places = vec![0; matrix.size()];
-        let slots = matrix.starts().into_iter().flat_map(|start| std::iter::successors(Some(start), next));
-        (0..).zip(slots).for_each(|(place, slot)| places[slot as usize] = place);
-        let row = |&top: &u32| (places[top as usize] as usize, entries(&places, &matrix.rows[top as usize]));
-        let mut rows: Vec<(usize, Entries<W>)> = matrix.dense.iter().map(row).collect();
+        let chain = |start: u32| {
+            let slots: Vec<u32> = std::iter::successors(Some(start), next).collect();
+            let row = &matrix.rows[slots[slots.len() - 1] as usize];
+            (slots, (0..).zip(row.iter().copied()).filter(|own| own.1 != W::ZERO).collect())
+        };
+        let (count, mut places) = (matrix.dense.len(), vec![0; matrix.size()]);
+        let mut chains: Vec<(Vec<u32>, Entries<W>)> = map_all(matrix.starts(), count * matrix.size() / 4, chain);
         // Loops of one length in a row are quicker.
-        rows.sort_by_key(|row| row.1.len());
-        Self { matrix, places, rows }
+        chains.sort_by_key(|chain| chain.1.len());
+        let extent = count * chains.iter().map(|chain| chain.0.len()).max().unwrap_or(0);
+        for (index, (slots, _)) in chains.iter().enumerate() {
+            for (depth, &slot) in (1..).zip(slots.iter().rev()) {
+                places[slot as usize] = (extent - depth * count + index) as u32;
+            }
+        }
+        let placed = |row: Entries<W>| row.into_iter().map(|(slot, entry)| (places[slot as usize], entry)).collect();
+        let rows = chains.into_iter().map(|chain| placed(chain.1)).collect();
+        Self { matrix, places, extent, rows }
     }
 
     /// The `vectors` as polynomials in T. `None` if the powers of T do not span the quotient, or the functional was unlucky.
@@ -85,20 +99,26 @@ impl<'a, W: Word> Sparse<'a, W> {
         let (field, size, mut rng) = (self.matrix.engine.field(), self.matrix.size(), Rng::new(0));
         let vectors: Vec<Entries<W>> = vectors.iter().map(|vector| entries(&self.places, vector)).collect();
         let (mut of_one, mut of_vectors) = (Vec::with_capacity(2 * size), vec![Vec::new(); vectors.len()]);
-        // From `power` on, it has λ of that power of T times each basis element.
-        let mut values: Vec<W> = (0..3 * size).map(|_| field.random(&mut rng)).collect();
-        let time = self.rows.iter().map(|row| ROW_ENTRIES + row.1.len()).sum();
+        // From `start` on, it has λ of a power of T times each basis element.
+        let (extent, line, mut start) = (self.extent, self.rows.len(), 0);
+        let mut values: Vec<W> = (0..2 * extent).map(|_| field.random(&mut rng)).collect();
+        let time = ENTRY_NANOSECONDS * self.rows.iter().map(|row| ROW_ENTRIES + row.len()).sum::<usize>();
         for power in 0..2 * size {
             control.proceed()?;
-            let window = &values[power..][..size];
+            if start == extent {
+                values.copy_within(extent.., 0);
+                start = 0;
+            }
+            let (window, tops) = values[start..].split_at_mut(extent);
             of_one.push(window[self.places[0] as usize]);
             if power < size {
                 of_vectors.iter_mut().zip(&vectors).for_each(|(terms, own)| terms.push(dot(field, own, window)));
             }
-            let tops = map_all(self.rows.chunks(ROWS_IN_A_TASK).collect(), time, |rows| {
-                rows.iter().map(|row| dot(field, &row.1, window)).collect::<Vec<W>>()
+            let tasks = self.rows.chunks(ROWS_IN_A_TASK).zip(tops.chunks_mut(ROWS_IN_A_TASK)).collect();
+            map_all(tasks, time, |(rows, tops): (&[Entries<W>], &mut [W])| {
+                tops.iter_mut().zip(rows).for_each(|(top, row)| *top = dot(field, row, window));
             });
-            self.rows.iter().zip(tops.iter().flatten()).for_each(|(row, &top)| values[power + 1 + row.0] = top);
+            start += line;
         }
         Ok((of_one, of_vectors))
     }
