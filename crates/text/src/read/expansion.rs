@@ -4,6 +4,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 use rug::{Integer, Rational};
 use zerodim_poly::{Monomial, Polynomials};
+use zerodim_threads::map_all;
 
 use super::Scalars;
 use super::scalars::{gcd_steps, product_steps, storage_steps, words};
@@ -193,11 +194,23 @@ impl Expansion {
         self.sum(terms)
     }
 
+    /// Takes over the monomials and the work of a `piece`, given the numbers here of its `variables`. Gives those of its
+    /// monomials.
+    pub(super) fn take_in(&mut self, piece: Self, variables: &[u32]) -> Result<Vec<u32>, Error> {
+        // Only the monomials that are new here are paid for.
+        self.scalars.spend(piece.scalars.spent - MONOMIAL_STEPS * (piece.monomials.len() as u64 - 1))?;
+        let renamed = |&(variable, exponent): &Power| (variables[variable as usize], exponent);
+        piece.monomials.iter().map(|powers| self.monomial(powers.iter().map(renamed))).collect()
+    }
+
     /// The `polynomials`, with only the monomials that they use.
     pub(super) fn finish(mut self, variable_count: usize, polynomials: Vec<Vec<Term>>) -> Polynomials<Rational> {
-        let mut used: Vec<(u32, ())> = Vec::new();
-        let mut renumber = |(monomial, coefficient): Term| (self.slot(&mut used, monomial) as u32, coefficient);
-        let rows = polynomials.into_iter().map(|terms| terms.into_iter().map(&mut renumber).unzip()).collect();
+        let (mut used, count): (Vec<(u32, ())>, usize) = (Vec::new(), polynomials.iter().map(Vec::len).sum());
+        for term in polynomials.iter().flatten() {
+            self.slot(&mut used, term.0);
+        }
+        let renumber = |(monomial, coefficient): Term| (self.slots[monomial as usize], coefficient);
+        let rows = map_all(polynomials, 10 * count, |terms| terms.into_iter().map(renumber).unzip());
         let monomials = used.iter().map(|&(number, ())| {
             let powers = self.monomials[number as usize].iter().map(|power| (power.0 as usize, power.1));
             Monomial::from_powers(powers).expect("the degree was checked when the monomial was numbered")

@@ -14,10 +14,8 @@ impl Parser<'_> {
         }
         let bracket = open_list(&mut self.lexer);
         self.lines_separate = !has_separator(self.lexer);
-        let mut polynomials = Vec::new();
-        while !matches!(self.lexer.kind, Kind::End | Kind::Close(_) | Kind::Colon) {
-            polynomials.push(self.entry()?);
-        }
+        let mut polynomials = if self.lines_separate { Vec::new() } else { self.entries_in_pieces()? };
+        polynomials.extend(self.entries_before(usize::MAX)?);
         if let Some((open, close)) = bracket {
             self.close(open, close)?;
         } else if polynomials.is_empty() {
@@ -32,6 +30,15 @@ impl Parser<'_> {
             Kind::Close(close) => Err(self.lexer.error(format!("this `{close}` closes no bracket"))),
             _ => Err(self.lexer.unexpected("the end of the input after the list")),
         }
+    }
+
+    /// Reads the entries that start before byte `end`.
+    pub(super) fn entries_before(&mut self, end: usize) -> Result<Vec<Vec<Term>>, Error> {
+        let mut entries = Vec::new();
+        while self.lexer.start < end && !matches!(self.lexer.kind, Kind::End | Kind::Close(_) | Kind::Colon) {
+            entries.push(self.entry()?);
+        }
+        Ok(entries)
     }
 
     /// Reads an equation and what separates it from the next.

@@ -8,6 +8,7 @@ mod lexer;
 mod list;
 mod name;
 mod number;
+mod pieces;
 mod scalars;
 mod variables;
 

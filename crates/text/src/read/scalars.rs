@@ -17,15 +17,21 @@ const GCD_WEIGHT: u64 = 16;
 /// Q or F_p, whose elements are the integers in `0..p`, and the work that may still be done in it.
 pub(crate) struct Scalars {
     pub(super) prime: Option<Integer>,
-    steps_left: u64,
+    steps: u64,
+    pub(super) spent: u64,
 }
 
 impl Scalars {
     /// The field of this `characteristic`, with the budget of a text of `length` bytes.
     pub(super) fn new(characteristic: u64, length: usize) -> Result<Self, Error> {
         Self::check(characteristic)?;
-        let steps_left = (length as u64).saturating_mul(STEPS_PER_BYTE).saturating_add(BASE_STEPS);
-        Ok(Self { prime: (characteristic > 0).then(|| characteristic.into()), steps_left })
+        let steps = (length as u64).saturating_mul(STEPS_PER_BYTE).saturating_add(BASE_STEPS);
+        Ok(Self { prime: (characteristic > 0).then(|| characteristic.into()), steps, spent: 0 })
+    }
+
+    /// The same field, with `part` in `whole` of the budget.
+    pub(super) fn share(&self, part: usize, whole: usize) -> Self {
+        Self { prime: self.prime.clone(), steps: (self.steps - self.spent) / whole as u64 * part as u64, spent: 0 }
     }
 
     /// Fails unless `characteristic` is 0 or a prime.
@@ -39,7 +45,7 @@ impl Scalars {
 
     /// Fails if `steps` are more than the budget holds.
     pub(super) fn afford(&self, steps: u64) -> Result<(), Error> {
-        if steps <= self.steps_left {
+        if steps <= self.steps - self.spent {
             return Ok(());
         }
         Err(Error::limit(format!(
@@ -50,7 +56,7 @@ impl Scalars {
 
     pub(super) fn spend(&mut self, steps: u64) -> Result<(), Error> {
         self.afford(steps)?;
-        self.steps_left -= steps;
+        self.spent += steps;
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use super::name;
 use crate::Error;
 use crate::error::quoted;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Variables {
     names: IndexSet<String, RandomState>,
     declared: bool,
@@ -67,6 +67,14 @@ impl Variables {
         if !self.lookalikes.contains_key(name) {
             self.lookalikes.insert(name.to_owned(), offset);
         }
+    }
+
+    /// Adds what was met in the next `piece` of the text, and gives the number here of each of its variables.
+    pub(super) fn take_in(&mut self, piece: Self) -> Result<Vec<u32>, Error> {
+        for (name, offset) in piece.lookalikes {
+            self.lookalikes.entry(name).or_insert(offset);
+        }
+        piece.names.iter().map(|name| self.index(name)).collect()
     }
 
     /// The names, once all of `text` is read.
