@@ -1,8 +1,9 @@
 //! The result.
 
+use std::iter::successors;
 use std::sync::OnceLock;
 
-use zerodim_dense::{Engine, Update};
+use zerodim_dense::Engine;
 use zerodim_poly::{Control, Field, Residues, Stopped, Univariate, Word};
 use zerodim_threads::map_all;
 
@@ -88,22 +89,36 @@ impl<W: Word> Parametrization<W> {
 
     /// The solutions whose coordinates lie in the field, each after its value of T.
     pub fn points(&self, control: &Control) -> Result<Vec<(W, Vec<W>)>, Stopped> {
+        /// Enough for a matrix product to run at its full speed.
+        const ROOTS_AT_ONCE: usize = 64;
         let (ring, field) = (Univariate::new(self.engine), self.engine.field());
-        let derivative = ring.derivative(&self.f);
-        let mut powers = vec![W::ONE; self.count().next_power_of_two()];
-        let point = |root: W| {
+        let roots = ring.roots(&self.f);
+        if roots.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut derivative = ring.derivative(&self.f);
+        derivative.resize(self.count(), W::ZERO);
+        // Baby steps by one product for all the polynomials, and giant steps by Horner's rule.
+        let step = self.count().min(4 * (self.count() * (1 + self.numerators.len())).isqrt());
+        let polynomials = std::iter::once(&derivative).chain(&self.numerators);
+        let padded = |piece: &[W]| [piece, &vec![W::ZERO; step - piece.len()]].concat();
+        let pieces: Vec<Vec<W>> = polynomials.flat_map(|polynomial| polynomial.chunks(step)).map(padded).collect();
+        let points = |roots: &[W]| {
             control.proceed()?;
-            for half in (0..powers.len().ilog2()).map(|level| 1 << level) {
-                let (known, next) = powers[..2 * half].split_at_mut(half);
-                self.engine.combine(next, Update::Set, &[field.mul(known[half - 1], root)], &[known]);
-            }
-            let scale = field.inv(self.engine.dot(&derivative, &powers));
-            Ok((
-                root,
-                self.numerators.iter().map(|numerator| field.mul(scale, self.engine.dot(numerator, &powers))).collect(),
-            ))
+            let next = |last: &Vec<W>| Some(last.iter().zip(roots).map(|(&a, &b)| field.mul(a, b)).collect());
+            let powers: Vec<Vec<W>> = successors(Some(vec![W::ONE; roots.len()]), next).take(step + 1).collect();
+            let values = self.engine.product(&pieces, &powers[..step]);
+            let point = |(index, &root): (usize, &W)| {
+                let horner = |sum: W, piece: &Vec<W>| field.add(field.mul(sum, powers[step][index]), piece[index]);
+                let mut values =
+                    values.chunks(self.count().div_ceil(step)).map(|own| own.iter().rfold(W::ZERO, horner));
+                let scale = field.inv(values.next().unwrap_or(W::ONE));
+                (root, values.map(|value| field.mul(scale, value)).collect())
+            };
+            Ok(roots.iter().enumerate().map(point).collect::<Vec<_>>())
         };
-        ring.roots(&self.f).into_iter().map(point).collect()
+        let batches = map_all(roots.chunks(ROOTS_AT_ONCE).collect(), roots.len() * pieces.len() * step / 8, points);
+        Ok(batches.into_iter().collect::<Result<Vec<_>, Stopped>>()?.concat())
     }
 
     /// The points whose values of T are the roots of `factor`, a monic divisor of f. `None` if there are none.

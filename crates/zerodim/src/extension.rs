@@ -1,5 +1,7 @@
 //! Adding equations to a system.
 
+use std::collections::HashMap;
+
 use zerodim_ff::{Field, Word};
 use zerodim_poly::{Monomial, Polynomials};
 
@@ -9,16 +11,24 @@ pub(crate) fn with_equation<W: Word>(
     variable_count: usize,
     equation: Vec<(Monomial, W)>,
 ) -> Polynomials<W> {
-    Polynomials::new(variable_count, equations(system).chain([equation]))
+    union(system, &Polynomials::new(variable_count, [equation]))
 }
 
-/// The polynomials of two systems in the same variables.
+/// The polynomials of two systems, in the variables of the `second`.
 pub(crate) fn union<W: Word>(first: &Polynomials<W>, second: &Polynomials<W>) -> Polynomials<W> {
-    Polynomials::new(first.variable_count(), equations(first).chain(equations(second)))
-}
-
-fn equations<W: Word>(system: &Polynomials<W>) -> impl Iterator<Item = Vec<(Monomial, W)>> {
-    (0..system.len()).map(|index| system.terms(index).map(|(monomial, &c)| (monomial.clone(), c)).collect())
+    let mut monomials = first.monomials().to_vec();
+    let known: HashMap<&Monomial, u32> = first.monomials().iter().zip(0..).collect();
+    let position = |monomial: &Monomial| {
+        known.get(monomial).copied().unwrap_or_else(|| {
+            monomials.push(monomial.clone());
+            monomials.len() as u32 - 1
+        })
+    };
+    let positions: Vec<u32> = second.monomials().iter().map(position).collect();
+    let kept = (0..first.len()).map(|index| first.row(index)).map(|(support, c)| (support.to_vec(), c.to_vec()));
+    let moved = |(support, c): (&[u32], &[W])| (support.iter().map(|&at| positions[at as usize]).collect(), c.to_vec());
+    let rows = kept.chain((0..second.len()).map(|index| moved(second.row(index)))).collect();
+    Polynomials::from_rows(second.variable_count(), monomials, rows)
 }
 
 /// The system with one more variable, last, equal to `form`.

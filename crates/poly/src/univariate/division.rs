@@ -124,7 +124,9 @@ impl<W: Word> Residues<W> {
         let a = trimmed(a);
         match ((a.len() + 1).saturating_sub(self.modulus.len()), &self.method) {
             (0, _) => a.to_vec(),
-            (length, _) if length >= self.modulus.len() => self.ring.div_rem(a, &self.modulus).1,
+            (length, _) if length <= SHORT_QUOTIENT || length >= self.modulus.len() => {
+                self.ring.div_rem(a, &self.modulus).1
+            }
             (length, Method::Plain(reciprocal)) => {
                 self.ring.remainder(a, &self.modulus, &self.ring.quotient(a, reciprocal, length))
             }

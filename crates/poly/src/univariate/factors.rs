@@ -1,8 +1,12 @@
 //! Squarefree factors and roots.
 
 use zerodim_ff::{Rng, Word};
+use zerodim_threads::map_all;
 
 use super::Univariate;
+
+/// Less than finding one root takes, so that few go to another thread.
+const ROOT_NANOSECONDS: usize = 2000;
 
 impl<W: Word> Univariate<W> {
     /// The monic polynomial with the roots of a, each once. It is 1 for a constant, 0 included.
@@ -70,19 +74,22 @@ impl<W: Word> Univariate<W> {
             return (0..field.prime()).map(W::truncate).filter(|&x| self.evaluate(&a, x) == W::ZERO).collect();
         }
         let x = [W::ZERO, W::ONE];
-        let mut pending = vec![self.gcd(&a, &self.sub(&self.modulo(&a).pow(&x, field.prime()), &x))];
-        let (mut roots, mut rng) = (Vec::new(), Rng::new(0));
-        while let Some(product) = pending.pop() {
-            if product.len() == 2 {
-                roots.push(field.neg(product[0]));
-            } else if product.len() > 2 {
-                // Cantor and Zassenhaus: the roots r for which r + shift is a square are about half of them.
-                let symbol = self.modulo(&product).pow(&[field.random(&mut rng), W::ONE], field.prime() / 2);
-                let part = self.gcd(&product, &self.sub(&symbol, &[W::ONE]));
-                pending.extend([self.div(&product, &part), part]);
-            }
-        }
+        let product = self.gcd(&a, &self.sub(&self.modulo(&a).pow(&x, field.prime()), &x));
+        let mut roots = self.split(product, Rng::new(0));
         roots.sort_unstable();
         roots
+    }
+
+    /// The roots of a monic `product` of distinct linear factors.
+    fn split(&self, product: Vec<W>, mut rng: Rng) -> Vec<W> {
+        let field = self.field();
+        if product.len() <= 2 {
+            return product[..product.len() - 1].iter().map(|&constant| field.neg(constant)).collect();
+        }
+        // Cantor and Zassenhaus: the roots r for which r + shift is a square are about half of them.
+        let symbol = self.modulo(&product).pow(&[field.random(&mut rng), W::ONE], field.prime() / 2);
+        let part = self.gcd(&product, &self.sub(&symbol, &[W::ONE]));
+        let parts = [self.div(&product, &part), part].map(|part| (part, Rng::new(rng.bits())));
+        map_all(parts.into(), ROOT_NANOSECONDS * product.len(), |(part, rng)| self.split(part, rng)).concat()
     }
 }

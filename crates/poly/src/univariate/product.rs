@@ -30,7 +30,8 @@ impl<W: Word> Univariate<W> {
             self.schoolbook(short, long, length)
         } else if whole <= MOST_VALUES {
             let plan = Plan::new(self.engine, whole, short.len());
-            plan.sum_of_products(&[(&plan.forward(a), &plan.forward(b))], 0..length)
+            let (first, second) = (plan.forward(a), (a != b).then(|| plan.forward(b)));
+            plan.sum_of_products(&[(&first, second.as_ref().unwrap_or(&first))], 0..length)
         } else {
             let (low, high) = long.split_at(long.len() / 2);
             let shifted = [vec![W::ZERO; low.len()], self.mul_low(short, high, length - low.len())].concat();
