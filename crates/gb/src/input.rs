@@ -4,6 +4,10 @@ use std::collections::HashMap;
 
 use zerodim_poly::packed::{Block, Id, Rows, Table};
 use zerodim_poly::{Field, Monomial, Polynomials, Word};
+use zerodim_threads::map_all;
+
+/// About what finding the place of a term takes.
+const TERM_NANOSECONDS: usize = 10;
 
 /// Where each term of a system goes: polynomial i is the one row of block i.
 #[derive(Clone, Debug)]
@@ -17,15 +21,21 @@ impl Inputs {
     /// Terms with coefficient zero get a place too, for they may not vanish modulo another prime.
     pub(crate) fn new<W>(table: &mut Table, system: &Polynomials<W>) -> (Self, Vec<Block>) {
         let ids: Vec<Id> = system.monomials().iter().map(|monomial| table.insert(monomial)).collect();
-        let block = |index: usize| {
-            let mut support: Vec<Id> = system.row(index).0.iter().map(|&position| ids[position as usize]).collect();
-            table.sort_decreasing(&mut support);
-            support.dedup();
+        let (mut ranked, mut ranks) = (ids.clone(), vec![0; table.count()]);
+        table.sort_decreasing(&mut ranked);
+        (0..).zip(&ranked).for_each(|(rank, &id)| ranks[id as usize] = rank);
+        let block = |terms: &[u32]| {
+            let mut own: Vec<u32> = terms.iter().map(|&position| ranks[ids[position as usize] as usize]).collect();
+            own.sort_unstable();
+            own.dedup();
+            let support: Vec<Id> = own.into_iter().map(|rank| ranked[rank as usize]).collect();
             let mut positions: Vec<(Id, u32)> = support.iter().copied().zip(0..).collect();
             positions.sort_unstable();
             (positions, Block::new(table, Vec::new(), vec![support.len() as u32], support))
         };
-        let (positions, blocks) = (0..system.len()).map(block).unzip();
+        let supports: Vec<&[u32]> = (0..system.len()).map(|index| system.row(index).0).collect();
+        let time = TERM_NANOSECONDS * supports.iter().map(|support| support.len()).sum::<usize>();
+        let (positions, blocks) = map_all(supports, time, block).into_iter().unzip();
         (Self { ids: system.monomials().iter().cloned().zip(ids).collect(), positions }, blocks)
     }
 
@@ -44,6 +54,7 @@ impl Inputs {
         if system.len() != self.positions.len() {
             return None;
         }
-        self.positions.iter().enumerate().map(block).collect()
+        let time = TERM_NANOSECONDS * self.positions.iter().map(Vec::len).sum::<usize>();
+        map_all(self.positions.iter().enumerate().collect(), time, block).into_iter().collect()
     }
 }

@@ -143,7 +143,7 @@ impl<'a> Run<'a> {
         let mut reducer = Reducer::new(field);
         let image = self.system.polynomials().try_map(|coefficient| {
             let numerator = reducer.reduce(coefficient.numer());
-            match reducer.reduce(coefficient.denom()) {
+            match if coefficient.is_integer() { W::ONE } else { reducer.reduce(coefficient.denom()) } {
                 denominator if denominator == W::ZERO => Err(()),
                 denominator if denominator == W::ONE => Ok(numerator),
                 denominator => Ok(field.mul(numerator, field.inv(denominator))),

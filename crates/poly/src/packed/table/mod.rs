@@ -176,6 +176,7 @@ impl Table {
     pub(super) fn known_products(&self, multiplier: Id, factors: &[Id], degree: u32, products: &mut [Id]) {
         match self.layout.words() {
             _ if self.degree(multiplier) + degree > self.layout.max_degree() => products.fill(UNKNOWN),
+            _ if multiplier == Self::ONE => products.copy_from_slice(factors),
             1 => self.index.find_sums::<1>(multiplier, factors, products),
             2 => self.index.find_sums::<2>(multiplier, factors, products),
             3 => self.index.find_sums::<3>(multiplier, factors, products),
