@@ -79,13 +79,26 @@ impl<W: Word> Engine<W> {
     /// Updates `y` with Σ `scalars[i] · rows[i]`: many AXPYs with few reductions. Rows are cut or padded with zeros to
     /// the length of `y`.
     pub fn combine<R: AsRef<[W]> + Sync>(&self, y: &mut [W], update: Update, scalars: &[W], rows: &[R]) {
-        if worth_threads(rows.len() * y.len() / 4) {
-            let width = y.len().div_ceil(thread_count()).next_multiple_of(64);
+        /// With fewer rows in a part, adding up the parts would cost too much.
+        const LEAST_ROWS: usize = 32;
+        if !worth_threads(rows.len() * y.len() / 4) {
+            return self.combine_from(y, 0, update, scalars, rows);
+        }
+        let threads = thread_count();
+        if rows.len() < 2 * LEAST_ROWS * threads {
+            let width = y.len().div_ceil(threads).next_multiple_of(64);
             let parts = y.chunks_mut(width).enumerate().collect();
             map_all(parts, usize::MAX, |(part, y)| self.combine_from(y, part * width, update, scalars, rows));
-        } else {
-            self.combine_from(y, 0, update, scalars, rows);
+            return;
         }
+        // Whole rows make longer streams, and share out evenly even if their lengths differ.
+        let (height, width) = (rows.len().div_ceil(8 * threads).next_multiple_of(LEAST_ROWS), y.len());
+        let sums = map_all(scalars.chunks(height).zip(rows.chunks(height)).collect(), usize::MAX, |(scalars, rows)| {
+            let mut sum = vec![W::ZERO; width];
+            self.combine_from(&mut sum, 0, Update::Add, scalars, rows);
+            sum
+        });
+        self.combine(y, update, &vec![W::ONE; sums.len()], &sums);
     }
 
     /// [`Self::combine`] with the rows taken from column `start`.
