@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use zerodim_dense::Engine;
 use zerodim_poly::{Control, Field, Residues, Stopped, Univariate, Word};
-use zerodim_threads::map_all;
+use zerodim_threads::{map_all, map_apart};
 
 /// A rational univariate representation modulo a prime.
 ///
@@ -117,7 +117,7 @@ impl<W: Word> Parametrization<W> {
             };
             Ok(roots.iter().enumerate().map(point).collect::<Vec<_>>())
         };
-        let batches = map_all(roots.chunks(ROOTS_AT_ONCE).collect(), roots.len() * pieces.len() * step / 8, points);
+        let batches = map_apart(roots.chunks(ROOTS_AT_ONCE).collect(), roots.len() * pieces.len() * step / 8, points);
         Ok(batches.into_iter().collect::<Result<Vec<_>, Stopped>>()?.concat())
     }
 

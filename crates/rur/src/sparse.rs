@@ -16,6 +16,8 @@ const FEWEST_ROWS: usize = 64;
 const ROW_ENTRIES: usize = 3;
 /// With one in so many entries of the dense rows, it takes about a third of the time of exchanges, which is lost if it fails.
 const SPARSITY: usize = 128;
+/// One thread moves the values back, no more often than after so many products.
+const LEAST_LINES: usize = 12;
 const ROWS_IN_A_TASK: usize = 128;
 /// Twice what an entry takes, since threads stay awake from one product to the next.
 const ENTRY_NANOSECONDS: usize = 4;
@@ -101,12 +103,13 @@ impl<'a, W: Word> Sparse<'a, W> {
         let (mut of_one, mut of_vectors) = (Vec::with_capacity(2 * size), vec![Vec::new(); vectors.len()]);
         // From `start` on, it has λ of a power of T times each basis element.
         let (extent, line, mut start) = (self.extent, self.rows.len(), 0);
-        let mut values: Vec<W> = (0..2 * extent).map(|_| field.random(&mut rng)).collect();
+        let room = extent.max(LEAST_LINES * line);
+        let mut values: Vec<W> = (0..extent + room).map(|_| field.random(&mut rng)).collect();
         let time = ENTRY_NANOSECONDS * self.rows.iter().map(|row| ROW_ENTRIES + row.len()).sum::<usize>();
         for power in 0..2 * size {
             control.proceed()?;
-            if start == extent {
-                values.copy_within(extent.., 0);
+            if start == room {
+                values.copy_within(room.., 0);
                 start = 0;
             }
             let (window, tops) = values[start..].split_at_mut(extent);

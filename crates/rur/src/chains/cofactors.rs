@@ -31,11 +31,7 @@ pub(super) struct Cofactors<W> {
 
 impl<W: Word> Chains<W> {
     /// Minus the relation that ends each of `chains`, then `vectors`, as rows of polynomials.
-    pub(super) fn presentation<'a>(
-        &'a self,
-        chains: &[Vec<u32>],
-        vectors: impl Iterator<Item = &'a [W]>,
-    ) -> Vec<Vec<Vec<W>>> {
+    fn presentation<'a>(&'a self, chains: &[Vec<u32>], vectors: impl Iterator<Item = &'a [W]>) -> Vec<Vec<Vec<W>>> {
         let relations = chains.iter().map(|chain| &self.matrix.rows[chain[chain.len() - 1] as usize][..]);
         let vectors: Vec<&[W]> = relations.chain(vectors).collect();
         let time = vectors.len() * self.matrix.size();

@@ -4,7 +4,7 @@
 use zerodim_dense::{Engine, Halves, POINTS};
 use zerodim_ff::Rng;
 use zerodim_poly::{Field, Univariate, Word};
-use zerodim_threads::map_all;
+use zerodim_threads::{map_all, map_apart};
 
 /// The pairs of points in one task, whose values then fit L2.
 const PAIRS: usize = 64;
@@ -28,7 +28,7 @@ pub(super) fn bordered_minors<W: Word>(engine: Engine<W>, rows: &[Vec<Vec<W>>], 
     let columns = map_all((0..rows[0].len()).collect(), rows.len() * length, halves);
     let points = geometric(field, first, ratio, count);
     let time = rows.len() * length * count / 16;
-    let values = map_all(points.chunks(PAIRS).collect(), time, |points| engine.bordered_minors(&columns, points));
+    let values = map_apart(points.chunks(PAIRS).collect(), time, |points| engine.bordered_minors(&columns, points));
     let values: Vec<Vec<[Vec<W>; 2]>> = values.into_iter().collect::<Option<_>>()?;
 
     // With y(T) = e(T²) + T · o(T²) and T = `first` · U, the squares of U are the progression.

@@ -6,9 +6,9 @@
 use zerodim_poly::{Stopped, Univariate, Word};
 use zerodim_threads::map_all;
 
-use super::cofactors::split;
 use super::exchange::Front;
 use super::{Chains, NONE};
+use crate::matrix::entry;
 
 impl<W: Word> Chains<W> {
     /// The quotient modulo `f`, with the chain of 1 closed. `None` unless that is sure to be smaller.
@@ -21,12 +21,19 @@ impl<W: Word> Chains<W> {
         let (chains, residues) = (self.chains_up_to(&self.matrix.dense), ring.modulo(f));
         let one = [W::ONE];
         let vectors = self.tracked.iter().map(Vec::as_slice).chain([&one[..]]);
-        let rows = self.presentation(&chains, vectors);
+        let tops = chains.iter().map(|chain| &self.matrix.rows[chain[chain.len() - 1] as usize][..]);
+        let rows: Vec<(usize, &[W])> = tops.chain(vectors).enumerate().collect();
         let time = 20 * rows.len() * self.matrix.size();
-        let mut tracked = map_all(rows, time, |parts| {
-            let padded =
-                |part: &Vec<W>| residues.reduce(part).into_iter().chain(std::iter::repeat(W::ZERO)).take(length);
-            parts.iter().flat_map(padded).collect::<Vec<W>>()
+        let mut tracked = map_all(rows, time, |(row, vector)| {
+            let (mut remainders, mut part) = (Vec::with_capacity(chains.len() * length), Vec::new());
+            for (index, chain) in chains.iter().enumerate() {
+                part.clear();
+                part.extend(chain.iter().map(|&slot| entry(vector, slot as usize)));
+                part.extend((index == row).then(|| field.neg(W::ONE)));
+                remainders.extend(residues.reduce(&part));
+                remainders.resize((index + 1) * length, W::ZERO);
+            }
+            remainders
         });
         let mut relations = tracked.drain(..chains.len()).map(|first| Front { top: NONE, first }).collect();
         let end = |chain: usize| {
@@ -37,7 +44,7 @@ impl<W: Word> Chains<W> {
         free.grow(&mut relations)?;
 
         let left = free.chains_up_to(&free.open_tops());
-        let restrict = |vector: &Vec<W>| split(&left, vector).concat();
+        let restrict = |vector: &Vec<W>| left.iter().flatten().map(|&slot| entry(vector, slot as usize)).collect();
         let end = |chain: &Vec<u32>| (chain.len(), restrict(&free.matrix.rows[chain[chain.len() - 1] as usize]));
         let mut fibres = self.laid_out(left.iter().map(end), free.tracked.iter().map(restrict).collect());
         fibres.extend(self.tracked.len())?;
