@@ -39,6 +39,7 @@ fn complete<W: Word>(pool: &mut Pool<'_, W>) -> Result<Vec<Generator>, Stopped> 
         }
         selection.observe(&pool.table, &new);
         pairs.extend(&mut pool.table, &new, &pool.options.control)?;
+        pool.prune(pairs.elements());
     }
     Ok(pairs.minimal().to_vec())
 }

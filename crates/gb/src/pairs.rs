@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use zerodim_poly::packed::{Element, Id, Table};
 use zerodim_poly::{Control, Stopped};
-use zerodim_threads::map_all;
+use zerodim_threads::{map_all, map_apart};
 
 /// About what comparing two monomials takes.
 const TEST_NANOSECONDS: usize = 3;
@@ -36,6 +36,12 @@ impl Pairs {
     /// The elements whose leading monomials no other divides.
     pub(crate) fn minimal(&self) -> &[Generator] {
         &self.minimal
+    }
+
+    /// The elements that are minimal or in a pair, with repeats.
+    pub(crate) fn elements(&self) -> impl Iterator<Item = Element> + '_ {
+        let paired = self.by_degree.values().flatten().flat_map(|pair| &pair.generators);
+        self.minimal.iter().chain(paired).map(|generator| generator.element)
     }
 
     pub(crate) fn lowest_degree(&self) -> Option<u32> {
@@ -98,9 +104,11 @@ impl Pairs {
         for ((old, index), lcm) in found.zip(lcms) {
             fresh.entry(table.degree(lcm)).or_default().push((Pair { lcm, generators: [old, new[index]] }, index + 1));
         }
-        for (&degree, pairs) in self.by_degree.range_mut(lowest.map_or(u32::MAX, |lowest| lowest + 2)..) {
+        let older: Vec<_> = self.by_degree.range_mut(lowest.map_or(u32::MAX, |lowest| lowest + 2)..).collect();
+        let time = TEST_NANOSECONDS * new.len() * older.iter().map(|own| own.1.len()).sum::<usize>();
+        map_apart(older, time, |(&degree, pairs)| {
             *pairs = unchained(table, degree, pairs.iter().map(|&pair| (pair, 0)).collect(), new);
-        }
+        });
         for (degree, pairs) in fresh {
             self.by_degree.entry(degree).or_default().extend(unchained(table, degree, pairs, new));
         }

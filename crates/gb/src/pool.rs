@@ -18,7 +18,7 @@ use crate::grading::{Class, Grading};
 use crate::input::Inputs;
 use crate::pairs::Generator;
 use crate::record::{Step, Trace};
-use crate::reduce::{Reduced, Reduction};
+use crate::reduce::{Reduced, Reduction, stored_bytes};
 use crate::rows::{Row, arrange};
 use crate::selection::Batch;
 
@@ -28,6 +28,8 @@ const FEW_ROWS: usize = 64;
 const RANK_FOR_CLASSES: usize = 3 * BAND;
 /// They also need elements that have at most one in so many of the columns.
 const SPARSE: usize = 5;
+/// Less is not worth a pass over the pairs.
+const PRUNING_BYTES: usize = 1 << 20;
 
 /// A matrix, the monomials of its free columns, and the echelon form of its remainders.
 type Outcome<W> = (Macaulay, Vec<Id>, Echelon<W>);
@@ -38,9 +40,11 @@ pub(crate) struct Pool<'a, W> {
     rng: Rng,
     pub(crate) table: Table,
     inputs: Inputs,
-    /// The inputs, then every element ever made.
+    /// The inputs, then every element ever made. Those no longer needed keep only their leading monomials.
     pub(crate) blocks: Vec<Block>,
     rows: Vec<Rows<W>>,
+    /// The size of the rows at which to look for such elements.
+    prune_at: usize,
     /// The rank and the rows of the last matrix that was no cascade, which predict the rank of the next.
     last_yield: (usize, usize),
     /// Whether the elements from the last matrix were sparse.
@@ -74,6 +78,7 @@ impl<'a, W: Word> Pool<'a, W> {
             inputs,
             blocks,
             rows,
+            prune_at: PRUNING_BYTES,
             last_yield: (0, 0),
             was_sparse: false,
             first_rows_suffice: true,
@@ -277,6 +282,19 @@ impl<'a, W: Word> Pool<'a, W> {
         }
         new.sort_by(|a, b| self.table.compare(b.lead, a.lead));
         new
+    }
+
+    /// Once enough has been stored since the last time, empties the blocks that hold none of the `needed` elements. Inputs stay.
+    pub(crate) fn prune(&mut self, needed: impl Iterator<Item = Element>) {
+        if stored_bytes(&self.rows) < self.prune_at {
+            return;
+        }
+        let mut is_needed: Vec<bool> = self.blocks.iter().map(|block| block.leads.is_empty()).collect();
+        needed.for_each(|element| is_needed[element.block as usize] = true);
+        for ((block, rows), _) in self.blocks.iter_mut().zip(&mut self.rows).zip(is_needed).filter(|own| !own.1) {
+            (block.support, *rows) = Default::default();
+        }
+        self.prune_at = stored_bytes(&self.rows) / 4 * 5 + PRUNING_BYTES;
     }
 
     /// The minimal basis with reduced tails, by increasing leading monomial.

@@ -80,12 +80,15 @@ impl<W: Word> Reduction<'_, W> {
 
     fn with<T>(self, work: impl FnOnce(&Reducer<'_, W>) -> Result<T, Stopped>) -> Result<T, Stopped> {
         let Self { matrix, rows, control, bands, .. } = self;
-        let basis: usize =
-            rows.iter().map(|rows| rows.len() * rows.first().map_or(0, |row| size_of_val(&row[..]))).sum();
         let sums = matrix.threads_for(matrix.row_count()) * matrix.width() * Band::<W>::COLUMN_BYTES;
-        control.allow("the Gröbner basis", basis + sums + matrix.bytes())?;
+        control.allow("the Gröbner basis", stored_bytes(rows) + sums + matrix.bytes())?;
         matrix.with(rows, bands, control, work)
     }
+}
+
+/// The memory that the coefficients of blocks take.
+pub(crate) fn stored_bytes<W>(blocks: &[Rows<W>]) -> usize {
+    blocks.iter().map(|rows| rows.len() * rows.first().map_or(0, |row| size_of_val(&row[..]))).sum()
 }
 
 impl<W: Word> From<Echelon<W>> for Reduced<W> {
