@@ -196,10 +196,11 @@ mod tests {
     #[test]
     fn a_large_ring_of_squares_takes_this_route_and_is_solved() {
         let (field, options) = (Field::<u32>::new(268435399).unwrap(), Options::default());
-        let basis = ring_of_powers(field, 11, 2, &mut Rng::new(1));
+        let basis = ring_of_powers(field, 12, 2, &mut Rng::new(1));
         let quotient = Quotient::new(&basis, &options).unwrap();
-        assert!(Sparse::if_it_pays(&quotient.matrix(&crate::matrix::unit(10)).unwrap()).is_some());
-        let found = quotient.search().unwrap();
-        assert_eq!((found.count(), found.first_failure(&basis.polynomials(), &options.control)), (2048, Ok(None)));
+        assert!(Sparse::if_it_pays(&quotient.matrix(&crate::matrix::unit(11)).unwrap()).is_some());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let found = pool.install(|| quotient.search()).unwrap();
+        assert_eq!((found.count(), found.first_failure(&basis.polynomials(), &options.control)), (4096, Ok(None)));
     }
 }

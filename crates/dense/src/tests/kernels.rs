@@ -399,6 +399,30 @@ fn products_are_cut_for_any_number_of_threads() {
 }
 
 #[test]
+fn combinations_of_ragged_rows_are_cut_for_any_number_of_threads() {
+    let (engine, rng) = (Engine::new(Field::<u32>::new(2147483647).unwrap()), &mut Rng::new(2));
+    let field = engine.field();
+    for (height, width) in [(50, 4001), (333, 700), (1700, 130)] {
+        let [scalars, start] = [height, width].map(|length| matrix(field, rng, 1, length).remove(0));
+        let mut rows = matrix(field, rng, height, width + 9);
+        rows.iter_mut().for_each(|row| row.truncate(rng.below(width as u64 + 10) as usize));
+        let sum = naive_product(field, std::slice::from_ref(&scalars), &rows, width).remove(0);
+        let with = |operation: fn(&Field<u32>, u32, u32) -> u32| -> Vec<u32> {
+            start.iter().zip(&sum).map(|(&a, &b)| operation(field, a, b)).collect()
+        };
+        let cases = [(Update::Set, sum.clone()), (Update::Add, with(Field::add)), (Update::Subtract, with(Field::sub))];
+        for threads in [2, 3, 24] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            for (update, expected) in &cases {
+                let mut found = start.clone();
+                pool.install(|| engine.combine(&mut found, *update, &scalars, &rows));
+                assert_eq!(&found, expected);
+            }
+        }
+    }
+}
+
+#[test]
 fn triangular_solves_are_cut_for_any_number_of_threads() {
     let (engine, rng) = (Engine::new(Field::<u32>::new(268435399).unwrap()), &mut Rng::new(1));
     // A sparse triangle has wider strips.
