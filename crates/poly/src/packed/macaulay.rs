@@ -47,8 +47,9 @@ pub struct Macaulay {
     /// For each number, how far right that column lies.
     pub(super) places: Vec<u32>,
     pub(super) column_count: usize,
-    /// About what the elimination of a band takes.
+    /// About what the elimination of a band takes, and loading a combination of all the rows.
     pub(super) band_nanoseconds: usize,
+    pub(super) load_nanoseconds: usize,
 }
 
 impl Macaulay {
@@ -64,6 +65,7 @@ impl Macaulay {
             targets: multiples.targets.clone(),
             stored: schedules.iter().map(|schedule| schedule.stored).max().unwrap_or(0),
             band_nanoseconds: schedules.iter().map(|schedule| schedule.work).sum(),
+            load_nanoseconds: seeds.iter().map(|seed| seed.length as usize).sum(),
             schedules,
             seeds,
             free: free.concat(),

@@ -67,7 +67,7 @@ impl Macaulay {
 
     /// How many threads, each with a band, take part in reducing `count` rows at once.
     pub fn threads_for(&self, count: usize) -> usize {
-        let (bands, time) = (count.div_ceil(BAND), self.band_nanoseconds);
+        let (bands, time) = (count.div_ceil(BAND), self.band_nanoseconds + self.load_nanoseconds);
         let most = count.div_ceil(HALF) * self.team_size();
         if worth_threads(time * bands / 4) { thread_count().min(most) } else { 1 }
     }
