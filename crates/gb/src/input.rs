@@ -12,7 +12,9 @@ const TERM_NANOSECONDS: usize = 10;
 /// Where each term of a system goes: polynomial i is the one row of block i.
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs {
-    ids: HashMap<Monomial, Id>,
+    /// The terms, and the number of each of their monomials.
+    terms: Polynomials<()>,
+    ids: Vec<Id>,
     /// For each polynomial, its monomials by increasing [`Id`], each with its position in the block's support.
     positions: Vec<Vec<(Id, u32)>>,
 }
@@ -36,12 +38,17 @@ impl Inputs {
         let supports: Vec<&[u32]> = (0..system.len()).map(|index| system.row(index).0).collect();
         let time = TERM_NANOSECONDS * supports.iter().map(|support| support.len()).sum::<usize>();
         let (positions, blocks) = map_all(supports, time, block).into_iter().unzip();
-        (Self { ids: system.monomials().iter().cloned().zip(ids).collect(), positions }, blocks)
+        (Self { terms: system.map(|_| ()), ids, positions }, blocks)
     }
 
     /// The coefficients of the blocks. `None` if the system has a term with no place.
     pub(crate) fn rows<W: Word>(&self, field: &Field<W>, system: &Polynomials<W>) -> Option<Vec<Rows<W>>> {
-        let ids: Vec<Option<&Id>> = system.monomials().iter().map(|monomial| self.ids.get(monomial)).collect();
+        let ids: Vec<Option<&Id>> = if system.monomials() == self.terms.monomials() {
+            self.ids.iter().map(Some).collect()
+        } else {
+            let known: HashMap<&Monomial, &Id> = self.terms.monomials().iter().zip(&self.ids).collect();
+            system.monomials().iter().map(|monomial| known.get(monomial).copied()).collect()
+        };
         let block = |(index, positions): (usize, &Vec<(Id, u32)>)| {
             let (mut row, (support, coefficients)) = (vec![W::ZERO; positions.len()], system.row(index));
             for (&monomial, coefficient) in support.iter().zip(coefficients).filter(|term| *term.1 != W::ZERO) {

@@ -314,3 +314,28 @@ fn a_lexicographic_basis_of_high_degree_survives_its_falls() {
         }
     }
 }
+
+#[test]
+fn a_long_fall_does_not_keep_every_remainder() {
+    // Euclid's algorithm passes through 4000 polynomials, which take 32 MB together.
+    let (field, rng) = (Field::<u32>::new(2147483647).unwrap(), &mut Rng::new(3));
+    let power = |exponent: u32| Monomial::from_powers([(0, exponent)]).unwrap();
+    let times_x_plus_one = |_| {
+        let cofactor: Vec<u32> = (0..4000).map(|_| field.random(rng)).collect();
+        (0..).zip(cofactor).flat_map(|(exponent, c)| [(power(exponent + 1), c), (power(exponent), c)])
+    };
+    let (system, mut options) = (Polynomials::new(1, [0, 1].map(times_x_plus_one)), Options::default());
+    options.control.max_memory = Some(24 << 20);
+    let expected = Polynomials::new(1, [[(power(1), 1), (power(0), 1)]]);
+    assert_eq!(groebner_basis(field, &system, &options).unwrap().polynomials(), expected);
+}
+
+#[test]
+fn a_replay_takes_terms_in_any_order_but_no_new_one() {
+    let (field, control) = (Field::<u32>::new(101).unwrap(), Control::default());
+    let (x, y) = (binomial(&[(0, 2)], &[(1, 1)]), binomial(&[(1, 2)], &[]));
+    let (basis, record) = record(field, &Polynomials::new(2, [x.clone(), y.clone()]), &Options::default()).unwrap();
+    let replay = |first: Polynomial<u32>| record.replay(field, &Polynomials::new(2, [first, y.clone()]), &control);
+    assert_eq!(replay(x.into_iter().rev().collect()).unwrap().unwrap().polynomials(), basis.polynomials());
+    assert!(replay(binomial(&[(0, 2)], &[(0, 1)])).unwrap().is_none());
+}
