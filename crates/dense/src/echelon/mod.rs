@@ -3,6 +3,8 @@
 mod factor;
 mod layers;
 
+use std::ops::Range;
+
 use zerodim_ff::Word;
 use zerodim_threads::{map_all, map_apart, thread_count, worth_threads};
 
@@ -205,12 +207,14 @@ impl<W: Word> Echelon<W> {
     fn reduce(&self, first: usize, rows: &mut [Vec<W>]) {
         let (rank, rows) = (self.rank(), &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
         if rank - first < FEW / 2 || rows.len() < FEW && !self.is_wide() {
-            return rows.iter_mut().for_each(|row| self.reduce_one(first, row));
+            let time = rows.len() * (rank - first) * (self.columns.len() - (first + rank) / 2) / 4;
+            map_apart(rows.iter_mut().collect(), time, |row| self.reduce_one(first, row));
+            return;
         }
         // The products within the triangle are too small to share, but the rows are independent.
         let time = rows.len() * (rank - first) * (rank - first + 64) / 16;
         if rows.len() < FEW {
-            map_all(rows.iter_mut().collect(), 2 * time, |row| self.reduce_one(first, &mut row[..rank]));
+            map_apart(rows.iter_mut().collect(), 2 * time, |row| self.reduce_one(first, &mut row[..rank]));
         } else {
             let parts = if worth_threads(time) { thread_count().min(rows.len() / FEW) } else { 1 };
             let height = rows.len().div_ceil(parts);
@@ -226,9 +230,22 @@ impl<W: Word> Echelon<W> {
         self.columns.len() - self.rank() > 2 * HEAD
     }
 
-    fn reduce_one(&self, first: usize, row: &mut [W]) {
+    fn reduce_one(&self, mut first: usize, row: &mut [W]) {
+        /// Threads share what so many pivots do to the later columns.
+        const BLOCK: usize = 192;
+        while first + BLOCK <= self.rank() && worth_threads(BLOCK * (row.len() - first - BLOCK) / 4) {
+            let (head, rest) = row.split_at_mut(first + BLOCK);
+            self.reduce_by(first..first + BLOCK, head);
+            let tails: Vec<&[W]> = self.packed[first..first + BLOCK].iter().map(|pivot| &pivot[head.len()..]).collect();
+            self.engine.combine(rest, Update::Subtract, &head[first..], &tails);
+            first += BLOCK;
+        }
+        self.reduce_by(first..self.rank(), row);
+    }
+
+    fn reduce_by(&self, pivots: Range<usize>, row: &mut [W]) {
         let field = self.engine.field();
-        for (start, pivots) in (first..).step_by(FEW).zip(self.packed[first..].chunks(FEW)) {
+        for (start, pivots) in pivots.clone().step_by(FEW).zip(self.packed[pivots].chunks(FEW)) {
             let (multipliers, rest) = row[start..].split_at_mut(pivots.len());
             let mut tails = [&[][..]; FEW];
             for (index, pivot) in pivots.iter().enumerate() {

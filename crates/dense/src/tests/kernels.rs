@@ -423,6 +423,22 @@ fn combinations_of_ragged_rows_are_cut_for_any_number_of_threads() {
 }
 
 #[test]
+fn threads_share_a_few_rows_of_a_large_echelon_form() {
+    let (engine, rng) = (Engine::new(Field::<u32>::new(268435399).unwrap()), &mut Rng::new(3));
+    let mut random = |count: usize, width: usize| -> Matrix<u32> {
+        (0..count).map(|_| (0..width).map(|_| engine.field().random(rng)).collect()).collect()
+    };
+    let (rows, scalars) = (random(501, 1500), random(2, 500));
+    let sums = naive_product(engine.field(), &scalars, &rows[..500], 1500);
+    rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap().install(|| {
+        let mut echelon = Echelon::new(engine, 1500);
+        echelon.extend(rows[..500].to_vec());
+        assert_eq!((echelon.express(&sums[0]), echelon.express(&rows[500])), (Some(scalars[0].clone()), None));
+        assert_eq!(echelon.extend(vec![sums[0].clone(), rows[500].clone(), sums[1].clone()]), [false, true, false]);
+    });
+}
+
+#[test]
 fn triangular_solves_are_cut_for_any_number_of_threads() {
     let (engine, rng) = (Engine::new(Field::<u32>::new(268435399).unwrap()), &mut Rng::new(1));
     // A sparse triangle has wider strips.
