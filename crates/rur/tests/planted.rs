@@ -374,3 +374,22 @@ fn the_substitution_finds_each_kind_of_wrong_result() {
     assert_eq!(failure([0, 2], [97, 0, 1], 8), Some(Failure::Form));
     assert_eq!(failure([0, 1], [0, 0, 1], 8), Some(Failure::NotSquarefree));
 }
+
+#[test]
+fn many_points_are_what_horners_rule_gives() {
+    let (field, rng) = (Field::<u32>::new(65521).unwrap(), &mut Rng::new(9));
+    let (ring, pool) =
+        (Univariate::new(Engine::new(field)), rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap());
+    for count in [0, 1, 64, 65, 700] {
+        let roots: Vec<u32> = (0..count).map(|index| 90 * index + rng.below(90) as u32).collect();
+        // 17 is not a square, so T² - 17 has no root.
+        let f = roots.iter().fold(vec![field.neg(17), 0, 1], |f, &root| ring.mul(&f, &[field.neg(root), 1]));
+        let numerators: Vec<Vec<u32>> = (0..3).map(|_| (1..f.len()).map(|_| field.random(rng)).collect()).collect();
+        let point = |&root: &u32| {
+            let scale = field.inv(ring.evaluate(&ring.derivative(&f), root));
+            (root, numerators.iter().map(|numerator| field.mul(scale, ring.evaluate(numerator, root))).collect())
+        };
+        let found = Parametrization::new(field, &[0, 0, 1], &f, &numerators).unwrap();
+        assert_eq!(pool.install(|| found.points(&Default::default())), Ok(roots.iter().map(point).collect()));
+    }
+}
