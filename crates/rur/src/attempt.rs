@@ -187,9 +187,12 @@ impl<W: Word> Quotient<'_, W> {
         form: &[W],
         matrix: &Matrix<W>,
     ) -> Result<Option<Parametrization<W>>, Stopped> {
-        let plan = || Sparse::if_it_pays(matrix);
-        let sparse = (self.options.method != Method::Gauss).then(|| self.options.timed(Stage::Elimination, plan));
-        let Some(sparse) = sparse.flatten() else { return Ok(None) };
+        if self.options.method == Method::Gauss {
+            return Ok(None);
+        }
+        let Some(sparse) = self.options.timed(Stage::Elimination, || Sparse::if_it_pays(matrix)) else {
+            return Ok(None);
+        };
         let variables = self.essential_variables();
         let vectors: Vec<Vec<W>> = variables.iter().map(|&variable| self.variable(variable)).collect();
         let found = self.options.timed(Stage::Elimination, || sparse.solve(&vectors, &self.options.control))?;

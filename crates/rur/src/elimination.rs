@@ -6,7 +6,7 @@ use zerodim_dense::Echelon;
 use zerodim_poly::packed::{Id, Table};
 use zerodim_poly::{Basis, Monomial, Order, Stopped, Word};
 
-use crate::matrix::unit;
+use crate::matrix::{trimmed_length, unit};
 use crate::{Error, Quotient};
 
 /// Up to this degree, linear algebra takes a tenth of a second at most.
@@ -93,7 +93,7 @@ impl<W: Word> Quotient<'_, W> {
     ) -> Result<Vec<(Monomial, Vec<W>)>, Stopped> {
         let mut products: Vec<(Monomial, (usize, &[W]))> = Vec::new();
         for (monomial, vector) in layer {
-            let length = vector.iter().rposition(|&entry| entry != W::ZERO).map_or(0, |last| last + 1);
+            let length = trimmed_length(vector);
             for variable in monomial.powers().next_back().map_or(first, |last| last.0)..self.variable_count() {
                 let product = monomial.checked_mul(&Monomial::variable(variable)).ok_or(Stopped::Degree)?;
                 let over =

@@ -97,6 +97,11 @@ pub(crate) fn entry<W: Word>(vector: &[W], slot: usize) -> W {
     vector.get(slot).copied().unwrap_or(W::ZERO)
 }
 
+/// The length of a vector without its trailing zeros.
+pub(crate) fn trimmed_length<W: Word>(vector: &[W]) -> usize {
+    vector.iter().rposition(|&entry| entry != W::ZERO).map_or(0, |last| last + 1)
+}
+
 /// The unit vector of `slot`.
 pub(crate) fn unit<W: Word>(slot: usize) -> Vec<W> {
     let mut vector = vec![W::ZERO; slot + 1];

@@ -9,7 +9,7 @@ use zerodim_poly::packed::{Element, Shape};
 use zerodim_poly::{Basis, Order, Stopped, Word};
 use zerodim_threads::map_all;
 
-use crate::matrix::{DENSE, Matrix, unit};
+use crate::matrix::{DENSE, Matrix, trimmed_length, unit};
 use crate::products::{Products, spread};
 use crate::staircase::{Place, Staircase};
 use crate::{Error, Method, Options, Stage};
@@ -168,7 +168,7 @@ impl<'a, W: Word> Quotient<'a, W> {
                 let products = last.apply(&batch.iter().map(|&slot| &rows[slot as usize]).collect::<Vec<_>>());
                 for (slot, mut product) in batch.iter_mut().zip(products) {
                     *slot = last.next[*slot as usize];
-                    product.truncate(product.iter().rposition(|&entry| entry != W::ZERO).map_or(0, |last| last + 1));
+                    product.truncate(trimmed_length(&product));
                     rows[*slot as usize] = product;
                 }
             }

@@ -58,8 +58,8 @@ impl<'a, W: Word> Sparse<'a, W> {
         let next = |&slot: &u32| Some(matrix.next[slot as usize]).filter(|&next| next != DENSE);
         let chain = |start: u32| {
             let slots: Vec<u32> = std::iter::successors(Some(start), next).collect();
-            let row = &matrix.rows[slots[slots.len() - 1] as usize];
-            (slots, (0..).zip(row.iter().copied()).filter(|own| own.1 != W::ZERO).collect())
+            let row = entries(&matrix.rows[slots[slots.len() - 1] as usize]);
+            (slots, row)
         };
         let (count, mut places) = (matrix.dense.len(), vec![0; matrix.size()]);
         let mut chains: Vec<(Vec<u32>, Entries<W>)> = map_all(matrix.starts(), count * matrix.size() / 4, chain);
@@ -71,8 +71,7 @@ impl<'a, W: Word> Sparse<'a, W> {
                 places[slot as usize] = (extent - depth * count + index) as u32;
             }
         }
-        let placed = |row: Entries<W>| row.into_iter().map(|(slot, entry)| (places[slot as usize], entry)).collect();
-        let rows = chains.into_iter().map(|chain| placed(chain.1)).collect();
+        let rows = chains.into_iter().map(|chain| placed(&places, chain.1)).collect();
         Self { matrix, places, extent, rows }
     }
 
@@ -99,7 +98,7 @@ impl<'a, W: Word> Sparse<'a, W> {
     /// 2D terms for 1, and D for each of `vectors`.
     fn sequences(&self, vectors: &[Vec<W>], control: &Control) -> Result<(Vec<W>, Vec<Vec<W>>), Stopped> {
         let (field, size, mut rng) = (self.matrix.engine.field(), self.matrix.size(), Rng::new(0));
-        let vectors: Vec<Entries<W>> = vectors.iter().map(|vector| entries(&self.places, vector)).collect();
+        let vectors: Vec<Entries<W>> = vectors.iter().map(|vector| placed(&self.places, entries(vector))).collect();
         let (mut of_one, mut of_vectors) = (Vec::with_capacity(2 * size), vec![Vec::new(); vectors.len()]);
         // From `start` on, it has λ of a power of T times each basis element.
         let (extent, line, mut start) = (self.extent, self.rows.len(), 0);
@@ -127,8 +126,13 @@ impl<'a, W: Word> Sparse<'a, W> {
     }
 }
 
-fn entries<W: Word>(places: &[u32], vector: &[W]) -> Entries<W> {
-    places.iter().copied().zip(vector.iter().copied()).filter(|own| own.1 != W::ZERO).collect()
+/// The entries of a vector, each after its slot.
+fn entries<W: Word>(vector: &[W]) -> Entries<W> {
+    (0..).zip(vector.iter().copied()).filter(|own| own.1 != W::ZERO).collect()
+}
+
+fn placed<W>(places: &[u32], by_slot: Entries<W>) -> Entries<W> {
+    by_slot.into_iter().map(|(slot, entry)| (places[slot as usize], entry)).collect()
 }
 
 #[inline]

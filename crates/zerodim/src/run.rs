@@ -143,9 +143,11 @@ impl<'a> Run<'a> {
         let mut reducer = Reducer::new(field);
         let image = self.system.polynomials().try_map(|coefficient| {
             let numerator = reducer.reduce(coefficient.numer());
-            match if coefficient.is_integer() { W::ONE } else { reducer.reduce(coefficient.denom()) } {
+            if coefficient.is_integer() {
+                return Ok(numerator);
+            }
+            match reducer.reduce(coefficient.denom()) {
                 denominator if denominator == W::ZERO => Err(()),
-                denominator if denominator == W::ONE => Ok(numerator),
                 denominator => Ok(field.mul(numerator, field.inv(denominator))),
             }
         });

@@ -30,14 +30,28 @@ pub(super) struct Cofactors<W> {
 }
 
 impl<W: Word> Chains<W> {
-    /// Minus the relation that ends each of `chains`, then `vectors`, as rows of polynomials.
-    fn presentation<'a>(&'a self, chains: &[Vec<u32>], vectors: impl Iterator<Item = &'a [W]>) -> Vec<Vec<Vec<W>>> {
+    /// Minus the relation that ends each of `chains`, then `vectors`. A row is what `add` makes of its polynomials in turn, in
+    /// so many `nanoseconds` for each coefficient.
+    pub(super) fn presentation<'a, T: Send>(
+        &'a self,
+        chains: &[Vec<u32>],
+        vectors: impl Iterator<Item = &'a [W]>,
+        nanoseconds: usize,
+        add: impl Fn(&mut Vec<T>, &[W]) + Sync,
+    ) -> Vec<Vec<T>> {
         let relations = chains.iter().map(|chain| &self.matrix.rows[chain[chain.len() - 1] as usize][..]);
-        let vectors: Vec<&[W]> = relations.chain(vectors).collect();
-        let time = vectors.len() * self.matrix.size();
-        let mut rows = map_all(vectors, time, |vector| split(chains, vector));
-        (0..chains.len()).for_each(|own| rows[own][own].push(self.matrix.engine.field().neg(W::ONE)));
-        rows
+        let vectors: Vec<(usize, &[W])> = relations.chain(vectors).enumerate().collect();
+        let time = nanoseconds * vectors.len() * self.matrix.size();
+        map_all(vectors, time, |(own, vector)| {
+            let (mut row, mut part) = (Vec::with_capacity(chains.len()), Vec::new());
+            for (index, chain) in chains.iter().enumerate() {
+                part.clear();
+                part.extend(chain.iter().map(|&slot| entry(vector, slot as usize)));
+                part.extend((index == own).then(|| self.matrix.engine.field().neg(W::ONE)));
+                add(&mut row, &part);
+            }
+            row
+        })
     }
 }
 
@@ -48,7 +62,8 @@ impl<W: Word> Cofactors<W> {
         // The chain of 1 comes last.
         chains.sort_unstable_by(|a, b| b.cmp(a));
         let one = [W::ONE];
-        let rows = state.presentation(&chains, [&one[..]].into_iter().chain(state.variables()));
+        let vectors = [&one[..]].into_iter().chain(state.variables());
+        let rows = state.presentation(&chains, vectors, 1, |row, part| row.push(part.to_vec()));
         let mut minors = if chains.len() <= FEW_CHAINS {
             expand(ring, &rows)
         } else {

@@ -4,7 +4,6 @@
 //! few, or the points have high multiplicities, the narrow exchanges of that test become fewer and shorter.
 
 use zerodim_poly::{Stopped, Univariate, Word};
-use zerodim_threads::map_all;
 
 use super::exchange::Front;
 use super::{Chains, NONE};
@@ -21,19 +20,8 @@ impl<W: Word> Chains<W> {
         let (chains, residues) = (self.chains_up_to(&self.matrix.dense), ring.modulo(f));
         let one = [W::ONE];
         let vectors = self.tracked.iter().map(Vec::as_slice).chain([&one[..]]);
-        let tops = chains.iter().map(|chain| &self.matrix.rows[chain[chain.len() - 1] as usize][..]);
-        let rows: Vec<(usize, &[W])> = tops.chain(vectors).enumerate().collect();
-        let time = 20 * rows.len() * self.matrix.size();
-        let mut tracked = map_all(rows, time, |(row, vector)| {
-            let (mut remainders, mut part) = (Vec::with_capacity(chains.len() * length), Vec::new());
-            for (index, chain) in chains.iter().enumerate() {
-                part.clear();
-                part.extend(chain.iter().map(|&slot| entry(vector, slot as usize)));
-                part.extend((index == row).then(|| field.neg(W::ONE)));
-                remainders.extend(residues.reduce(&part));
-                remainders.resize((index + 1) * length, W::ZERO);
-            }
-            remainders
+        let mut tracked = self.presentation(&chains, vectors, 20, |row, part| {
+            row.extend(residues.reduce(part).into_iter().chain(std::iter::repeat(W::ZERO)).take(length));
         });
         let mut relations = tracked.drain(..chains.len()).map(|first| Front { top: NONE, first }).collect();
         let end = |chain: usize| {

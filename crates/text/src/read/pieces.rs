@@ -18,9 +18,9 @@ const PIECES_FOR_A_THREAD: usize = 4;
 impl<'a> Parser<'a> {
     /// Reads the first entries of a list that has separators, and all unless a piece fails.
     pub(super) fn entries_in_pieces(&mut self) -> Result<Vec<Vec<Term>>, Error> {
-        let (starts, mut polynomials) = (piece_starts(self.lexer), Vec::new());
+        let starts = piece_starts(self.lexer);
         if starts.len() < 2 {
-            return Ok(polynomials);
+            return Ok(Vec::new());
         }
         let ends = starts[1..].iter().map(|next| next.start).chain([self.lexer.text.len()]);
         let pieces = map_all(starts.iter().copied().zip(ends).collect(), usize::MAX, |(start, end)| {
@@ -39,8 +39,7 @@ impl<'a> Parser<'a> {
         map_all(numbered.iter_mut().collect(), usize::MAX, |(numbers, entries)| {
             entries.iter_mut().flatten().for_each(|term| term.0 = numbers[term.0 as usize]);
         });
-        polynomials.extend(numbered.into_iter().flat_map(|piece| piece.1));
-        Ok(polynomials)
+        Ok(numbered.into_iter().flat_map(|piece| piece.1).collect())
     }
 }
 
